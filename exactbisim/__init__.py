@@ -1,0 +1,1 @@
+"""Exact, certified finite bisimulations of linear systems with finitely many inputs."""

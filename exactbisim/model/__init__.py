@@ -1,0 +1,1 @@
+"""Numbers, expressions, systems and their enclosures."""

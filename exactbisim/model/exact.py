@@ -1,0 +1,38 @@
+"""The one boundary between `Fraction` and flint's rationals, which compare as unequal without a word."""
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+
+from flint import arb, fmpq, fmpq_mat
+
+from exactbisim.model.numbers import Matrix
+
+
+def to_fmpq(value: Fraction | int) -> fmpq:
+    return fmpq(value.numerator, value.denominator)
+
+
+def to_fraction(value: fmpq) -> Fraction:
+    return Fraction(int(value.p), int(value.q))
+
+
+def to_flint(rows: Sequence[Sequence[Fraction | int]]) -> fmpq_mat:
+    return fmpq_mat(len(rows), len(rows[0]), [fmpq(x.numerator, x.denominator) for row in rows for x in row])
+
+
+def to_column(vector: Iterable[Fraction | int]) -> fmpq_mat:
+    return to_flint([[value] for value in vector])
+
+
+def to_matrix(matrix: fmpq_mat) -> Matrix:
+    return tuple(tuple(map(to_fraction, row)) for row in matrix.tolist())
+
+
+def identity(size: int) -> fmpq_mat:
+    return fmpq_mat(size, size, [int(i == j) for i in range(size) for j in range(size)])
+
+
+def midpoint(ball: arb) -> fmpq:
+    """The centre of a finite ball, exactly."""
+    mantissa, power = ball.mid().man_exp()
+    return fmpq(mantissa << int(power)) if power >= 0 else fmpq(mantissa, 1 << int(-power))
