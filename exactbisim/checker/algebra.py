@@ -1,0 +1,145 @@
+"""Rational matrices as integers over one denominator. A vector is a matrix with one row."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property
+from itertools import chain, cycle
+from math import isqrt, lcm
+from operator import mul
+from typing import Any
+
+from .reading import items, rational, spend
+
+ROOT_BITS = 128
+
+
+def dot(left: Sequence[int], right: Sequence[int]) -> int:
+    total: int = sum(map(mul, left, right))
+    return total
+
+
+def root_above(square: int) -> int:
+    """The ceiling of √square · 2^ROOT_BITS."""
+    spend(4, square.bit_length(), square.bit_length())
+    return isqrt((square << 2 * ROOT_BITS) - 1) + 1 if square else 0
+
+
+class Mat:
+    """The matrix rows/den, with den > 0. Callers see to it that shapes agree."""
+
+    def __init__(self, rows: Sequence[Sequence[int]], den: int = 1) -> None:
+        self.rows, self.den, self.height, self.width = rows, den, len(rows), len(rows[0])
+
+    @staticmethod
+    def of(rows: Sequence[Sequence[Fraction | int]]) -> "Mat":
+        den = 1
+        for bottom in {x.denominator for row in rows for x in row}:
+            spend(4, den.bit_length(), bottom.bit_length())
+            den = lcm(den, bottom)
+        spend(len(rows) * len(rows[0]), den.bit_length(), 20_000)  # also bounds the memory
+        return Mat([[x.numerator * (den // x.denominator) for x in row] for row in rows], den)
+
+    @staticmethod
+    def identity(size: int) -> "Mat":
+        spend(size * size * 20)
+        return Mat([[int(i == j) for j in range(size)] for i in range(size)])
+
+    @cached_property
+    def bits(self) -> int:
+        return max(self.den, *map(abs, chain(*self.rows))).bit_length()
+
+    @cached_property
+    def T(self) -> "Mat":
+        return Mat(list(zip(*self.rows)), self.den)
+
+    def __bool__(self) -> bool:
+        return any(map(any, self.rows))
+
+    def __abs__(self) -> "Mat":
+        return Mat([list(map(abs, row)) for row in self.rows], self.den)
+
+    def __mul__(self, factor: Fraction | int) -> "Mat":
+        spend(self.height * self.width, self.bits, (abs(factor.numerator) + factor.denominator).bit_length())
+        return Mat([[x * factor.numerator for x in row] for row in self.rows], self.den * factor.denominator)
+
+    def __add__(self, other: "Mat") -> "Mat":
+        """The sum; if `other` has one row, it is added to each row."""
+        spend(2 * self.height * self.width, self.bits, other.bits)
+        den = lcm(self.den, other.den)
+        a, b = den // self.den, den // other.den
+        return Mat([[a * x + b * y for x, y in zip(*pair)] for pair in zip(self.rows, cycle(other.rows))], den)
+
+    def __sub__(self, other: "Mat") -> "Mat":
+        return self + other * -1
+
+    def __matmul__(self, other: "Mat") -> "Mat":
+        spend(self.height * (self.width + 20) * other.width, self.bits, other.bits)
+        columns = other.T.rows
+        return Mat([[dot(row, column) for column in columns] for row in self.rows], self.den * other.den)
+
+    def __pow__(self, power: int) -> "Mat":
+        if power <= 1:
+            return self if power else Mat.identity(self.height)
+        spend(self.height**3, self.bits * power // 4, self.bits * power // 4)  # so that a hopeless power fails now
+        half = self ** (power // 2)
+        return half @ half @ self if power % 2 else half @ half
+
+    def part(self, rows: Sequence[int], columns: Sequence[int]) -> "Mat":
+        return Mat([[self.rows[i][j] for j in columns] for i in rows], self.den)
+
+    def row(self, index: int) -> "Mat":
+        return Mat([self.rows[index]], self.den)
+
+    def entries(self) -> list[Fraction]:
+        spend(4 * self.height * self.width, self.bits, self.bits)
+        return [Fraction(x, self.den) for x in chain(*self.rows)]
+
+    def largest_row_sum(self) -> Fraction:
+        spend(4, self.bits, self.bits)
+        return Fraction(max(sum(map(abs, row)) for row in self.rows), self.den)
+
+    def inverted(self) -> tuple[Fraction, "Mat | None"]:
+        """|det| and the inverse, by Gauss-Jordan elimination in Bareiss's form, whose divisions are exact."""
+        n, last = self.height, 1
+        spend(2 * n**3, n * self.bits // 2, n * self.bits // 2)
+        rows = [[*row, *unit] for row, unit in zip(self.rows, Mat.identity(n).rows)]
+        for i in range(n):
+            spend(1)
+            found = next((j for j in range(i, n) if rows[j][i]), None)
+            if found is None:
+                return Fraction(0), None
+            rows[i], rows[found] = rows[found], rows[i]
+            top = rows[i]
+            rows = [r if r is top else [(top[i] * x - r[i] * y) // last for x, y in zip(r, top)] for r in rows]
+            last = top[i]
+        return Fraction(abs(last), self.den**n), Mat([row[n:] for row in rows]) * Fraction(self.den, last)
+
+    def is_semidefinite(self) -> bool:
+        """For a symmetric matrix: no pivot is negative, and a zero pivot has a zero row."""
+        rows, last = self.rows, 1
+        spend(self.height**3, self.height * self.bits // 2, self.height * self.bits // 2)
+        while rows:
+            spend(1)
+            (pivot, *top), *rest = rows
+            if pivot < 0 or (pivot == 0 and any(top)):
+                return False
+            rows = [[(pivot * x - r[0] * y) // last if pivot else x for x, y in zip(r[1:], top)] for r in rest]
+            last = pivot or last
+        return True
+
+
+def matrix(value: Any, place: str, height: int | None = None, width: int | None = None) -> Mat:
+    rows = items(value, place, height)
+    width = len(items(rows[0], f"{place}[0]", width))
+    return Mat.of(
+        [[rational(x, f"{place}[{i}]") for x in items(r, f"{place}[{i}]", width)] for i, r in enumerate(rows)]
+    )
+
+
+def least_determinant(middle: Mat, radius: Mat) -> Fraction:
+    """A lower bound on |det| over all matrices within `radius` of `middle` (lemma `least_determinant`)."""
+    size, inverse = middle.inverted()
+    if inverse is None or not radius:
+        return size
+    shrink, series = (Mat.identity(middle.height) - abs(inverse) @ radius).inverted()
+    return size * shrink if series is not None and min(chain(*series.rows)) >= 0 else Fraction(0)

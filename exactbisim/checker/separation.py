@@ -1,0 +1,112 @@
+"""The trees that keep the cells of different blocks apart."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from functools import cache
+from itertools import combinations, product
+from math import ceil
+from operator import sub
+from typing import Any
+
+from .algebra import Mat, dot
+from .norms import Norm
+from .plant import Plant
+from .reading import count, fields, integer, items, reject, require, spend
+
+Word = tuple[int, ...]
+
+
+def reach(plant: Plant, row: Mat, terms: int) -> tuple[Fraction, Mat]:
+    """Σ_{i<terms} (max_u − min_u of row·AⁱBu), and row·A^terms."""
+    spend(
+        terms * (plant.n + 4) * (plant.n + plant.q), row.bits + terms * plant.A.bits, plant.A.bits + plant.digits.bits
+    )
+    c, columns, total = row.rows[0], plant.A.T.rows, 0
+    for i in range(terms):
+        if i % 64 == 63:
+            spend(1)
+        heights = [dot(c, digit) for digit in plant.digits.rows]
+        total = (total + max(heights) - min(heights)) * plant.A.den
+        c = [dot(c, column) for column in columns]
+    den = row.den * plant.A.den**terms
+    return Fraction(total, den * plant.digits.den), Mat([c], den)
+
+
+def rule_separation(
+    plant: Plant,
+    norm: Norm,
+    gamma: Fraction,
+    depth: int,
+    blocks: list[list[Word]],
+    gap: Callable[[Mat], Fraction],
+    proof: dict[str, Any],
+) -> None:
+    """For words w, w' of length `depth` that start in different blocks, |c·(c(w) − c(w'))| ≥ gap(c) for some c ≠ 0.
+
+    A partial difference at level j is held as integers over digits.den · A.den^j.
+    """
+    A, cuts = plant.A, []
+    for index, value in enumerate(items(proof["cuts"], "proof.cuts")):
+        place = f"proof.cuts[{index}]"
+        cut = fields(value, place, "direction terms")
+        direction = [integer(x, place) for x in items(cut["direction"], f"{place}.direction", plant.n)]
+        require(any(direction), "separation", place, "the direction is zero")
+        cuts.append((direction, count(cut["terms"], f"{place}.terms")))
+    branches = items(proof["branches"], "proof.branches", least=0)
+    tail = 2 * norm.size(plant.digits - plant.digits.row(0)) / (1 - gamma)
+    power = cache(A.__pow__)
+    size = max(abs(x) for c, _ in cuts for x in c).bit_length()
+
+    @cache
+    def threshold(index: int, level: int) -> int:
+        c, terms = Mat([cuts[index][0]]), min(cuts[index][1], depth - level)
+        bound, rest = reach(plant, c @ power(level), terms)
+        if level + terms < depth:
+            bound += norm.support(rest) * tail
+        return ceil((bound + gap(c)) * plant.digits.den * A.den**level)
+
+    @cache
+    def moves(level: int) -> list[list[int]]:
+        """A^level·δ for each δ in Δ, in the order of δ."""
+        spend(20 * plant.q**2 * plant.n, plant.digits.bits, 1000)
+        differences = sorted({tuple(map(sub, d, e)) for d, e in product(plant.digits.rows, repeat=2)})
+        return [[x * A.den for x in row] for row in (Mat(differences) @ power(level).T).rows]
+
+    opened: dict[int, tuple[int, list[int]]] = {}
+
+    def close(entry: Any, level: int, p: list[int], place: str) -> None:
+        stack = [(entry, level, p, place)]
+        while stack:
+            entry, level, p, place = stack.pop()
+            if type(entry) is not int or not -len(branches) <= entry < len(cuts):
+                reject("format", place, "expected the index of a cut, or -1 - the index of a branch")
+            if entry >= 0:
+                if abs(dot(cuts[entry][0], p)) < threshold(entry, level):
+                    reject("separation", place, f"cut {entry} does not close this node at level {level}")
+            elif entry in opened:
+                require(opened[entry] == (level, p), "separation", place, "one branch is used for two nodes")
+            else:
+                require(level < depth, "separation", place, "a branch lies below the last level")
+                opened[entry], place = (level, p), f"proof.branches[{-1 - entry}]"
+                spend(len(moves(level)) * (plant.n + 20), plant.digits.bits + level * A.bits, size + A.bits)
+                children = zip(items(branches[-1 - entry], place, len(moves(level))), moves(level))
+                for i, (child, move) in enumerate(children):
+                    stack.append((child, level + 1, [x * A.den + y for x, y in zip(p, move)], f"{place}[{i}]"))
+
+    @cache
+    def centre(word: Word) -> list[int]:
+        if not word:
+            return [0] * plant.n
+        spend(plant.n**2, plant.digits.bits + len(word) * A.bits, A.bits)
+        older, scale = centre(word[1:]), A.den ** len(word)
+        return [dot(row, older) + d * scale for row, d in zip(A.rows, plant.digits.rows[word[0]])]
+
+    level, words = len(blocks[0][0]), sum(map(len, blocks))
+    pairs = items(proof["pairs"], "proof.pairs", (words**2 - sum(len(block) ** 2 for block in blocks)) // 2)
+    spend(len(pairs) * (plant.n + 20), plant.digits.bits + level * A.bits, size)
+    centres = [[centre(word) for word in block] for block in blocks]
+    for i, (x, y) in enumerate(pair for both in combinations(centres, 2) for pair in product(*both)):
+        if i % 1024 == 1023:
+            spend(1)
+        close(pairs[i], level, list(map(sub, x, y)), f"proof.pairs[{i}]")
+    require(len(opened) == len(branches), "format", "proof.branches", "a branch is never used")
