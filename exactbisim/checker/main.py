@@ -8,10 +8,11 @@ from typing import Any
 from .bisimulation import check_bisimulation
 from .connection import check_connected
 from .plant import Plant
+from .polyhedra import check_polyhedra
 from .reading import METER, Meter, Rejected, fields, reject, require
 
 MAX_BYTES = 2**28
-CLAIMS = {"bisimulation": check_bisimulation, "connected": check_connected}
+CLAIMS = {"bisimulation": check_bisimulation, "connected": check_connected, "polyhedra": check_polyhedra}
 
 
 def unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
