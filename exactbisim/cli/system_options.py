@@ -1,0 +1,54 @@
+"""The flags that say how to read a system file, for every command that takes one."""
+
+import functools
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from exactbisim.cli.common import note
+
+if TYPE_CHECKING:
+    from exactbisim.model.system import System
+
+_OPTIONS = (
+    click.option("--inputs", "U", metavar="U", help='The inputs, one a row: "0 1" or "[1 0; 0 1]".'),
+    click.option("--levels", metavar="LEVELS", help='Levels for all channels, "-1 0 1", or for each, "0 1; -1 0 1".'),
+    click.option("--entry", metavar="NAME", help="The entry of an .ifs file, or the struct of a .mat file."),
+    click.option("--dt", metavar="DT", help="The sampling time."),
+    click.option(
+        "--time",
+        type=click.Choice(["discrete", "continuous"]),
+        help="Continuous-time A and B are sampled with a zero-order hold.",
+    ),
+    click.option(
+        "--floats",
+        type=click.Choice(["shortest", "binary"]),
+        default="shortest",
+        show_default=True,
+        help="Whether a binary float means its shortest decimal or its exact value.",
+    ),
+)
+
+
+def system_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add the flags, and pass the command one keyword argument `read`, which takes a path and returns its system."""
+
+    @functools.wraps(command)
+    def with_reader(*arguments: Any, **keywords: Any) -> Any:
+        given = {key: keywords.pop(key) for key in ("U", "levels", "entry", "dt", "time", "floats")}
+
+        def read(path: str) -> "System":
+            from exactbisim.readers.load import load
+
+            system = load(path, **given)
+            for words in system.notes:
+                note(f"note: {words}")
+            return system
+
+        return command(*arguments, read=read, **keywords)
+
+    decorated: Callable[..., Any] = with_reader
+    for option in reversed(_OPTIONS):
+        decorated = option(decorated)
+    return decorated
