@@ -1,0 +1,115 @@
+"""A run as words, as JSON and as JUnit XML."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+from xml.etree import ElementTree
+
+from exactbisim.model.numbers import approximate
+from exactbisim.oracle.answers import printable
+from exactbisim.oracle.cases import statement
+from exactbisim.oracle.judge import Outcome
+from exactbisim.oracle.run import Run, Trial
+
+FAULTS = (Outcome.WRONG, Outcome.CRASHED, Outcome.HUNG, Outcome.GARBAGE)
+SHOWN = 5
+
+
+@dataclass(frozen=True)
+class Report:
+    run: Run
+    tolerance: Fraction
+    allow_rounding: bool
+
+    def having(self, *outcomes: Outcome) -> list[Trial]:
+        return [trial for trial in self.run.trials if trial.judgement.outcome in outcomes]
+
+    @property
+    def verdict(self) -> str:
+        if self.having(*FAULTS) or (self.having(Outcome.ROUNDING) and not self.allow_rounding):
+            return "disagrees"
+        return "agrees" if self.having(Outcome.PASSED, Outcome.ROUNDING) else "undecided"
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "verdict": self.verdict,
+            "cases": len(self.run.trials),
+            "tolerance": approximate(self.tolerance),
+            "counts": {str(outcome): len(self.having(outcome)) for outcome in Outcome},
+            # Near ties are among the smallest cases, and in one list they would bury the faults.
+            "failures": [_record(trial) for trial in self.having(*FAULTS)],
+            "rounding": [_record(trial) for trial in self.having(Outcome.ROUNDING)],
+        }
+
+    def words(self) -> str:
+        faults, rounded = self.having(*FAULTS), self.having(Outcome.ROUNDING)
+        lines = _section("Failures", faults, SHOWN) + _section("Rounding on near ties", rounded, 1)
+        skips = Counter(trial.judgement.reasons[0] for trial in self.having(Outcome.SKIPPED))
+        lines += [f"Skipped {count}: {reason}" for reason, count in skips.most_common(SHOWN)]
+        counts = ", ".join(f"{len(trials)} {outcome}" for outcome in Outcome if (trials := self.having(outcome)))
+        total, tolerance = len(self.run.trials), approximate(self.tolerance)
+        lines.append(f"{self.verdict}: {counts} of {total} case{'s' * (total != 1)} (tolerance {tolerance} on floats)")
+        if rounded and not faults and not self.allow_rounding:
+            lines.append("No wrong formula showed: all that differs is rounding, which --allow-rounding accepts.")
+        return "\n".join(lines)
+
+    def junit(self) -> bytes:
+        root = ElementTree.Element("testsuites")
+        suite = ElementTree.SubElement(root, "testsuite", name="exactbisim oracle", tests=str(len(self.run.trials)))
+        tags = dict.fromkeys(FAULTS, "error") | {Outcome.WRONG: "failure", Outcome.SKIPPED: "skipped"}
+        if not self.allow_rounding:
+            tags[Outcome.ROUNDING] = "failure"
+        for trial in self.run.trials:
+            outcome, reasons = trial.judgement.outcome, trial.judgement.reasons
+            names = {"classname": f"oracle.{trial.case.family}", "name": trial.case.id}
+            element = ElementTree.SubElement(suite, "testcase", names, time=f"{trial.seconds:.3f}")
+            details = "\n".join(_details(trial)) if reasons else ""
+            if outcome is Outcome.SKIPPED:
+                ElementTree.SubElement(element, "skipped", message=reasons[0])
+            elif outcome in tags:
+                ElementTree.SubElement(element, tags[outcome], type=str(outcome), message=reasons[0]).text = details
+            elif outcome is Outcome.ROUNDING:
+                ElementTree.SubElement(element, "system-out").text = f"rounding\n{details}"
+        for attribute, tag in (("failures", "failure"), ("errors", "error"), ("skipped", "skipped")):
+            suite.set(attribute, str(len(suite.findall(f"testcase/{tag}"))))
+        suite.set("time", f"{sum(trial.seconds for trial in self.run.trials):.3f}")
+        ElementTree.indent(root)
+        return bytes(ElementTree.tostring(root, encoding="utf-8", xml_declaration=True)) + b"\n"
+
+
+def _stderr_lines(trial: Trial) -> list[str]:
+    return [printable(line) for line in trial.stderr.splitlines() if line.strip()][-20:]
+
+
+def _record(trial: Trial) -> dict[str, Any]:
+    return {
+        "id": trial.case.id,
+        "family": trial.case.family,
+        "outcome": str(trial.judgement.outcome),
+        "reasons": list(trial.judgement.reasons),
+        "request": trial.case.request,
+        "expected": trial.case.expected,
+        "output": trial.output,
+        "stderr": "\n".join(_stderr_lines(trial)),
+    }
+
+
+def _details(trial: Trial) -> list[str]:
+    output = [f"output: {trial.output}"] if trial.output else []
+    stderr = [f"stderr: {line}" for line in _stderr_lines(trial)]
+    return [*trial.judgement.reasons, statement(trial.case), *output, *stderr]
+
+
+def _section(title: str, trials: Sequence[Trial], most: int) -> list[str]:
+    if not trials:
+        return []
+    lines = [f"{title}, smallest first:", ""]
+    for trial in trials[:most]:
+        lines += [f"{trial.case.id}: {trial.judgement.outcome}", *(f"  {line}" for line in _details(trial)), ""]
+    if len(trials) > most:
+        families = Counter(trial.case.family for trial in trials[most:])
+        listed = ", ".join(f"{count} {family}" for family, count in families.most_common())
+        lines += [f"And {len(trials) - most} more ({listed}); --json lists them all.", ""]
+    return lines
