@@ -18,7 +18,7 @@ from exactbisim.readers.document import read_text
 FORMAT = "exactbisim-oracle-case"
 VERSION = 1
 COUNT = 200
-MAX_COUNT = 100_000
+MAX_COUNT = 20_000  # about 10 MB, which the reader of text files still takes
 MAX_SIZE = 8  # states, columns of B, and inputs
 
 _MATRICES = ("A", "B", "U", "T", "T_imag")
@@ -153,7 +153,7 @@ def load_oracle_cases(path: str | os.PathLike[str]) -> list[OracleCase]:
 def _read_case(record: Mapping[str, Any], default_id: str) -> OracleCase:
     if record.get("format") != FORMAT:
         raise InputError(f'not an oracle case: "format" must be "{FORMAT}"')
-    if (version := shown(record.get("version"))) != str(VERSION):
+    if (version := whole(record.get("version"), "the version")) != VERSION:
         raise InputError(f"the version is {version}, but this exactbisim reads version {VERSION}")
     if unknown := [key for key in record if key not in _KEYS]:
         raise InputError(f"unknown key {shown(unknown[0])}; a case has {', '.join(_KEYS)}")

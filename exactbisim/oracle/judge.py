@@ -183,7 +183,7 @@ class _Comparison:
         if self.could_round(level, best):
             yield Outcome.ROUNDING, words
         elif self.free_of_rounding(level) and level.d(best) == self.problem.kappa * level.l:
-            yield Outcome.WRONG, f"{words}, and nothing is rounded here; the test is ≥, not >"
+            yield Outcome.WRONG, f"{words}, and nothing is rounded here; is > written for ≥?"
         else:
             lone = self.problem.passing(level) == [best] and len(self.problem.partitions) > 1
             yield Outcome.WRONG, words + "; no other partition passes there" * lone

@@ -47,7 +47,7 @@ def test_a_right_float_implementation_only_ever_rounds(seed):
 @pytest.mark.parametrize(
     ("fault", "words"),
     [
-        ("strict", "the test is ≥, not >"),
+        ("strict", "is > written for ≥?"),
         ("inf-norm", "∞-norm"),
         ("inf-norm in h", "the ∞-norm of Bu"),
         ("inf-norm in l", "A transposed or its ∞-norm"),
@@ -71,7 +71,7 @@ def test_a_planted_fault_is_wrong_and_named(fault, words, seed):
 @pytest.mark.parametrize("blocks", [blocks for q in (3, 4, 5) for blocks in binary_partitions(q)], ids=str)
 def test_no_partition_can_be_left_out(blocks):
     left_out = list(map(list, blocks))
-    [case] = [c for c in CASES if c.family == "one-partition" and c.expected["partitions"][0]["blocks"] == left_out]
+    case = next(c for c in CASES if c.family == "one-partition" and c.expected["partitions"][0]["blocks"] == left_out)
     # Without its partition a program may never end; either way it does not give this case's answer.
     results = judged([case], "float", order=lambda partitions: [p for p in partitions if p != left_out])
     assert outcomes(results).keys() <= {"wrong", "skipped"}
