@@ -18,7 +18,7 @@ from exactbisim.readers.document import read_text
 FORMAT = "exactbisim-oracle-case"
 VERSION = 1
 COUNT = 200
-MAX_COUNT = 20_000  # about 10 MB, which the reader of text files still takes
+MAX_COUNT = 10_000  # about 5 MB, which the reader of text files still takes
 MAX_SIZE = 8  # states, columns of B, and inputs
 
 _MATRICES = ("A", "B", "U", "T", "T_imag")
