@@ -1,5 +1,6 @@
 """The claim that given unions of polyhedra are the classes of a finite uniform bisimulation."""
 
+from fractions import Fraction
 from itertools import combinations, product
 from typing import Any
 
@@ -111,7 +112,7 @@ def check_polyhedra(plant: Plant, claim: Any, proof: Any) -> str:
 
     table, images = items(claim["transitions"], "claim.transitions", size), items(proof["images"], "proof.images", size)
     for u in range(plant.q):
-        columns = [[*plant.A.T.row(j).entries(), 0] for j in range(n)]
+        columns: list[list[Fraction | int]] = [[*plant.A.T.row(j).entries(), 0] for j in range(n)]
         step = Mat.of([*columns, [*plant.digits.row(u).entries(), 1]]).T  # takes (x, 1) to (Ax + Bu, 1)
         for i, members in enumerate(classes):
             target = classes[count(items(table[i], "claim.transitions", plant.q)[u], "claim.transitions", 0, size - 1)]
