@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property, partial, reduce
 from math import gcd, lcm
@@ -15,11 +15,11 @@ from exactbisim.model.enclose import enclose
 from exactbisim.model.enclosure import Enclosure
 from exactbisim.model.entries import Reader, convert, counted, placed, rows_of, width
 from exactbisim.model.expression import Node, Tree, parse, plain
-from exactbisim.model.limits import Refusal, bounded, quoted
+from exactbisim.model.limits import MAX_TEXT_BYTES, Refusal, bounded, quoted
 from exactbisim.model.numbers import Matrix, Vector
 from exactbisim.model.system import System
 from exactbisim.model.terms import apply
-from exactbisim.readers.document import read_document, system_from_document
+from exactbisim.readers.document import decode, parse_document, read_bytes, system_from_document
 from exactbisim.readers.load import load
 
 SHAPES = {"inequalities": (), "H": ("h", "strict"), "vertices": ("open",)}  # each with the keys that go with it
@@ -93,13 +93,17 @@ def read_partition(source: str | os.PathLike[str] | Mapping[str, Any], floats: s
         return _partition(source, "partition", Path(), Reader(floats))
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"partition: expected a path or a mapping, not a {type(source).__name__}")
-    return _partition(read_document(source), os.fspath(source), Path(source).parent, Reader(floats))
+    place = os.fspath(source)
+    written, assumed = decode(read_bytes(source, MAX_TEXT_BYTES), place)
+    found = _partition(parse_document(written, place), place, Path(source).parent, Reader(floats))
+    doubt = f"{place} is not UTF-8 and was read as Windows-1252; if names look wrong, save it as UTF-8"
+    return replace(found, notes=(*found.notes, doubt)) if assumed else found
 
 
 def _partition(document: Mapping[str, Any], place: str, folder: Path, reader: Reader) -> Partition:
     if document.get("format", "exactbisim-partition") != "exactbisim-partition":
         raise InputError(f"{place}: its format is {quoted(document['format'])}, so it is not a partition file")
-    if str(version := document.get("version", 1)) != "1":
+    if str(version := document.get("version", 1)) not in ("1", "1.0"):
         raise InputError(f"{place}: version is {quoted(version)}, but this exactbisim reads partitions of version 1")
     if "system" not in document:
         raise InputError(f"{place}: 'system' is missing: give a [system] table with A, B and U, or a system file")

@@ -120,6 +120,14 @@ def test_the_system_may_be_a_file_beside_the_partition(tmp_path):
     assert verify(tmp_path / "p.json").verdict == "holds"
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_an_encoding_is_noted_only_if_it_had_to_be_assumed(cli, tmp_path, encoding):
+    written = (CLASSES / "halves-open.toml").read_text("utf-8").replace('"high"', '"élevé"')
+    (tmp_path / "p.toml").write_text(written, encoding, newline="\r\n")
+    ran = cli("verify", tmp_path / "p.toml", "--json")
+    assert (ran.json["names"], "Windows-1252" in ran.err) == (["low", "élevé"], encoding == "cp1252")
+
+
 @pytest.mark.parametrize("suffix", ["toml", "json"])
 def test_frozen_partitions_open(suffix):
     found = verify(FROZEN / f"partition-v1.{suffix}").certificate
