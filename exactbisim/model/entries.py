@@ -57,7 +57,7 @@ class Reader:
         if _library(value) == "sympy":
             from exactbisim.model.symbolic import text_from_sympy
 
-            return _from_text(text_from_sympy(value, self.float))
+            return _from_text(text_from_sympy(value, self.float, self.floats == "binary"))
         if isinstance(value, numbers.Rational) or type(value).__name__ in ("fmpz", "fmpq"):
             return bounded(Fraction(int(value.numerator), int(value.denominator)))
         if type(value).__name__ == "arb":

@@ -13,7 +13,7 @@ from exactbisim.model.entries import Entries, Entry, Reader, convert, counted, p
 from exactbisim.model.expression import NAME, parse, plain
 from exactbisim.model.limits import MAX_PARAMETERS, at_most, quoted
 from exactbisim.model.numbers import text
-from exactbisim.model.terms import Term, Value, fold
+from exactbisim.model.terms import Term, Value, fold, lower_bound
 
 TIMES = ("discrete", "continuous")
 Values: TypeAlias = tuple[tuple[Value, ...], ...]
@@ -213,23 +213,29 @@ def _resolve(written: _Written) -> Resolved:
     if written.dt is not None and named.setdefault("dt", written.dt) != written.dt and written.dt != "dt":
         raise InputError('dt is given both as a key and as a parameter, with different values: keep one, or dt = "dt"')
     known: dict[str, Value] = {}
+    shared: dict[str, Value] = {}
     rational = True
 
     def value(entry: Entry) -> Value:
         nonlocal rational
         if not isinstance(entry, str):
             return entry
+        if entry in shared:
+            rational &= isinstance(shared[entry], Fraction)
+            return shared[entry]
         expression = parse(entry)
         # Offer every name for a "did you mean", also those whose turn has not come.
         scope = known if expression.names <= known.keys() else dict.fromkeys(named, Fraction(1)) | known
         result = fold(expression.tree, scope)
         rational &= isinstance(result, Fraction)
+        if "+/-" not in entry:  # two tolerances are two unknowns, even if they are typed alike
+            shared[entry] = result
         return result
 
     for name in _in_order(named):
         known[name] = placed(named[name], "dt" if name == "dt" else f"parameter {name}", value)
     dt = None if written.dt is None else known["dt"]
-    if dt is not None and (dt.range.low if isinstance(dt, Term) else dt) <= 0:
+    if dt is not None and lower_bound(dt) <= 0:
         raise InputError("dt must be positive" + (" over all of its tolerance" if isinstance(dt, Term) else ""))
     rational = True
     A, B, U = convert(written.A, "A", value), convert(written.B, "B", value), convert(written.U, "U", value)

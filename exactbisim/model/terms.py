@@ -2,7 +2,7 @@
 
 import difflib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -27,7 +27,7 @@ class Term:
     depth: int
     size: int  # with parameters written out
     bits: int  # of the rationals in it
-    range: "Interval"
+    ranges: dict[int, "Interval"] = field(default_factory=dict)  # over all tolerances, by precision
 
 
 Value: TypeAlias = Fraction | Term
@@ -71,7 +71,7 @@ def _sum(tree: Node, known: Mapping[str, Value]) -> Value:
             terms.append(fold(arg, known))
             continue
         radius = fold(arg.args[0], known)
-        if (radius if isinstance(radius, Fraction) else radius.range.low) < 0:
+        if lower_bound(radius) < 0:
             raise Refusal("a tolerance is negative")
         error = apply("product", [radius, _term("noise", ())])
         if arg.op == "tolerance":
@@ -150,6 +150,14 @@ def _term(op: str, args: tuple[Value, ...]) -> Value:
     from exactbisim.model.evaluate import new_term  # rational systems never load Arb
 
     return new_term(op, args)
+
+
+def lower_bound(value: Value) -> Fraction:
+    if isinstance(value, Fraction):
+        return value
+    from exactbisim.model.evaluate import first_range
+
+    return first_range(value).low
 
 
 def fold_complex(tree: Tree) -> Gaussian:
