@@ -1,1 +1,53 @@
-"""Exact, certified finite bisimulations of linear systems with finitely many inputs."""
+"""Exact, certified finite bisimulations of linear systems with finitely many inputs.
+
+The public API is `__all__`. Everything else may change without notice.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from exactbisim.errors import ExactbisimError, InputError, InvalidCertificate, Undecided
+
+if TYPE_CHECKING:
+    from exactbisim.certificate.checking import check, load_bisimulation
+    from exactbisim.certificate.machine import Machine
+    from exactbisim.certification.result import Result
+    from exactbisim.certification.run import certify
+    from exactbisim.model.system import System
+    from exactbisim.readers.load import load
+
+__all__ = [
+    "ExactbisimError",
+    "InputError",
+    "InvalidCertificate",
+    "Machine",
+    "Result",
+    "System",
+    "Undecided",
+    "certify",
+    "check",
+    "load",
+    "load_bisimulation",
+]
+
+# Each name is imported when it is first used, so that a command loads only what it needs.
+_HOMES = {
+    "Machine": "certificate.machine",
+    "Result": "certification.result",
+    "System": "model.system",
+    "certify": "certification.run",
+    "check": "certificate.checking",
+    "load": "readers.load",
+    "load_bisimulation": "certificate.checking",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'exactbisim' has no attribute {name!r}")
+    globals()[name] = value = getattr(importlib.import_module(f"exactbisim.{_HOMES[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

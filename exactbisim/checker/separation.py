@@ -63,7 +63,8 @@ def rule_separation(
         bound, rest = reach(plant, c @ power(level), terms)
         if level + terms < depth:
             bound += norm.support(rest) * tail
-        return ceil((bound + gap(c)) * plant.digits.den * A.den**level)
+        scale: int = plant.digits.den * A.den**level
+        return ceil((bound + gap(c)) * scale)
 
     @cache
     def moves(level: int) -> list[list[int]]:

@@ -1,0 +1,64 @@
+"""A certificate as a whole: its envelope, its bytes, and its passage through the checker."""
+
+import json
+import os
+from collections.abc import Callable
+from typing import Any
+
+from exactbisim.checker.main import check_certificate, read_certificate
+from exactbisim.checker.reading import Rejected
+from exactbisim.errors import InputError, InvalidCertificate
+from exactbisim.model.enclosure import Enclosure
+from exactbisim.model.system import System, definition, is_plain
+
+Record = dict[str, Any]
+WIDTH = 100
+
+
+def envelope(system: System, enclosure: Enclosure, claim: Record, proof: Record) -> Record:
+    embedded = ({"name": system.name} if system.name else {}) | enclosure.to_record()
+    if not is_plain(system):
+        embedded["source"] = definition(system)
+    return {"format": "exactbisim-certificate", "version": 1, "system": embedded, "claim": claim, "proof": proof}
+
+
+def accept(record: object, tick: Callable[[], None] = lambda: None) -> str:
+    """The statement that the checker finds proved."""
+    try:
+        return check_certificate(record, tick)
+    except Rejected as error:
+        raise InvalidCertificate(*error.args) from None
+
+
+def read(path: str | os.PathLike[str]) -> Any:
+    """The JSON in a file, not yet checked."""
+    try:
+        return read_certificate(os.fspath(path))
+    except Rejected as error:
+        raise InvalidCertificate(*error.args) from None
+    except OSError as error:
+        raise InputError(f"{os.fspath(path)}: cannot read: {error.strerror or error}") from None
+
+
+def _layout(value: Any, indent: str) -> str:
+    """What fits on a line goes on one. A long list of numbers or of short lists fills its lines."""
+    flat = json.dumps(value)
+    if len(indent) + len(flat) <= WIDTH or not isinstance(value, dict | list):
+        return flat
+    inner = indent + " "
+    if isinstance(value, dict):
+        lines = [f"{json.dumps(key)}: {_layout(item, inner)}" for key, item in value.items()]
+        return f"{{\n{inner}" + f",\n{inner}".join(lines) + f"\n{indent}}}"
+    lines = []
+    for item in value:
+        written = str(item) if type(item) is int else _layout(item, inner)
+        if lines and len(inner) + len(lines[-1]) + len(written) + 2 <= WIDTH:
+            lines[-1] += f", {written}"
+        else:
+            lines.append(written)
+    return f"[\n{inner}" + f",\n{inner}".join(lines) + f"\n{indent}]"
+
+
+def dumps(record: Record) -> str:
+    """The text of a certificate file. Equal records with their keys in one order give equal bytes."""
+    return _layout(record, "") + "\n"

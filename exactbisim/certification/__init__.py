@@ -1,0 +1,1 @@
+"""`certify`: a system through the search and the checker to a result."""

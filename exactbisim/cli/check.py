@@ -1,0 +1,35 @@
+"""`exactbisim check`."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import click
+
+from exactbisim.cli.common import Exit, json_option, report
+from exactbisim.cli.system_options import system_options
+from exactbisim.errors import InvalidCertificate
+
+if TYPE_CHECKING:
+    from exactbisim.model.system import System
+
+
+@click.command()
+@click.argument("certificate", metavar="CERT", type=click.Path())
+@click.option("--system", type=click.Path(), help="Also check that the certificate is about this system.")
+@system_options
+@json_option
+def command(certificate: str, system: str | None, read: "Callable[[str], System]", as_json: bool) -> Exit:
+    """Check a certificate, and print the statement proved.
+
+    Exit codes: 0 valid, 1 invalid, 2 unreadable or past the checker's limits.
+    """
+    from exactbisim.certificate.checking import opened
+
+    try:
+        record, statement = opened(certificate, None if system is None else read(system))
+    except InvalidCertificate as error:
+        summary = {"valid": False, "rule": error.rule, "place": error.place, "cause": error.cause}
+        report(as_json, summary, f"REJECTED by {error}")
+        return Exit.BAD_INPUT if error.rule == "limit" else Exit.NO
+    report(as_json, {"valid": True, "kind": record["claim"]["kind"], "statement": statement}, f"ACCEPTED. {statement}")
+    return Exit.YES

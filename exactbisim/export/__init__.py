@@ -1,0 +1,1 @@
+"""A certificate in forms for papers, solvers, graph tools and referees."""

@@ -1,0 +1,36 @@
+"""Time limits and progress. Effort is counted apart from time, so that results don't depend on the machine's load."""
+
+import math
+import time
+from collections.abc import Callable
+
+
+class OutOfTime(Exception):
+    """Raised by `Budget.tick`; whoever set the limit catches it."""
+
+
+class Budget:
+    def __init__(self, timeout: float | None, progress: Callable[[str], None] | None = None) -> None:
+        self.deadline = math.inf if timeout is None else time.monotonic() + timeout
+        self.progress = progress
+        self.words = ""
+
+    def remaining(self) -> float:
+        return self.deadline - time.monotonic()
+
+    def tick(self) -> None:
+        if time.monotonic() > self.deadline:
+            raise OutOfTime
+        if self.progress:
+            self.progress(self.words)
+
+    def say(self, words: str) -> None:
+        """Name the work in hand."""
+        self.words = words
+        self.tick()
+
+    def portion(self, share: float) -> "Budget":
+        """A budget that ends when `share` of the time left has passed."""
+        part = Budget(self.remaining() * share, self.progress)
+        part.words = self.words
+        return part

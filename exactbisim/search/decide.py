@@ -1,0 +1,146 @@
+"""From an enclosure to the witnesses of a verdict."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import combinations
+
+from flint import fmpq
+
+from exactbisim.model.enclosure import Enclosure
+from exactbisim.search.budget import Budget, OutOfTime
+from exactbisim.search.dynamics import Dynamics
+from exactbisim.search.linear import is_zero
+from exactbisim.search.links import holds_exactly
+from exactbisim.search.meeting import GRIDS, Meetings
+from exactbisim.search.pairs import Pair, Pairs
+from exactbisim.search.paper import PaperResult, PaperRun, Row
+from exactbisim.search.sharp import deeper, first_level, refinement_obstacle, refinements_for, stable_norms
+from exactbisim.search.stability import spectrum, unstable_box_verdict
+from exactbisim.search.survey import Survey
+from exactbisim.search.transform import Complex, Transform, paper_norm
+from exactbisim.search.witness import Blocks, Cells, Link, Norm, Obstacle, TooWide
+
+
+@dataclass(frozen=True)
+class Request:
+    paper: bool = False
+    classes: int | None = None
+    gamma: fmpq | None = None
+    transform: Complex | None = None
+
+
+@dataclass(frozen=True)
+class NotStable:
+    verdict: str
+
+
+@dataclass(frozen=True)
+class Connected:
+    norm: Norm
+    links: list[Link]
+
+
+@dataclass(frozen=True)
+class Separated:
+    """`links` proves the blocks finest, if it is there. `obstacle` is why Algorithm 2's refinement does not apply."""
+
+    cells: Cells
+    refinements: int
+    links: list[Link] | None
+    obstacle: str | None
+    paper: PaperResult | None = None
+    algorithm: int | None = None
+
+
+class Search:
+    """One attempt. When `run` raises Obstacle or OutOfTime, the attributes tell what is known so far."""
+
+    def __init__(self, enclosure: Enclosure, request: Request, budget: Budget) -> None:
+        self.dynamics, self.request, self.budget = Dynamics(enclosure), request, budget
+        self.rho: fmpq | None = None
+        self.survey: Survey | None = None
+        self._paper: PaperRun | None = None
+
+    @property
+    def rows(self) -> list[Row]:
+        return self._paper.rows if self._paper else []
+
+    def run(self) -> NotStable | Connected | Separated:
+        dynamics, request, budget = self.dynamics, self.request, self.budget
+        budget.say("locating the eigenvalues")
+        found = spectrum(dynamics.A, budget)
+        self.rho = rho = found.rho
+        if found.verdict != "stable":
+            verdict = found.verdict if is_zero(dynamics.A_radius) else unstable_box_verdict(dynamics, budget)
+            if verdict is None:
+                raise TooWide(f"its midpoint is {found.verdict}, but not all of it could be shown to be")
+            return NotStable(verdict)
+        given = request.gamma is not None or request.transform is not None
+        norm = paper_norm(dynamics.A, rho, request.transform, request.gamma, budget) if given else None
+        if dynamics.is_box:
+            next(stable_norms(dynamics, rho, budget))  # fail now, not after the search, if it is not all stable
+
+        self.survey = survey = Survey(dynamics.midpoint, rho, budget)
+        survey.run(min(request.classes or 2, dynamics.q) if not request.paper or not request.classes else dynamics.q)
+        if survey.is_connected:
+            links = self._links(survey, [[(u,) for u in range(dynamics.q)]], len(GRIDS), budget)
+            if links is None:
+                raise TooWide("the attractor of its midpoint is connected, but no proof of that covers all of it")
+            return Connected(next(stable_norms(dynamics, rho, budget))[0], links)
+        if survey.pairs is None or survey.pairs.groups().count == 1:
+            raise OutOfTime if survey.timed_out else Obstacle("the search reached its limits on memory and depth")
+        if request.paper:
+            return self._by_paper(survey, survey.pairs, norm or paper_norm(dynamics.A, rho, None, None, budget))
+        return self._sharply(survey, survey.pairs)
+
+    def _links(self, survey: Survey, blocks: Blocks, rounds: int, budget: Budget) -> list[Link] | None:
+        """Links that span each block in every system of the box, if they can be found."""
+        dynamics, meetings = self.dynamics, survey.meetings
+        if meetings.touching.count != len(blocks) or len(blocks[0][0]) > 1:
+            return None
+        if dynamics.is_box:
+            meetings = Meetings(dynamics, survey.rho, budget)
+            periodic = (link for link in survey.meetings.links if link.rule == "periodic")
+            meetings.add(link for link in periodic if holds_exactly(dynamics, link.steps))
+            pairs: list[Pair] = [link.steps[0] for link in survey.meetings.links]
+            pairs += [(a[0], b[0]) for block in blocks for a, b in combinations(block[:64], 2)]
+            meetings.try_determinants(pairs, len(pairs), budget)
+            for cells in GRIDS[1:rounds]:
+                if meetings.touching.count > len(blocks):
+                    budget.say("covering for the whole box")
+                    core = dynamics.invariant_span([(u, 0) for u in range(dynamics.q)])
+                    meetings.try_covers(pairs, core, 0, lambda pair: [(pair,)], cells, budget)
+        return meetings.links if meetings.touching.count == len(blocks) else None
+
+    def _finest(self, survey: Survey, blocks: Blocks) -> list[Link] | None:
+        with suppress(OutOfTime):
+            return self._links(survey, blocks, 3, self.budget.portion(0.3))
+        return None
+
+    def _sharply(self, survey: Survey, pairs: Pairs) -> Separated:
+        classes, wanted = first_level(self.dynamics, pairs, survey.rho, self.budget), self.request.classes or 2
+        cells, refinements, obstacle = classes.cells, 0, None
+        if len(cells.blocks) < wanted:
+            obstacle = refinement_obstacle(self.dynamics, cells.blocks)
+            if obstacle:
+                cells = deeper(self.dynamics, classes, wanted, self.budget)
+            else:
+                refinements = refinements_for(len(cells.blocks), wanted)
+        return Separated(cells, refinements, self._finest(survey, cells.blocks), obstacle)
+
+    def _by_paper(self, survey: Survey, pairs: Pairs, norm: Transform) -> Separated:
+        """Algorithm 2 if classes were asked for and the pieces are disjoint, else Algorithm 1."""
+        dynamics, wanted, obstacle = self.dynamics, self.request.classes, None
+        if wanted and survey.meetings.links:
+            obstacle = "the pieces of inputs {} and {} are not disjoint".format(*survey.meetings.links[0].steps[0])
+        elif wanted and (unsettled := pairs.unsettled()):
+            obstacle = "the pieces of inputs {} and {} are not shown to be disjoint".format(*min(unsettled))
+        binary = not wanted or obstacle is not None
+        self._paper = PaperRun(dynamics, norm, binary, pairs, 30 if self.request.transform else 10)
+        result, refinements = self._paper.run(self.budget), 0
+        if wanted and not binary:
+            obstacle = refinement_obstacle(dynamics, result.cells.blocks)
+            refinements = 0 if obstacle else refinements_for(dynamics.q, wanted)
+        return Separated(
+            result.cells, refinements, self._finest(survey, result.cells.blocks), obstacle, result, 2 - binary
+        )

@@ -1,0 +1,122 @@
+"""A system in the forms that the search computes with."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from operator import sub
+
+from flint import fmpq, fmpq_mat
+
+from exactbisim.model.enclosure import Enclosure
+from exactbisim.model.exact import identity, to_flint
+from exactbisim.search.linear import absolute, integers, is_zero, log2, part, row_basis, stack
+from exactbisim.search.witness import Step
+
+
+class Dynamics:
+    """Vectors are rows, so `x * At` is Ax. `digits` has the row Bu for each input, and `points / den` is the same."""
+
+    def __init__(self, enclosure: Enclosure) -> None:
+        self.enclosure, self.is_box = enclosure, enclosure.radius is not None
+        self.A, self.B, self.U = to_flint(enclosure.A), to_flint(enclosure.B), to_flint(enclosure.U)
+        self.n, self.q = self.A.nrows(), self.U.nrows()
+        self.At = self.A.transpose()
+        self.digits = self.U * self.B.transpose()
+        self.points, self.den = integers(self.digits)
+        self.offsets = fmpq_mat([list(map(sub, point, self.points[0])) for point in self.points]) / self.den
+        radius = enclosure.radius
+        self.A_radius = to_flint(radius.A) if radius else self.A * 0
+        self.B_radius = to_flint(radius.B) if radius else self.B * 0
+        self.U_radius = to_flint(radius.U) if radius else self.U * 0
+
+    @cached_property
+    def midpoint(self) -> "Dynamics":
+        box = self.enclosure
+        return Dynamics(Enclosure(box.A, box.B, box.U)) if self.is_box else self
+
+    @cached_property
+    def steps(self) -> list[Step]:
+        """One step for each member of Δ, in the order that the checker gives the children of a branch."""
+        first: dict[tuple[int, ...], Step] = {}
+        for u, d in enumerate(self.points):
+            for v, e in enumerate(self.points):
+                first.setdefault(tuple(map(sub, d, e)), (u, v))
+        return [first[difference] for difference in sorted(first)]
+
+    @cached_property
+    def extents(self) -> list[fmpq]:
+        """Roughly how far each state moves. A state that never moves gets the least extent of the others."""
+        rows, total = self.offsets, [fmpq(0)] * self.n
+        for _ in range(min(self.n, 8) + 1):
+            total = [old + max(map(abs, column)) for old, column in zip(total, rows.transpose().tolist())]
+            rows = rows * self.At
+        least = min((x for x in total if x), default=fmpq(1))
+        return [x or least for x in total]
+
+    @cached_property
+    def scales(self) -> list[fmpq]:
+        """Powers of ten that level the states, or ones if they are of like size."""
+        logs = [log2(extent) / 3.3219 for extent in self.extents]
+        spread = max(logs) - min(logs)
+        return [fmpq(10) ** (round(x - min(logs)) if spread > 2 else 0) for x in logs]
+
+    def differences(self, steps: Sequence[Step]) -> fmpq_mat:
+        return fmpq_mat([list(map(sub, self.points[u], self.points[v])) for u, v in steps]) / self.den
+
+    def total(self, steps: Sequence[Step]) -> fmpq_mat:
+        """Σ Aⁱ(Bu_i − Bv_i)."""
+        if len(steps) > 64:  # halving keeps most of the products small
+            half = len(steps) // 2
+            return self.total(steps[:half]) + self.total(steps[half:]) * self.At**half
+        total = fmpq_mat(1, self.n)
+        for step in reversed(steps):
+            total = total * self.At + self.differences([step])
+        return total
+
+    def error(self, inputs: fmpq_mat, radii: fmpq_mat) -> fmpq_mat:
+        """Entrywise bounds on the distance of Bu from its midpoint, for each row u of `inputs` ± `radii`."""
+        return (absolute(inputs) + radii) * self.B_radius.transpose() + radii * absolute(self.B).transpose()
+
+    def errors(self, steps: Sequence[Step]) -> fmpq_mat:
+        """The same for each Bu − Bv."""
+        if not self.is_box:
+            return fmpq_mat(len(steps), self.n)
+        choice = fmpq_mat(len(steps), self.q)
+        for row, (u, v) in enumerate(steps):
+            if u != v:
+                choice[row, u], choice[row, v] = 1, -1
+        return self.error(choice * self.U, absolute(choice) * self.U_radius)
+
+    def reached(self, steps: Sequence[Step]) -> tuple[int, ...]:
+        """The states that these differences can move in some system of the box."""
+        moved = (absolute(self.differences(steps)) + self.errors(steps)).transpose().tolist()
+        found = {i for i, column in enumerate(moved) if any(column)}
+        while more := {i for j in found for i in self._driven[j]} - found:
+            found |= more
+        return tuple(sorted(found))
+
+    @cached_property
+    def _driven(self) -> list[list[int]]:
+        columns = (absolute(self.A) + self.A_radius).transpose().tolist()
+        return [[i for i, x in enumerate(column) if x] for column in columns]
+
+    def is_exact_on(self, states: Iterable[int]) -> bool:
+        return not self.is_box or is_zero(part(self.A_radius, None, states))
+
+    def seeds(self, steps: Sequence[Step]) -> fmpq_mat:
+        """Rows whose span holds these differences for every system of the box."""
+        rows = self.differences(steps)
+        if not self.is_box:
+            return rows
+        uncertain = [i for i, column in enumerate(self.errors(steps).transpose().tolist()) if any(column)]
+        return stack(rows, part(identity(self.n), uncertain, None))
+
+    def invariant_span(self, steps: Sequence[Step]) -> fmpq_mat:
+        """An echelon basis of a small subspace that holds the differences and that every A of the box keeps."""
+        if self.is_box and not self.is_exact_on(states := self.reached(steps)):
+            return part(identity(self.n), states, None)
+        rows, power, rank = self.seeds(steps), self.At, -1
+        while rank < (rank := rows.numer_denom()[0].rank()) < self.n:
+            if rows.nrows() > self.n:
+                rows = row_basis(rows)
+            rows, power = stack(rows, rows * power), power * power
+        return identity(self.n) if rank == self.n else row_basis(rows)

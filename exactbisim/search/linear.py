@@ -1,0 +1,108 @@
+"""Small exact helpers over flint's matrices, and the way to floats and back. A vector is a matrix with one row."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from flint import fmpq, fmpq_mat
+from numpy.typing import NDArray
+
+from exactbisim.model.exact import to_fmpq, to_fraction
+from exactbisim.model.numbers import simplest_between
+
+Array = NDArray[Any]
+HUGE = 1e120  # floats are clamped here, so that products of two stay finite
+
+
+def stack(*blocks: fmpq_mat) -> fmpq_mat:
+    return fmpq_mat(sum(b.nrows() for b in blocks), blocks[0].ncols(), [x for b in blocks for x in b.entries()])
+
+
+def part(matrix: fmpq_mat, rows: Iterable[int] | None, columns: Iterable[int] | None) -> fmpq_mat:
+    """The chosen rows and columns; None takes all."""
+    down = range(matrix.nrows()) if rows is None else list(rows)
+    across = range(matrix.ncols()) if columns is None else list(columns)
+    return fmpq_mat(len(down), len(across), [matrix[i, j] for i in down for j in across])
+
+
+def diagonal(values: Sequence[fmpq]) -> fmpq_mat:
+    size = len(values)
+    return fmpq_mat(size, size, [values[i] if i == j else 0 for i in range(size) for j in range(size)])
+
+
+def absolute(matrix: fmpq_mat) -> fmpq_mat:
+    return fmpq_mat(matrix.nrows(), matrix.ncols(), [abs(x) for x in matrix.entries()])
+
+
+def is_zero(matrix: fmpq_mat) -> bool:
+    return not any(matrix.entries())
+
+
+def largest_row_sum(matrix: fmpq_mat) -> fmpq:
+    rows, den = matrix.numer_denom()
+    return fmpq(max(sum(map(abs, row)) for row in rows.tolist()), den)
+
+
+def integers(matrix: fmpq_mat) -> tuple[list[tuple[int, ...]], int]:
+    """Python's integers over one denominator, which are quicker than flint's one at a time."""
+    rows, den = matrix.numer_denom()
+    return [tuple(map(int, row)) for row in rows.tolist()], int(den)
+
+
+def row_basis(rows: fmpq_mat) -> fmpq_mat:
+    """The reduced row echelon basis of the span."""
+    reduced, rank = rows.rref()
+    return fmpq_mat(rank, rows.ncols(), reduced.entries()[: rank * rows.ncols()])
+
+
+def pivots(basis: fmpq_mat) -> list[int]:
+    """In an echelon basis, a vector's entries in these columns are its coordinates."""
+    return [next(j for j, x in enumerate(row) if x) for row in basis.tolist()]
+
+
+def is_semidefinite(symmetric: fmpq_mat) -> bool:
+    """All eigenvalues are real, so none is negative exactly when det(x + M) has no negative coefficient."""
+    return all(c >= 0 for c in (-symmetric.numer_denom()[0]).charpoly().coeffs())
+
+
+def root_above(square: fmpq) -> fmpq:
+    """√square if that is rational, else a bound a little above the one that the checker will use."""
+    product = square.p * square.q
+    root = product.isqrt()
+    if root * root == product:
+        return fmpq(root, square.q)
+    half = (square.p.bit_length() - square.q.bit_length()) // 2 - 112
+    scale = fmpq(2) ** half
+    return ((square / (scale * scale)).ceil().isqrt() + 2) * scale
+
+
+def log2(value: fmpq) -> float:
+    """For value > 0, at any magnitude."""
+    return math.log2(int(value.p)) - math.log2(int(value.q))
+
+
+def simplest(low: fmpq, high: fmpq) -> fmpq:
+    return to_fmpq(simplest_between(to_fraction(low), to_fraction(high)))
+
+
+def quotient(top: int, bottom: int) -> float:
+    try:
+        return max(-HUGE, min(HUGE, top / bottom))
+    except OverflowError:
+        return HUGE if top > 0 else -HUGE
+
+
+def to_float(value: fmpq) -> float:
+    return quotient(int(value.p), int(value.q))
+
+
+def to_floats(matrix: fmpq_mat) -> Array:
+    rows, den = matrix.numer_denom()
+    den = int(den)
+    return np.array([quotient(int(x), den) for x in rows.entries()]).reshape(matrix.nrows(), matrix.ncols())
+
+
+def from_floats(values: Array) -> fmpq_mat:
+    """The exact values of a matrix of floats or of Decimals."""
+    return fmpq_mat(*values.shape, [fmpq(*x.as_integer_ratio()) for x in values.ravel().tolist()])

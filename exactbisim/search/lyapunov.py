@@ -1,0 +1,52 @@
+"""Lyapunov equations and whitening in floating point of any precision. The results are guesses, given as rationals."""
+
+import math
+
+from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
+
+from exactbisim.model.exact import midpoint
+from exactbisim.search.budget import Budget
+from exactbisim.search.linear import log2
+
+
+def _rational(matrix: arb_mat) -> fmpq_mat:
+    return fmpq_mat(matrix.nrows(), matrix.ncols(), [midpoint(x) for x in matrix.entries()])
+
+
+def first_precision(rho: fmpq) -> int:
+    return 64 + 2 * math.ceil(-log2(1 - rho))
+
+
+def gramian(A: fmpq_mat, Q: fmpq_mat, rho: fmpq, rate: fmpq, bits: int, budget: Budget) -> fmpq_mat | None:
+    """Σ (A/rate)ⁱ Q (A/rate)ⁱᵀ by doubling, for rate > ρ. None if `bits` are too few to keep it from blowing up."""
+    doublings = math.ceil(math.log2(bits // 4 + A.nrows()) - log2(1 - rho / rate))
+    with ctx.workprec(bits):
+        power, total = arb_mat(A / rate).mid(), arb_mat(Q).mid()
+        for _ in range(doublings):
+            budget.tick()
+            total = (total + power * total * power.transpose()).mid()
+            power = (power * power).mid()
+        if not all(abs(x) < arb(2) ** bits for x in power.entries()):
+            return None
+        return _rational(total + total.transpose()) / 2
+
+
+def whitening(W: fmpq_mat, bits: int) -> fmpq_mat | None:
+    """A lower triangular F with F W Fᵀ ≈ I, from Cholesky's factor. None if W is not definite at this precision."""
+    n = W.nrows()
+    with ctx.workprec(bits):
+        rows = arb_mat(W).tolist()
+        factor: list[list[arb]] = []
+        for i in range(n):
+            row: list[arb] = []
+            factor.append(row)
+            for j in range(i + 1):
+                rest = (rows[i][j] - sum(x * y for x, y in zip(row, factor[j]))).mid()
+                if j == i and not rest > 0:
+                    return None
+                row.append((rest.sqrt() if j == i else rest / factor[j][j]).mid())
+        inverse: list[list[arb]] = []
+        for i, row in enumerate(factor):
+            solved = [-sum(row[k] * inverse[k][j] for k in range(j, i)) / row[i] for j in range(i)]
+            inverse.append([x.mid() for x in solved] + [(1 / row[i]).mid()] + [arb(0)] * (n - 1 - i))
+        return _rational(arb_mat(inverse))

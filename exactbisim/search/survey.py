@@ -1,0 +1,110 @@
+"""One search for both answers among the first-level pieces of an exact system, cheap rules first."""
+
+from contextlib import suppress
+from functools import cached_property
+
+from flint import fmpq
+
+from exactbisim.search.budget import Budget, OutOfTime
+from exactbisim.search.cover import Start
+from exactbisim.search.dynamics import Dynamics
+from exactbisim.search.linear import largest_row_sum
+from exactbisim.search.meeting import GRIDS, Meetings
+from exactbisim.search.neighbours import Neighbours
+from exactbisim.search.pairs import Groups, Pair, Pairs
+from exactbisim.search.stages import Stages
+from exactbisim.search.witness import Link
+
+EFFORTS = (8_000, 16_000, 40_000, 80_000, 150_000, 400_000, 1_500_000)  # for the walks, round by round
+SETTLING_ROUNDS = 5  # once the verdict is "separated", further rounds can only add classes or prove them finest
+
+
+def effort_of(round_: int) -> int:
+    return EFFORTS[min(round_, len(EFFORTS) - 1)]
+
+
+class Survey:
+    def __init__(self, dynamics: Dynamics, rho: fmpq, budget: Budget) -> None:
+        self.dynamics, self.rho, self.budget = dynamics, rho, budget
+        self.meetings = Meetings(dynamics, rho, budget)
+        self.pairs: Pairs | None = None
+        self.timed_out = False
+
+    @cached_property
+    def stages(self) -> Stages:
+        return Stages(self.dynamics, self.rho, self.budget)
+
+    @property
+    def is_connected(self) -> bool:
+        return self.meetings.touching.count == 1
+
+    def run(self, wanted: int) -> None:
+        """Go on until every pair is settled or the means run out; sooner once there are two blocks, or `wanted`."""
+        if self.is_connected:
+            return
+        budget = self.budget.portion(0.85)  # the rest is for the certificate and its check
+        try:
+            budget.say("separating pieces")
+            self.pairs = pairs = Pairs(Neighbours(self.stages), 1, self.meetings.touching, budget)
+            round_, separated = 0, False
+            while (unsettled := pairs.unsettled()) and (pairs.open or round_ < len(GRIDS)):
+                blocks = pairs.groups().count
+                if blocks > 1 and not separated:
+                    separated, budget = True, budget.portion(0.5)
+                rounds = 2 if self.stages.bases[-1].nrows() == 1 else SETTLING_ROUNDS
+                if separated and pairs.visits_due <= 0 and round_ >= rounds + 3 * (blocks < wanted):
+                    break
+                budget.say(f"round {round_ + 1}: {len(unsettled)} pairs of pieces unsettled, {blocks} block(s) so far")
+                self._round(pairs, unsettled, round_, budget)
+                round_ += 1
+        except OutOfTime:
+            self.timed_out = True
+
+    def _round(self, pairs: Pairs, unsettled: list[Pair], round_: int, budget: Budget) -> None:
+        meetings, stages = self.meetings, self.stages
+        meetings.try_determinants(unsettled, effort_of(round_) // 40, budget)
+        if round_ == 0 and stages.bases[-1].nrows() == 1 and stages.last <= 1:
+            meetings.try_covers(unsettled, stages.bases[-1], stages.last, self._starts, 0, budget)
+        for pair, (steps, period) in pairs.advance(effort_of(round_), budget):
+            meetings.add([Link("periodic", (pair, *steps), period)])
+        if round_ < len(GRIDS) and (unsettled := pairs.unsettled()):
+            for cells in (0, GRIDS[round_]) if round_ == 1 else (GRIDS[round_],) if round_ else ():
+                meetings.try_covers(unsettled, stages.bases[-1], stages.last, self._starts, cells, budget)
+
+    def _starts(self, pair: Pair) -> list[Start]:
+        """Beginnings of words that get past the levels at which a singular A still loses dimensions."""
+        if self.stages.last <= 1 or self.pairs is None:
+            return [(pair,)]
+        walk = self.pairs.walk(pair)
+        paths = (walk.steps_to(node) for node in list(walk.origin)[:500] if not node.dead)
+        return [(pair, *path) for path in paths if len(path) == self.stages.last - 1][:20]
+
+    def nearness(self, most: int) -> tuple[int, list[tuple[Pair, fmpq]]]:
+        """How many pairs are unsettled, and for the first `most` a distance (1-norm) that their pieces come within."""
+        q, touching = self.dynamics.q, self.meetings.touching
+        if self.pairs is None:
+            label = touching.label.tolist()
+            unsettled = [(u, v) for v in range(q) for u in range(v) if label[u] != label[v]]
+        else:
+            unsettled = self.pairs.unsettled()
+        found = []
+        for pair in sorted(unsettled[:most]):
+            words = [[pair]]
+            if self.pairs is not None:
+                with suppress(OutOfTime):
+                    walk = self.pairs.walk(pair)
+                    words += [[pair, *walk.steps_to(node)[:400]] for node in walk.deepest(3)]
+            found.append((pair, min(largest_row_sum(self.dynamics.total(word)) for word in words)))
+        return len(unsettled), found
+
+
+def split(graph: Neighbours, level: int, known: Groups, budget: Budget) -> Pairs:
+    """Separate the pieces of one level as far as a bounded effort can. No proof is kept that the others meet."""
+    pairs = Pairs(graph, level, known, budget)
+    with suppress(OutOfTime):
+        round_ = 0
+        while pairs.open and (round_ <= SETTLING_ROUNDS or pairs.visits_due > 0):
+            for pair, _ in pairs.advance(effort_of(round_), budget):
+                known.join(*pair)
+            round_ += 1
+    return pairs

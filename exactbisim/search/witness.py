@@ -1,0 +1,81 @@
+"""What the search hands to the certificate."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from flint import fmpq, fmpq_mat
+
+Word = tuple[int, ...]
+Step = tuple[int, int]  # the inputs (u, v) of two words at one position; it stands for Bu − Bv
+Blocks = list[list[Word]]
+
+
+class Norm(Protocol):
+    """A norm in which A contracts by `gamma`. Each method gives an upper bound, no less than the checker's."""
+
+    @property
+    def gamma(self) -> fmpq: ...
+
+    def size(self, vectors: fmpq_mat) -> fmpq:
+        """On ‖x‖ for each row x."""
+
+    def size_within(self, bounds: fmpq_mat) -> fmpq:
+        """On ‖x‖ for each x with |x| ≤ some row, entry by entry."""
+
+    def support(self, direction: fmpq_mat) -> fmpq:
+        """On c·x for ‖x‖ ≤ 1."""
+
+
+@dataclass(frozen=True)
+class Cut:
+    direction: tuple[int, ...]
+    terms: int
+
+
+@dataclass(frozen=True)
+class Forest:
+    """The trees that keep blocks apart. An entry i ≥ 0 is cuts[i], and an entry −1 − i is branches[i]."""
+
+    cuts: list[Cut]
+    branches: list[list[int]]
+    pairs: list[int]
+
+
+@dataclass(frozen=True, eq=False)
+class CoverSet:
+    """A self-covering set: for each step, the boxes (lower corner, then upper) that it maps back into the set."""
+
+    basis: fmpq_mat
+    extent: tuple[int, ...]
+    shift: int
+    parts: dict[Step, list[list[int]]]
+
+
+@dataclass(frozen=True)
+class Link:
+    """A proof that the pieces of steps[0] meet. `number` is the period or the degree, where the rule has one."""
+
+    rule: str
+    steps: tuple[Step, ...]
+    number: int = 0
+    cover: CoverSet | None = None
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Classes made of the cells c(w) + S, with the proof that they are closed and disjoint."""
+
+    norm: Norm
+    depth: int
+    radius: fmpq
+    terms: int
+    blocks: Blocks
+    forest: Forest
+
+
+class Obstacle(Exception):
+    """A search that has ended without a witness. The message tells the user why."""
+
+
+class TooWide(Obstacle):
+    """The obstacle is the width of the box; a narrower one might be decided."""
