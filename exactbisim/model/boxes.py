@@ -44,7 +44,9 @@ def _sources(system: Resolved, tick: Tick) -> list[Hold | _Listed]:
     return [_Listed([x for a, b in zip(system.A, system.B) for x in a + b], tick), inputs]
 
 
-def _settled(source: Hold | _Listed, precision: int, goal: Callable[[list[Interval]], bool]) -> tuple[int, list[Interval]]:
+def _settled(
+    source: Hold | _Listed, precision: int, goal: Callable[[list[Interval]], bool]
+) -> tuple[int, list[Interval]]:
     """Double the precision until the nominal system meets the goal, or no number within the limits could need more."""
     most = max(4 * MAX_BITS, 16 * precision)
     while True:

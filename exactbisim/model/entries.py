@@ -186,7 +186,7 @@ def rows_of(value: Any, place: str) -> tuple[Rows, bool]:
             raise InputError(f"{place} mixes rows and single entries: item {nested.index(False) + 1} is not a list")
         rows, count = [items] if flat else [], 0
         for item in () if flat else items:
-            rows.append(row := _items(item, place))  # type: ignore[attr-defined]
+            rows.append(row := _items(item, place))
             at_most(count := count + len(row), MAX_ENTRIES, "or more entries", place)
     if not rows or not any(map(len, rows)):
         raise InputError(f"{place} is empty")

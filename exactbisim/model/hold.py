@@ -6,22 +6,22 @@ their error at each squaring however fast the plant decays.
 """
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TypeAlias
 
-from flint import arb, arb_mat, ctx, fmpq_mat, nmod_mat
+from flint import arb, arb_mat, ctx
 
 from exactbisim.model.evaluate import Box, Evaluation, Tick, unknowns
-from exactbisim.model.exact import identity, to_flint, to_fraction
+from exactbisim.model.exact import identity
 from exactbisim.model.intervals import UNIT, ZERO, Interval, Unsure, from_ball, hull, point
 from exactbisim.model.limits import MAX_BITS, Refusal
+from exactbisim.model.modes import Modes, Place, modes
+from exactbisim.model.series import rational_entries
 from exactbisim.model.system import Resolved
 from exactbisim.model.terms import Term, Value, apply
 
-Place: TypeAlias = tuple[int, int]
-_PRIME = 2**61 - 1
+_MOST_MODES = 24
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,7 @@ class Hold:
             tick()
             self.M |= {(i, j): apply("product", [dt, x]) for j, x in enumerate(left + right) if x}
         self.places = list(itertools.product(range(self.states), range(self.size)))
-        self.exact = _rational_entries(self.M, self.states, self.size, tick)
+        self.exact = rational_entries(self.M, self.states, self.size, tick)
         self.unknowns, _ = unknowns(self.M.values())
 
     def nominal(self) -> list[Interval]:
@@ -105,15 +105,29 @@ class Hold:
         tracked = sorted(weights, key=lambda unknown: -weights[unknown])[: max(2, min(32, 200_000 // self.size**3))]
         pieces = max(1, min(64, 60_000 // ((self.size**3 + 100) * (len(tracked) + 1))))
         boxes = [dict.fromkeys(self.unknowns, UNIT)]
+        basis = self._modes(tracked, extra)
         while len(boxes) <= pieces << extra:
-            try:
-                parts = [self._ranges(self._exponential(box, tracked)) for box in boxes]
-                yield [hull(entry) for entry in zip(*parts)]
-            except Unsure:
-                yield None
+            plain = self._hull(self._exponential(box, tracked) for box in boxes)
+            modal = self._hull(self._in_modes(basis, box, tracked) for box in boxes) if basis else None
+            yield [x & y for x, y in zip(plain, modal)] if plain and modal else plain or modal
             widest = max(weights, key=weights.__getitem__)
             weights[widest] /= 2
             boxes = [box | {widest: half} for box in boxes for half in box[widest].halves()]
+
+    def _hull(self, results: Iterable[_Affine]) -> list[Interval] | None:
+        try:
+            return [hull(entry) for entry in zip(*map(self._ranges, results))]
+        except Unsure:
+            return None
+
+    def _modes(self, tracked: Sequence[Term], extra: int) -> Modes | None:
+        """Worth their cost only when the error of the plain form is not small beside its linear part."""
+        if not 1 < self.states <= _MOST_MODES:
+            return None
+        result = self._exponential(dict.fromkeys(self.unknowns, UNIT), tracked)
+        if _largest_radius(result.centre) * (4 << extra) < _largest_radius(result.spread()) < 2**20:
+            return None
+        return modes(self.M, self.states, self.size, dict.fromkeys(self.unknowns, ZERO))
 
     def _weights(self) -> dict[Term, Fraction]:
         """How far each unknown moves some entry, relative to its size. exp(M) is linear in B, which counts less."""
@@ -130,22 +144,37 @@ class Hold:
                     weights[unknown] = max(weights[unknown], Fraction(round(move * 10**6), 10**6))
         return weights
 
-    def _exponential(self, box: Box, tracked: Sequence[Term]) -> _Affine:
-        """The mean value theorem gives the form of M. Unknowns that are not tracked go into the balls."""
+    def _forms(
+        self, values: Iterable[Value], box: Box, tracked: Sequence[Term]
+    ) -> Iterator[tuple[arb, dict[Term, arb]]]:
+        """Each value as c + Σ g_k·ε_k, by the mean value theorem. Unknowns that are not tracked go into c."""
         whole = Evaluation(box, self.tick)
         middle = Evaluation({**box, **{unknown: point(box[unknown].centre) for unknown in tracked}}, self.tick)
-        centre = arb_mat(self.size, self.size)
-        slopes = {unknown: arb_mat(self.size, self.size) for unknown in tracked}
-        for place, value in self.M.items():
+        for value in values:
             try:
                 partials = whole.slopes(value) if tracked else {}
             except Unsure:
-                centre[place] = whole.range(value).ball()
+                yield whole.range(value).ball(), {}
                 continue
-            centre[place] = middle.range(value).ball()
-            for unknown in slopes.keys() & partials.keys():
-                slopes[unknown][place] = (partials[unknown] * point(box[unknown].radius)).ball()
+            slopes = {x: (partials[x] * point(box[x].radius)).ball() for x in tracked if x in partials}
+            yield middle.range(value).ball(), slopes
+
+    def _exponential(self, box: Box, tracked: Sequence[Term]) -> _Affine:
+        centre, slopes = arb_mat(self.size, self.size), {x: arb_mat(self.size, self.size) for x in tracked}
+        for place, (constant, linear) in zip(self.M, self._forms(self.M.values(), box, tracked)):
+            centre[place] = constant
+            for unknown, slope in linear.items():
+                slopes[unknown][place] = slope
         return _exponential(_Affine(centre, list(slopes.values())), self.tick)
+
+    def _in_modes(self, modal: Modes, box: Box, tracked: Sequence[Term]) -> _Affine:
+        centre, slopes = arb_mat(self.size, self.size), {x: arb_mat(self.size, self.size) for x in tracked}
+        values, matrices = zip(*modal.parts)
+        for matrix, (constant, linear) in zip(matrices, self._forms(values, box, tracked)):
+            centre += matrix * constant
+            for unknown, slope in linear.items():
+                slopes[unknown] += matrix * slope
+        return _exponential(_Affine(centre, list(slopes.values())), self.tick).between(modal.basis, modal.inverse)
 
     def _ranges(self, result: _Affine) -> list[Interval]:
         balls = result.centre + result.spread()
@@ -155,57 +184,5 @@ class Hold:
         return [point(self.exact[place]) if place in self.exact else from_ball(balls[place]) for place in self.places]
 
 
-def _rational_entries(M: dict[Place, Value], states: int, size: int, tick: Tick) -> dict[Place, Fraction]:
-    """The entries of exp(M) whose series ends, and involves only rational entries of M.
-
-    Entry (i, j) of Mᵏ sums over the paths from i to j. If it vanishes for size ≤ k < 2·size, then by Cayley–Hamilton
-    it vanishes for all k ≥ size.
-    """
-    reach = [1 << i for i in range(size)]  # as sets of bits
-    for i, j in M:
-        reach[i] |= 1 << j
-    for k, i in itertools.product(range(size), repeat=2):
-        reach[i] |= reach[k] if reach[i] >> k & 1 else 0
-    tainted = [0] * size
-    for (a, b), value in M.items():
-        tainted[a] |= reach[b] if isinstance(value, Term) else 0
-    for k, i in itertools.product(range(size), repeat=2):
-        tainted[i] |= tainted[k] if reach[i] >> k & 1 else 0
-    places = list(itertools.product(range(states), range(size)))
-    exact = {(i, j): Fraction(0) for i, j in places if not reach[i] >> j & 1}
-    rational = {place: value for place, value in M.items() if isinstance(value, Fraction)}
-    candidates = _ending_modulo_prime(
-        rational, size, [(i, j) for i, j in places if (reach[i] & ~tainted[i]) >> j & 1], tick
-    )
-    if not candidates:
-        return exact
-    nodes = [k for k in range(size) if any(reach[i] >> k & reach[k] >> j & 1 for i, j in candidates)]
-    index = {node: number for number, node in enumerate(nodes)}
-    part = to_flint([[rational.get((i, j), 0) for j in nodes] for i in nodes])
-    term = total = identity(len(nodes))
-    for k in range(1, 2 * len(nodes)):
-        tick()
-        term = term * part / k
-        if term == fmpq_mat(len(nodes), len(nodes)):
-            break
-        if k < len(nodes):
-            total = total + term
-        else:
-            candidates = [(i, j) for i, j in candidates if term[index[i], index[j]] == 0]
-    return exact | {(i, j): to_fraction(total[index[i], index[j]]) for i, j in candidates}
-
-
-def _ending_modulo_prime(M: dict[Place, Fraction], size: int, places: list[Place], tick: Tick) -> list[Place]:
-    """A quick filter, as exact powers are long: what is not zero modulo a prime is not zero."""
-    if not places or any(value.denominator % _PRIME == 0 for value in M.values()):
-        return places
-    residues = nmod_mat(size, size, _PRIME)
-    for place, value in M.items():
-        residues[place] = value.numerator * pow(value.denominator, -1, _PRIME) % _PRIME
-    power = residues**size
-    for _ in range(size):
-        tick()
-        if not (places := [place for place in places if power[place] == 0]):
-            break
-        power *= residues
-    return places
+def _largest_radius(matrix: arb_mat) -> arb:
+    return max(entry.rad() for entry in matrix.entries())

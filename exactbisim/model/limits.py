@@ -14,7 +14,7 @@ MAX_EXPRESSION = 20_000  # characters
 MAX_NESTING = 50  # brackets, in an expression or a file
 MAX_DEPTH = 200  # operations above one another, once parameters are written out
 MAX_TEXT_BYTES = 8 * 2**20
-MAX_BINARY_BYTES = 256 * 2**20
+MAX_BINARY_BYTES = 128 * 2**20
 
 _TOO_LONG = 10**MAX_DIGITS
 MAX_BITS = _TOO_LONG.bit_length()

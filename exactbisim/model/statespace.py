@@ -10,7 +10,7 @@ from exactbisim.model.entries import Reader, placed
 def is_model(value: Any) -> bool:
     if type(value) in (list, tuple, str):
         return False
-    return hasattr(value, "dt") and not hasattr(value, "shape") or hasattr(value, "ninputs")
+    return (hasattr(value, "dt") and not hasattr(value, "shape")) or hasattr(value, "ninputs")
 
 
 def unpack(model: Any, B: Any, time: str | None, dt: Any, reader: Reader) -> tuple[Any, Any, str, Any]:

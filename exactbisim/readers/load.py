@@ -1,10 +1,18 @@
 """`load`: a file of any kind that exactbisim reads into a `System`."""
 
 import os
+import re
 from typing import Any
 
-from exactbisim.model.system import System
-from exactbisim.readers.document import Path, read_document, system_from_document
+from exactbisim.errors import InputError
+from exactbisim.model.limits import MAX_BINARY_BYTES, MAX_ENTRIES, MAX_STATES, MAX_TEXT_BYTES, quoted
+from exactbisim.model.system import System, with_notes
+from exactbisim.readers.document import system_keys
+from exactbisim.readers.syntax import parse_document
+from exactbisim.readers.text import Path, decode, read_bytes
+from exactbisim.readers.workspace import Found
+
+_FLAT_INPUTS = re.compile(r"""(?:^[ \t]*+|["'])(U|levels)["']?\s*+[=:]\s*+\[([-+−\d,\s]*+)\]""", re.M)
 
 
 def load(
@@ -17,5 +25,87 @@ def load(
     time: str | None = None,
     floats: str = "shortest",
 ) -> System:
-    given = {key: value for key, value in {"U": U, "levels": levels, "dt": dt, "time": time}.items() if value is not None}
-    return system_from_document(read_document(path) | given, os.fspath(path), floats)
+    """Read a system from a TOML, JSON, .mat, .npz, .m or Fractint .ifs file.
+
+    `U` or `levels`, `dt` and `time` supply what the file lacks. The first three also replace what it has, and the
+    system's `notes` then say so. `entry` picks an entry of an .ifs file, or a struct of a .mat file.
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"load needs the path of a file, not a {type(path).__name__}; System takes matrices")
+    place = os.fspath(path)
+    suffix = os.path.splitext(place)[1].lower()
+    data = read_bytes(path, MAX_BINARY_BYTES if suffix in (".mat", ".npz") else MAX_TEXT_BYTES)
+    try:
+        found = _read(data, suffix, None if entry is None else str(entry))
+        found = _completed(found, {"U": U, "levels": levels, "dt": dt, "time": time})
+        return with_notes(System(**found.keys, floats=floats), found.notes)
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def _read(data: bytes, suffix: str, entry: str | None) -> Found:
+    """Binary formats are known by their first bytes, so they are read under any name, and from a pipe."""
+    if re.match(rb"\x80[\x02-\x05]", data) or suffix in (".pkl", ".pickle"):
+        raise InputError("it is a pickle, which is never loaded: save A, B and U with numpy.savez")
+    if data.startswith(b"\x93NUMPY"):
+        raise InputError("an .npy file holds one array: save A, B and U by name, with numpy.savez(path, A=A, ...)")
+    zipped = data.startswith(b"PK\x03\x04")
+    if not zipped and (suffix == ".mat" or (data.startswith(b"MATLAB ") and b"MAT-file" in data[:20])):
+        from exactbisim.readers.arrays import read_mat
+
+        return read_mat(data, entry)
+    if entry is not None and (zipped or suffix in (".toml", ".json", ".npz", ".m")):
+        raise InputError("entry (--entry) serves only for .ifs and .mat files, and this file holds one system")
+    if zipped or suffix == ".npz":
+        from exactbisim.readers.arrays import read_npz
+
+        return read_npz(data)
+    text, assumed = decode(data)
+    found = _read_text(text, suffix, entry)
+    notes = ("the file is not in UTF-8 or UTF-16, so it was read as Windows-1252",) if assumed else ()
+    return Found(found.keys, found.notes + notes)
+
+
+def _read_text(text: str, suffix: str, entry: str | None) -> Found:
+    if suffix == ".ifs" or entry is not None:
+        from exactbisim.readers.ifs import read_ifs
+
+        return read_ifs(text, entry)
+    if text.count(",") > MAX_ENTRIES + 2 * MAX_STATES**2:  # parsing it would take seconds
+        raise InputError(f"it has too many entries: the limit is {MAX_ENTRIES:,} in a matrix")
+    if suffix == ".m":
+        from exactbisim.readers.script import read_script
+
+        return read_script(text)
+    keys = system_keys(parse_document(text, prefer_json=suffix == ".json"))
+    _check_commas(text)
+    return Found(keys)
+
+
+def _check_commas(text: str) -> None:
+    """`U = [0, 0,5]` is valid, and the one place where a decimal comma does not show as a wrong shape."""
+    for found in _FLAT_INPUTS.finditer(text):
+        items = found[2]
+        if re.search(r"\d,\d", items) and re.search(r", +[-+−\d]", items) and not re.search(r",\d++,[-\d]", items):
+            raise InputError(
+                f"{found[1]} = {quoted(f'[{items}]')} may have a decimal comma; write 0.5, or a space after every comma"
+            )
+
+
+def _completed(found: Found, given: dict[str, Any]) -> Found:
+    keys, notes = dict(found.keys), list(found.notes)
+    given = {key: value for key, value in given.items() if value is not None}
+    if "time" in given and str(keys.get("time") or given["time"]).strip().lower() != str(given["time"]).lower():
+        raise InputError(f"time is given as {quoted(given['time'])}, but the file says {quoted(keys['time'])}")
+    if "dt" in keys and keys["dt"] is None and "time" not in keys | given:
+        raise InputError("A and B may be in continuous time: give time (--time), and dt (--dt) if they are")
+    if given.keys() & {"U", "levels"}:
+        notes += [f"the inputs given replace the file's {key}" for key in ("U", "levels") if key in keys]
+        keys = {key: value for key, value in keys.items() if key not in ("U", "levels")}
+    elif keys.get("U") is None and keys.get("levels") is None:
+        raise InputError("the inputs are missing: add U to the file, or give U (--inputs) or levels (--levels)")
+    if "dt" in given and keys.get("dt") is not None:
+        notes.append("the dt given replaces the file's")
+        if isinstance(named := keys.get("parameters"), dict) and "dt" in named:
+            keys["parameters"] = named | {"dt": given["dt"]}
+    return Found(keys | given, tuple(notes))

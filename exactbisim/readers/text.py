@@ -1,0 +1,61 @@
+"""The bytes of a file, within a limit, and its text in whatever encoding it was saved."""
+
+import codecs
+import json
+import os
+import sys
+from typing import TypeAlias
+
+from exactbisim.errors import InputError
+from exactbisim.model.limits import MAX_TEXT_BYTES
+
+Path: TypeAlias = str | os.PathLike[str]
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    """The path "-" is standard input."""
+    data: bytes | None
+    try:
+        if path == "-":
+            data = sys.stdin.buffer.read(limit + 1)
+        else:
+            with open(path, "rb") as stream:
+                data = None if os.fstat(stream.fileno()).st_size > limit else stream.read(limit + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{os.fspath(path)}: cannot read: {getattr(error, 'strerror', None) or error}") from None
+    if data is None or len(data) > limit:
+        raise InputError(f"{os.fspath(path)}: the file is too large: the limit is {limit // 2**20} MiB")
+    return data
+
+
+def read_text(path: Path) -> str:
+    """The text of a file in UTF-8, UTF-16, UTF-32 or, failing those, Windows-1252, with bare newlines."""
+    data = read_bytes(path, MAX_TEXT_BYTES)
+    try:
+        return decode(data)[0]
+    except InputError as error:
+        raise InputError(f"{os.fspath(path)}: {error}") from None
+
+
+def decode(data: bytes) -> tuple[str, bool]:
+    """The text, and whether its code page had to be assumed."""
+    marked = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
+    encoding, assumed = marked or json.detect_encoding(data), False  # which tells wide encodings by their zero bytes
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        if marked or encoding != "utf-8":
+            raise InputError(f"the file is cut short, or is not text in {encoding.upper()}") from None
+        text, assumed = data.decode("cp1252", errors="replace"), True
+    if "\0" in text:
+        raise InputError("this is not a text file")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text.lstrip("\ufeff").rstrip("\x1a"), assumed
