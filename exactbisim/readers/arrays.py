@@ -138,9 +138,9 @@ def _with_vectors_turned(found: Found) -> Found:
     """A .mat file has no flat lists: MATLAB and SciPy both write them as rows."""
     keys, notes = dict(found.keys), found.notes
     A, B, U, levels = (list(getattr(keys.get(name), "shape", ())) for name in ("A", "B", "U", "levels"))
-    if len(A) == 2 and A[0] > 1 and (1, A[0]) == B:
+    if len(A) == 2 and A[0] > 1 and [1, A[0]] == B:
         keys["B"], B, notes = keys["B"].T, B[::-1], (*notes, "B is a row, and was read as a column")
-    if len(U) == 2 and U[0] == 1 and (B if "B" in keys else A)[1:] == (1,):
+    if len(U) == 2 and U[0] == 1 and (B if "B" in keys else A)[1:] == [1]:
         keys["U"] = keys["U"].T
     if len(levels) == 2 and 1 in levels and isinstance(keys["levels"], numpy.ndarray):
         keys["levels"] = keys["levels"].ravel()

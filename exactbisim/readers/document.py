@@ -3,36 +3,64 @@
 import difflib
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 from exactbisim.errors import InputError
-from exactbisim.model.limits import quoted
+from exactbisim.model.limits import MAX_TEXT_BYTES, quoted
 from exactbisim.model.system import System
-from exactbisim.readers.syntax import parse_document
-from exactbisim.readers.text import Path, read_text
+from exactbisim.readers.syntax import parse_table
+from exactbisim.readers.text import Path, decoded, read_bytes
 
-__all__ = ["read_document", "read_text", "system_from_document", "system_keys"]
+__all__ = [
+    "decode",
+    "located",
+    "parse_document",
+    "read_bytes",
+    "read_document",
+    "read_text",
+    "system_from_document",
+    "system_keys",
+]
 
 KEYS = ("A", "B", "U", "levels", "name", "time", "dt", "parameters")
 VERSION = 1
 
 
-def read_document(path: Path) -> dict[str, Any]:
-    """A TOML or JSON file. Decimals come back as `Decimal`, and an unquoted fraction as a string."""
-    text, place = read_text(path), os.fspath(path)
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Begin messages with `place`."""
     try:
-        return parse_document(text, prefer_json=place.lower().endswith(".json"))
+        yield
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
+
+
+def decode(data: bytes, place: str) -> tuple[str, bool]:
+    """The text, and whether its code page had to be assumed."""
+    with located(place):
+        return decoded(data)
+
+
+def read_text(path: Path) -> str:
+    return decode(read_bytes(path, MAX_TEXT_BYTES), os.fspath(path))[0]
+
+
+def parse_document(text: str, place: str) -> dict[str, Any]:
+    """TOML or JSON. Decimals come back as `Decimal`, and an unquoted fraction as a string."""
+    with located(place):
+        return parse_table(text, prefer_json=place.lower().endswith(".json"))
+
+
+def read_document(path: Path) -> dict[str, Any]:
+    return parse_document(read_text(path), os.fspath(path))
 
 
 def system_from_document(document: Any, place: str, floats: str = "shortest") -> System:
-    """A table with the keys of a system file. Messages begin with `place`."""
-    try:
+    """A table with the keys of a system file."""
+    with located(place):
         return System(**system_keys(document), floats=floats)
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
 
 
 def system_keys(document: Any) -> dict[str, Any]:

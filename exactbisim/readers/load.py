@@ -7,9 +7,9 @@ from typing import Any
 from exactbisim.errors import InputError
 from exactbisim.model.limits import MAX_BINARY_BYTES, MAX_ENTRIES, MAX_STATES, MAX_TEXT_BYTES, quoted
 from exactbisim.model.system import System, with_notes
-from exactbisim.readers.document import system_keys
-from exactbisim.readers.syntax import parse_document
-from exactbisim.readers.text import Path, decode, read_bytes
+from exactbisim.readers.document import located, system_keys
+from exactbisim.readers.syntax import parse_table
+from exactbisim.readers.text import Path, decoded, read_bytes
 from exactbisim.readers.workspace import Found
 
 _FLAT_INPUTS = re.compile(r"""(?:^[ \t]*+|["'])(U|levels)["']?\s*+[=:]\s*+\[([-+−\d,\s]*+)\]""", re.M)
@@ -35,12 +35,10 @@ def load(
     place = os.fspath(path)
     suffix = os.path.splitext(place)[1].lower()
     data = read_bytes(path, MAX_BINARY_BYTES if suffix in (".mat", ".npz") else MAX_TEXT_BYTES)
-    try:
+    with located(place):
         found = _read(data, suffix, None if entry is None else str(entry))
         found = _completed(found, {"U": U, "levels": levels, "dt": dt, "time": time})
         return with_notes(System(**found.keys, floats=floats), found.notes)
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
 
 
 def _read(data: bytes, suffix: str, entry: str | None) -> Found:
@@ -60,7 +58,7 @@ def _read(data: bytes, suffix: str, entry: str | None) -> Found:
         from exactbisim.readers.arrays import read_npz
 
         return read_npz(data)
-    text, assumed = decode(data)
+    text, assumed = decoded(data)
     found = _read_text(text, suffix, entry)
     notes = ("the file is not in UTF-8 or UTF-16, so it was read as Windows-1252",) if assumed else ()
     return Found(found.keys, found.notes + notes)
@@ -77,7 +75,7 @@ def _read_text(text: str, suffix: str, entry: str | None) -> Found:
         from exactbisim.readers.script import read_script
 
         return read_script(text)
-    keys = system_keys(parse_document(text, prefer_json=suffix == ".json"))
+    keys = system_keys(parse_table(text, prefer_json=suffix == ".json"))
     _check_commas(text)
     return Found(keys)
 

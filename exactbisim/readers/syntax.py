@@ -20,7 +20,7 @@ _TRAILING_COMMAS = re.compile(rf"{_KEPT}|(?<=[^\s\[{{,])(?P<comma>,)(?=\s*+[\]}}
 _DOTTED_KEY = re.compile(rf"""^[ \t\[]*+(?:[\w"'-]++[ \t]*+\.[ \t]*+){{{MAX_NESTING}}}""", re.M)
 
 
-def parse_document(text: str, prefer_json: bool = False) -> dict[str, Any]:
+def parse_table(text: str, prefer_json: bool = False) -> dict[str, Any]:
     """TOML or JSON, told apart by the first character. Decimals come back as `Decimal`."""
     if not text.strip():
         raise InputError("the file is empty")

@@ -7,7 +7,6 @@ import sys
 from typing import TypeAlias
 
 from exactbisim.errors import InputError
-from exactbisim.model.limits import MAX_TEXT_BYTES
 
 Path: TypeAlias = str | os.PathLike[str]
 
@@ -36,17 +35,8 @@ def read_bytes(path: Path, limit: int) -> bytes:
     return data
 
 
-def read_text(path: Path) -> str:
-    """The text of a file in UTF-8, UTF-16, UTF-32 or, failing those, Windows-1252, with bare newlines."""
-    data = read_bytes(path, MAX_TEXT_BYTES)
-    try:
-        return decode(data)[0]
-    except InputError as error:
-        raise InputError(f"{os.fspath(path)}: {error}") from None
-
-
-def decode(data: bytes) -> tuple[str, bool]:
-    """The text, and whether its code page had to be assumed."""
+def decoded(data: bytes) -> tuple[str, bool]:
+    """The text in UTF-8, -16, -32 or else Windows-1252, with bare newlines; and whether the last was assumed."""
     marked = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
     encoding, assumed = marked or json.detect_encoding(data), False  # which tells wide encodings by their zero bytes
     try:
