@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from exactbisim.certification.run import certify
     from exactbisim.model.system import System
     from exactbisim.readers.load import load
+    from exactbisim.verification import Verification, verify
 
 __all__ = [
     "ExactbisimError",
@@ -24,10 +25,12 @@ __all__ = [
     "Result",
     "System",
     "Undecided",
+    "Verification",
     "certify",
     "check",
     "load",
     "load_bisimulation",
+    "verify",
 ]
 
 # Each name is imported when it is first used, so that a command loads only what it needs.
@@ -35,10 +38,12 @@ _HOMES = {
     "Machine": "certificate.machine",
     "Result": "certification.result",
     "System": "model.system",
+    "Verification": "verification",
     "certify": "certification.run",
     "check": "certificate.checking",
     "load": "readers.load",
     "load_bisimulation": "certificate.checking",
+    "verify": "verification",
 }
 
 

@@ -58,7 +58,8 @@ def _classes(summary: Mapping[str, Any]) -> Iterator[str]:
     blocks = summary["blocks"]
     names = ["{" + _listed([" ".join(f"u{u}" for u in word) for word in block], ", ") + "}" for block in blocks]
     if len(blocks[0][0]) == 1:
-        yield f"  blocks    {_listed(names)}, {'proved' if summary['finest'] else 'not proved'} to be the finest possible"
+        finest = "proved" if summary["finest"] else "not proved"
+        yield f"  blocks    {_listed(names)}, {finest} to be the finest possible"
     else:
         yield f"  blocks    {len(blocks)}, of words of {len(blocks[0][0])} inputs"
     refined = f", refined {summary['refinements']} time(s)" if summary["refinements"] else ""

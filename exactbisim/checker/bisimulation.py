@@ -56,9 +56,8 @@ def rule_closure(plant: Plant, norm: Norm, gamma: Fraction, alpha: Fraction, k: 
     drift = norm.size(plant.digits @ plant.A.T**t)
     room = (1 - gamma) * r
     if plant.is_box:
-        room -= alpha * (r + norm.size(plant.digits) / (1 - gamma)) + norm.size_within(
-            plant.error(plant.U, plant.U_radius)
-        )
+        beta = norm.size_within(plant.error(plant.U, plant.U_radius))
+        room -= alpha * (r + norm.size(plant.digits) / (1 - gamma)) + beta
     if t < k and room > 0:
         drift *= power_above(gamma, k - t, 128 + (drift // room).bit_length())
     require(drift <= room, "closure", "claim.radius", "an input can take a point out of the cells")
@@ -99,15 +98,9 @@ def check_bisimulation(plant: Plant, claim: Any, proof: Any) -> str:
         "input sends each class into one class: they are a regular finite uniform bisimulation on an invariant set."
     )
     if distance is not None:
-        statement += (
-            f" The recorded d_k, l_k and kappa are right{' for the midpoint' * plant.is_box}, and d_k >= kappa l_k."
-        )
+        statement += f" {'At the midpoint, the' if plant.is_box else 'The'} recorded d_k, l_k and kappa are right."
     if "finest" in claim:
-        require(
-            claim["finest"] is True and len(blocks[0][0]) == 1, "format", "claim.finest", "it must be true, with m = 1"
-        )
+        require(claim["finest"] is True and len(blocks[0][0]) == 1, "format", "claim.finest", "expected true, m = 1")
         rule_spanning(plant, [[word[0] for word in block] for block in blocks], proof)
-        statement += (
-            f" The {len(blocks)} blocks of inputs are the finest possible: within each, the pieces hang together."
-        )
+        statement += " No block of inputs splits into parts whose pieces are disjoint."
     return statement

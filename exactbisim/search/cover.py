@@ -71,7 +71,7 @@ class Subspace:
             cover, half = found
             for start in starts:
                 width = half * abs(self.inner[0, 0]) ** (len(start) - self.shift)
-                if abs(self.dynamics.total(start)[0, self.axes[0]]) <= width:
+                if abs(self.dynamics.total(start)[0, self.axes[0]]) < width:  # an end of it is for the periodic rule
                     yield Link("cover", start, cover=cover)
 
     @cached_property

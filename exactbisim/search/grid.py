@@ -75,7 +75,7 @@ class CellSet:
 
 
 def _erosions(alive: Array, strides: list[int], sizes: list[int]) -> Array:
-    """For each shape of sizes[axis] or one more cells a side: at each cell, whether that shape starting there is alive."""
+    """For each shape of sizes[axis] or one more cells a side: whether, starting at each cell, all of it is alive."""
     layers = alive[None]
     for stride, size in zip(strides, sizes):
         length = 1
@@ -99,7 +99,7 @@ def self_covering_cells(grid: Grid, budget: Budget) -> CellSet | None:
     shape = [int(side) for side in 2 * grid.extent]
     total, strides = int(np.prod(shape)), [int(np.prod(shape[axis + 1 :])) for axis in range(len(shape))]
     axes = np.ix_(*(np.arange(-e, e if axis else 0) + 0.5 for axis, e in enumerate(grid.extent)))
-    images = [sum(x * axis for x, axis in zip(row, axes)).ravel() for row in grid.back]
+    images = [np.ravel(sum(x * axis for x, axis in zip(row, axes))) for row in grid.back]
     # All steps get the largest error, and a little more safety than `cells` asks, so that shapes are few and sure.
     halves = abs(grid.back) @ (0.5 + grid.errors.max(axis=0)) + 2 * SAFETY
     if (halves >= grid.extent).any():
@@ -112,7 +112,7 @@ def self_covering_cells(grid: Grid, budget: Budget) -> CellSet | None:
         for image, offset, half, extent in zip(images, offsets, halves, grid.extent):
             fits &= abs(image - offset) < extent - half - SAFETY
         source = np.flatnonzero(fits)
-        target = np.zeros(len(source))
+        target: Array = np.zeros(len(source))
         for axis, (image, offset) in enumerate(zip(images, offsets)):
             centre = image[source] + (grid.extent[axis] - offset)
             low = np.floor(centre - halves[axis])

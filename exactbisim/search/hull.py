@@ -94,7 +94,8 @@ def separating_direction(hull: Hull, point: Array, accuracy: Any, budget: Budget
     corners = -point[None] / scale
     weights = abs(corners).max(axis=1)
     best, best_gap, last, iteration = None, 0, None, 0
-    for iteration in range(1, 60 + 20 * len(point) + (300 if point.dtype == object else 0)):
+    while iteration < 60 + 20 * len(point) + (300 if point.dtype == object else 0):
+        iteration += 1
         budget.tick()
         nearest = weights @ corners
         distance = lengths(nearest[None])[0]
