@@ -3,9 +3,10 @@
 `exact_number`, `exact_vector`, `exact_matrix` and `gaussian_matrix` are for values that must be rational.
 """
 
+import itertools
 import numbers
 import re
-from collections.abc import Callable, Mapping, Sequence, Set
+from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
@@ -54,7 +55,7 @@ class Reader:
             raise Refusal(f"{value} is a truth value, not a number")
         if isinstance(value, Decimal):
             return from_decimal(value)
-        if _library(value) == "sympy":
+        if hasattr(value, "free_symbols"):  # SymPy, or a subclass defined elsewhere
             from exactbisim.model.symbolic import text_from_sympy
 
             return _from_text(text_from_sympy(value, self.float, self.floats == "binary"))
@@ -130,7 +131,7 @@ def _from_text(written: str) -> Entry:
 
 
 def _library(value: Any) -> str:
-    return type(value).__module__.partition(".")[0]
+    return str(type(value).__module__).partition(".")[0]
 
 
 def _is_list(value: Any) -> bool:
@@ -138,7 +139,7 @@ def _is_list(value: Any) -> bool:
         return True
     if isinstance(value, str | bytes | bytearray | Mapping):
         return False
-    return isinstance(value, Sequence | Set) or hasattr(value, "nrows") or bool(getattr(value, "shape", ()))
+    return isinstance(value, Sequence | Set | Iterator) or hasattr(value, "nrows") or bool(getattr(value, "shape", ()))
 
 
 def _items(value: Any, place: str) -> Sequence[Any]:
@@ -148,9 +149,9 @@ def _items(value: Any, place: str) -> Sequence[Any]:
             value = sorted(value)  # the same order under any hash seed
         except TypeError:
             raise InputError(f"{place} is a set whose items have no order; use a list") from None
-    if not isinstance(value, list | tuple) and isinstance(value, Sequence):
-        at_most(len(value[: MAX_ENTRIES + 1]), MAX_ENTRIES, "or more entries", place)
-        value = list(value)
+    if not isinstance(value, list | tuple) and isinstance(value, Sequence | Iterator):
+        value = list(itertools.islice(value, MAX_ENTRIES + 1))
+        at_most(len(value), MAX_ENTRIES, "or more entries", place)
     if isinstance(value, list | tuple):
         at_most(len(value), MAX_ENTRIES, "entries", place)
         return value
@@ -172,25 +173,28 @@ def _items(value: Any, place: str) -> Sequence[Any]:
 def rows_of(value: Any, place: str) -> tuple[Rows, bool]:
     """The unconverted rows, and whether it was a flat list or a lone value, which comes back as one row."""
     if isinstance(value, str):
-        try:
-            rows: Rows = split_rows(value)
-        except Refusal as cause:
-            raise InputError(f"{place}: {cause}") from None
-        flat = False
-    elif not _is_list(value):
-        return [[value]], True
+        rows, flat = placed(value, place, split_rows), False
     else:
-        items = _items(value, place)
-        nested = [_is_list(item) for item in items]
-        if (flat := not any(nested)) is False and not all(nested):
-            raise InputError(f"{place} mixes rows and single entries: item {nested.index(False) + 1} is not a list")
-        rows, count = [items] if flat else [], 0
-        for item in () if flat else items:
-            rows.append(row := _items(item, place))
-            at_most(count := count + len(row), MAX_ENTRIES, "or more entries", place)
-    if not rows or not any(map(len, rows)):
+        rows, flat = _nested(_items(value, place) if _is_list(value) else [value], place)
+    if not any(map(len, rows)):
         raise InputError(f"{place} is empty")
     return rows, flat
+
+
+def _nested(items: Sequence[Any], place: str) -> tuple[list[Any], bool]:
+    nested = [_is_list(item) for item in items]
+    if not any(nested):
+        return [items], True
+    if not all(nested):
+        raise InputError(f"{place} mixes rows and single entries: item {nested.index(False) + 1} is not a list")
+    rows, count = [], 0
+    for item in items:
+        row = _items(item, place)
+        if place == "U" and len(getattr(item, "shape", ())) == 2 and 1 in item.shape:  # a list of column vectors
+            row = [entry for part in row for entry in part]
+        rows.append(row)
+        at_most(count := count + len(row), MAX_ENTRIES, "or more entries", place)
+    return rows, False
 
 
 def width(rows: Rows, place: str) -> int:

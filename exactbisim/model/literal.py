@@ -1,15 +1,18 @@
 """A matrix typed as text into the text of its entries: "[1 0; 0 1]", "[[1, 0], [0, 1]]", "(1/2, -0.3)", "0 1"."""
 
 import re
+from fractions import Fraction
 
-from exactbisim.model.expression import NAME, NUMBER, plain
-from exactbisim.model.limits import MAX_ENTRIES, MAX_EXPRESSION, MAX_TEXT_BYTES, Refusal, quoted
+from exactbisim.model.expression import NAME, NUMBER, parse, plain
+from exactbisim.model.limits import MAX_ENTRIES, MAX_EXPRESSION, MAX_INPUTS, MAX_TEXT_BYTES, Refusal, quoted
+from exactbisim.model.numbers import text
+from exactbisim.model.terms import fold
 
 _PIECE = re.compile(rf"[^\S\n]+|{NUMBER.pattern}|{NAME.pattern}|\+/-|.|\n")
 _INNER_ROW = re.compile(r"\s*\[([^\[\];]*)\]\s*[,;]?\s*")
 _CLOSERS = {"[": "]", "(": ")", "{": "}"}
 _SEPARATORS = (",", ";", "\n")
-_OPERATORS = ("+", "-", "*", "/", "^", "+/-", "√")
+_OPERATORS = ("+", "-", "*", "/", "^", "+/-", "√", ":")
 
 
 def split_rows(written: str) -> list[list[str]]:
@@ -71,7 +74,7 @@ def _scan(body: str, written: str) -> list[list[str]]:
                 raise Refusal(f"cannot read {quoted(written)}: an entry is missing before a comma")
             if piece == ",":
                 tight_comma |= last.isdigit() and bool(re.match(r"[0-9]+(?![0-9.])", body[end : end + 40]))
-                loose_separator |= body[end : end + 1] == " "
+                loose_separator |= bool(re.match(" |0[0-9]", body[end : end + 2]))
         elif depth == 0 and piece.isspace() and _starts_entry(last, body[end : end + 3]):
             loose_separator = True
         else:
@@ -80,8 +83,9 @@ def _scan(body: str, written: str) -> list[list[str]]:
             if len(entry) > MAX_EXPRESSION:
                 raise Refusal(f"an entry is too long: the limit is {MAX_EXPRESSION:,} characters")
             continue
-        row += [entry.strip()] if entry else []
-        entry, last, count = "", "", count + bool(entry)
+        entries = _range(entry) if ":" in entry else [entry.strip()] if entry else []
+        row += entries
+        entry, last, count = "", "", count + len(entries)
         if count > MAX_ENTRIES:
             raise _too_many()
         if piece in ";\n" and row:
@@ -94,8 +98,21 @@ def _scan(body: str, written: str) -> list[list[str]]:
     return rows
 
 
+def _range(written: str) -> list[str]:
+    """MATLAB's first:last and first:step:last, with exact steps."""
+    ends = [fold(parse(part).tree, {}) for part in written.split(":", 2)]
+    first, step, last = (ends[0], Fraction(1), ends[1]) if len(ends) == 2 else ends
+    if not (isinstance(first, Fraction) and isinstance(step, Fraction) and isinstance(last, Fraction)):
+        raise Refusal(f"the range {quoted(written)} needs rational numbers")
+    if not step or (last - first) / step < 0:
+        raise Refusal(f"the range {quoted(written)} is empty")
+    if (count := (last - first) // step + 1) > MAX_INPUTS:
+        raise Refusal(f"the range {quoted(written)} is too long: the limit is {MAX_INPUTS:,} values")
+    return [text(first + k * step) for k in range(count)]
+
+
 def _starts_entry(last: str, ahead: str) -> bool:
     """Whether the space between `last` and `ahead` separates two entries."""
-    if not last or last in _OPERATORS or not ahead or ahead[0] in ",;\n*/^%" or ahead == "+/-":
+    if not last or last in _OPERATORS or not ahead or ahead[0] in ",;\n*/^%:" or ahead == "+/-":
         return False
     return ahead[0] not in "+-" or not (ahead[1:2].isspace() or ahead[1:2] in "+-")

@@ -2,13 +2,14 @@
 
 import itertools
 import math
+import re
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
 from exactbisim.errors import InputError
 from exactbisim.model.entries import Entries, Reader, comma_hint, convert, counted, rows_of, width
-from exactbisim.model.limits import MAX_CHANNELS, MAX_ENTRIES, MAX_INPUTS, MAX_STATES, at_most
+from exactbisim.model.limits import MAX_CHANNELS, MAX_ENTRIES, MAX_INPUTS, MAX_STATES, at_most, quoted
 
 
 def state_matrix(value: Any, reader: Reader) -> Entries:
@@ -26,6 +27,8 @@ def identity(size: int) -> Entries:
 
 def input_matrix(value: Any, states: int, reader: Reader) -> Entries:
     """A flat list is a column, unless there is one state."""
+    if isinstance(value, str) and re.fullmatch(r"\s*[-+−]?\d+,\d+\s*", value):
+        raise InputError(f"B is {quoted(value)}, which may have a decimal comma: write 0.5, or put a row in brackets")
     rows, flat = rows_of(value, "B")
     if flat and states > 1:
         rows = [[entry] for entry in rows[0]]

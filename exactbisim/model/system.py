@@ -1,6 +1,7 @@
 """`System`, and the operations on it that are not public."""
 
 import graphlib
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -77,6 +78,8 @@ class System:
         reader = Reader(floats)
         if name is not None and not isinstance(name, str):
             raise InputError("name must be text, in quotes")
+        if name and not name.isascii() and re.search("[\ud800-\udfff]", name):
+            raise InputError("name is not valid Unicode")
         time = _time(time)
         if statespace.is_model(A):
             A, B, time, dt = statespace.unpack(A, B, time, dt, reader)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from typing import Any
 
 from exactbisim.errors import InputError
 from exactbisim.model.entries import placed
@@ -64,9 +65,9 @@ def _statements(text: str) -> Iterator[tuple[int, str]]:
         raise InputError(f"line {start}: the brackets do not match")
 
 
-def _reached(assigned: dict[str, list[tuple[int, str]]]) -> tuple[dict[str, str | None], dict[str, str]]:
+def _reached(assigned: dict[str, list[tuple[int, str]]]) -> tuple[dict[str, Any], dict[str, str]]:
     """The system's own variables, and the scalars that they refer to, directly or not."""
-    values: dict[str, str | None] = {}
+    values: dict[str, Any] = {}
     parameters: dict[str, str] = {}
     waiting = [(name, False) for name in VARIABLES if name in assigned]
     seen = set(waiting)
@@ -79,8 +80,9 @@ def _reached(assigned: dict[str, list[tuple[int, str]]]) -> tuple[dict[str, str 
             values |= {name: value[1:-1].replace("''", "'")} if is_text else {}
             continue
         place = f"line {line}, {name}"
-        value = value if value.startswith(("[", "{")) else f"({value})"  # outside brackets, `1 -2` is one number
-        entries = [entry for row in placed(value, place, split_rows) for entry in row]
+        # Outside brackets, `1 -2` is one number.
+        rows = placed(value, place, split_rows) if value.startswith(("[", "{")) or ":" in value else [[value]]
+        entries = [entry for row in rows for entry in row]
         if (is_parameter or name in ("dt", "Ts")) and len(entries) != 1:
             raise InputError(f"{place}: it is used as a number, but is a matrix; write matrices out entry by entry")
         for entry in dict.fromkeys(entries):
@@ -93,5 +95,5 @@ def _reached(assigned: dict[str, list[tuple[int, str]]]) -> tuple[dict[str, str 
         if is_parameter:
             parameters[name] = entries[0]
         else:
-            values[name] = entries[0] if name in ("dt", "Ts") else value
+            values[name] = entries[0] if name in ("dt", "Ts") else value if len(entries) > 1 else [entries]
     return values, parameters

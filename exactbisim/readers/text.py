@@ -17,6 +17,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+# Byte by byte, so that one stray byte does not spoil the ± of a file that is otherwise UTF-8.
+_LEGACY = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -44,7 +46,7 @@ def decoded(data: bytes) -> tuple[str, bool]:
     except UnicodeDecodeError:
         if marked or encoding != "utf-8":
             raise InputError(f"the file is cut short, or is not text in {encoding.upper()}") from None
-        text, assumed = data.decode("cp1252", errors="replace"), True
+        text, assumed = data.decode("utf-8", errors="surrogateescape").translate(_LEGACY), True
     if "\0" in text:
         raise InputError("this is not a text file")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
