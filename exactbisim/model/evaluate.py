@@ -1,5 +1,6 @@
 """The range of a term, and its slopes, as the unknowns behind its tolerances move in a box."""
 
+import contextlib
 import functools
 import operator
 from collections.abc import Callable, Iterable, Mapping
@@ -183,12 +184,11 @@ def _may_be_rational(term: Term) -> bool:
 
 def first_range(value: Value, least: int = 0) -> Interval:
     """The range at the lowest precision at which every operation is seen to be defined."""
-    for precision in _READING_PRECISIONS:
+    # Cancellation that the middle precisions cannot resolve takes long numbers.
+    precisions = _READING_PRECISIONS if isinstance(value, Term) and value.bits > 500 else _READING_PRECISIONS[:-1]
+    for precision in precisions[:-1]:
         if precision >= least:
-            try:
-                with ctx.workprec(precision):
-                    return Evaluation({}).range(value)
-            except Unsure:
-                if precision == _READING_PRECISIONS[-1]:
-                    raise
-    raise ValueError(f"no precision reaches {least}")
+            with contextlib.suppress(Unsure), ctx.workprec(precision):
+                return Evaluation({}).range(value)
+    with ctx.workprec(precisions[-1]):
+        return Evaluation({}).range(value)

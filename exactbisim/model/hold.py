@@ -22,6 +22,7 @@ from exactbisim.model.system import Resolved
 from exactbisim.model.terms import Term, Value, apply
 
 _MOST_MODES = 24
+_OVERFLOW = "exp(A·dt) is too large to write down: the plant is unstable, or dt is in the wrong unit"
 
 
 @dataclass(frozen=True)
@@ -76,6 +77,8 @@ def _exponential(matrix: _Affine, tick: Tick) -> _Affine:
         for _ in range(squarings):
             tick()
             result = result * result
+            if result.centre.trace().abs_lower() > size * arb(2) ** MAX_BITS:  # an eigenvalue, which only grows
+                raise Refusal(_OVERFLOW)
     return result
 
 
@@ -180,7 +183,7 @@ class Hold:
         balls = result.centre + result.spread()
         limit = arb(2) ** MAX_BITS
         if any(balls[place].abs_lower() > limit for place in self.places):
-            raise Refusal("exp(A·dt) is too large to write down: the plant is unstable, or dt is in the wrong unit")
+            raise Refusal(_OVERFLOW)
         return [point(self.exact[place]) if place in self.exact else from_ball(balls[place]) for place in self.places]
 
 

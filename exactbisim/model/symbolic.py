@@ -74,7 +74,7 @@ def is_equal(term: Term, guess: Fraction) -> bool:
     if term.size > 120 or _cost(term)[0] > 4000:
         return False
     value, target = _from_value(term), _from_value(guess)
-    steps = [sympy.expand, sympy.radsimp, sympy.expand_trig] if _cost(term)[1] <= 200 else []
+    steps = [sympy.expand, sympy.radsimp, sympy.sqrtdenest, sympy.expand_trig] if _cost(term)[1] <= 200 else []
     steps += [sympy.simplify] if steps and term.size <= 30 else []
     return bool(value == target) or any(sympy.expand(step(value)) == target for step in steps)
 

@@ -5,13 +5,14 @@ import re
 from typing import Any
 
 from exactbisim.errors import InputError
-from exactbisim.model.limits import MAX_BINARY_BYTES, MAX_ENTRIES, MAX_STATES, MAX_TEXT_BYTES, quoted
+from exactbisim.model.limits import MAX_BINARY_BYTES, MAX_LINES, MAX_PARAMETERS, MAX_TEXT_BYTES, at_most, quoted
 from exactbisim.model.system import System, with_notes
 from exactbisim.readers.document import located, system_keys
 from exactbisim.readers.syntax import parse_table
 from exactbisim.readers.text import Path, decoded, read_bytes
 from exactbisim.readers.workspace import Found
 
+_MOST_KEYS = 10 * MAX_PARAMETERS
 _FLAT_INPUTS = re.compile(r"""(?:^[ \t]*+|["'])(U|levels)["']?\s*+[=:]\s*+\[([-+−\d,\s]*+)\]""", re.M)
 
 
@@ -65,12 +66,12 @@ def _read(data: bytes, suffix: str, entry: str | None) -> Found:
 
 
 def _read_text(text: str, suffix: str, entry: str | None) -> Found:
+    for mark, limit, things in (("\n", MAX_LINES, "lines"), (",", MAX_LINES, "commas"), ("=", _MOST_KEYS, "keys")):
+        at_most(text.count(mark), limit, things, "it")  # now, as parsing such a file would take seconds
     if suffix == ".ifs" or entry is not None:
         from exactbisim.readers.ifs import read_ifs
 
         return read_ifs(text, entry)
-    if text.count(",") > MAX_ENTRIES + 2 * MAX_STATES**2:  # parsing it would take seconds
-        raise InputError(f"it has too many entries: the limit is {MAX_ENTRIES:,} in a matrix")
     if suffix == ".m":
         from exactbisim.readers.script import read_script
 

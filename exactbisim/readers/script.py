@@ -60,7 +60,7 @@ def _statements(text: str) -> Iterator[tuple[int, str]]:
             pieces, start = [], line
         elif piece[0] not in "%#":
             pieces.append(" " if piece.startswith("...") else piece)
-            at_most(len(pieces) // 8, MAX_ENTRIES, "or more entries", f"line {start}")
+            at_most(len(pieces) // 4, MAX_ENTRIES, "or more entries", f"line {start}")
     if depth:
         raise InputError(f"line {start}: the brackets do not match")
 

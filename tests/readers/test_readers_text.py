@@ -98,6 +98,7 @@ REFUSALS = [
     ("s.json", '{"A": ' + "[" * 60 + "]" * 60 + "}", "limit"),
     ("s.toml", "a." * 9000 + "a = 1", "limit"),
     ("s.toml", " " * 9_000_000, "limit"),
+    ("s.toml", "U = [" + "0," * 300_000, "limit"),
     ("s.toml", b"\x80\x04K\x01.", "pickle"),
     ("s.toml", b"A = 1\0\0\0", "not a text file"),
     ("s.m", "A = 0.5; U = [0 1];\nA(1) = 2;", "line 2.*only plain assignments"),
