@@ -1,0 +1,139 @@
+"""Solving points on a Dask cluster."""
+
+import logging
+import pickle
+import threading
+import time
+from collections import Counter, deque
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from importlib import metadata
+from typing import Any
+
+from exactbisim.errors import InputError
+from exactbisim.model.limits import quoted
+from exactbisim.sweep.grid import Point
+from exactbisim.sweep.outcome import Answer, failed
+from exactbisim.sweep.plan import Plan
+from exactbisim.sweep.worker import TRIES, Worker
+
+CONNECT_SECONDS = 5
+BATCH_SECONDS = 1.0
+MAX_BATCH = 32
+
+_this_thread = threading.local()
+
+
+def _version() -> str:
+    try:
+        return metadata.version("exactbisim")
+    except metadata.PackageNotFoundError:
+        return "(not installed)"
+
+
+def solve_batch(version: str, plan: bytes, points: Sequence[Point], timeout: float) -> list[Answer]:
+    """The Dask task: answers for the first points. The rest go back, so that they do not queue behind a slow one."""
+    if not hasattr(_this_thread, "worker"):
+        _this_thread.worker, _this_thread.version = Worker(), _version()
+    if version != _this_thread.version:
+        raise InputError(f"a worker has exactbisim {_this_thread.version}, but this is {version}")
+    answers, opened, end = [], pickle.loads(plan), time.monotonic() + BATCH_SECONDS
+    for point in points:
+        answers.append(_this_thread.worker.solve(opened, point, timeout))
+        if time.monotonic() > end:
+            break
+    return answers
+
+
+class Cluster:
+    def __init__(self, client: Any, address: str, note: Callable[[str], None]) -> None:
+        self._client, self._address, self._note = client, address, note
+        self._threads: int | None = None
+        self._asked = -BATCH_SECONDS
+
+    def _lost(self) -> InputError:
+        return InputError(f"--scheduler: lost the Dask scheduler at {self._address}, or it cancelled the work")
+
+    def _capacity(self) -> int:
+        """Asked again and again, since workers come and go."""
+        if time.monotonic() > self._asked + BATCH_SECONDS:
+            threads = sum(self._client.sync(self._client.scheduler.ncores, callback_timeout=60).values())
+            if not threads and self._threads != 0:
+                self._note(f"The scheduler at {self._address} has no workers; waiting for one.")
+            self._threads, self._asked = threads, time.monotonic()
+        return self._threads or 1
+
+    def solve(self, plan: Plan, points: Sequence[Point], timeout: float) -> Generator[Answer, None, None]:
+        try:
+            yield from self._solve(plan, points, timeout)
+        except Exception as error:
+            # Dask has no one exception for a scheduler that is gone: it depends on the call that first notices.
+            if isinstance(error, OSError) or self._client.status != "running":
+                raise self._lost() from None
+            raise
+
+    def _solve(self, plan: Plan, points: Sequence[Point], timeout: float) -> Iterator[Answer]:
+        from distributed import KilledWorker, wait
+
+        waiting, deaths, version, packed = deque(points), Counter[Point](), _version(), pickle.dumps(plan)
+        running: dict[Any, list[Point]] = {}
+        while waiting or running:
+            threads = self._capacity()
+            while waiting and len(running) < 3 * threads + 2:
+                count = 1 if deaths[waiting[0]] else max(1, min(MAX_BATCH, len(waiting) // (8 * threads)))
+                batch = [waiting.popleft() for _ in range(count)]
+                running[self._client.submit(solve_batch, version, packed, batch, timeout, pure=False)] = batch
+            with suppress(TimeoutError):
+                wait(list(running), timeout=BATCH_SECONDS, return_when="FIRST_COMPLETED")
+            # A finished task whose worker has since died is "lost", and Dask runs it again.
+            for future in [future for future in running if future.status in ("finished", "error", "cancelled")]:
+                if future.cancelled():
+                    raise self._lost()
+                batch = running.pop(future)
+                try:
+                    answers = future.result()
+                except KilledWorker:
+                    deaths.update(batch)
+                    yield from (failed(p, "its Dask worker died again and again") for p in batch if deaths[p] >= TRIES)
+                    waiting.extendleft(point for point in batch if deaths[point] < TRIES)
+                except Exception as error:
+                    if future.cancelled():
+                        raise self._lost() from None
+                    raise InputError(
+                        f"--scheduler: the cluster could not run the sweep: {_first_line(error)}. "
+                        f"The scheduler and every worker need exactbisim {version}"
+                    ) from None
+                else:
+                    waiting.extendleft(batch[len(answers) :])
+                    yield from answers
+
+
+def _first_line(error: BaseException) -> str:
+    return str(error).strip().partition("\n")[0].rstrip(".") or type(error).__name__
+
+
+@contextmanager
+def connect(address: str, note: Callable[[str], None]) -> Iterator[Cluster]:
+    if not address.strip():  # Dask would take that as a wish for a new cluster
+        raise InputError("--scheduler: the address is empty; expected one such as tcp://HOST:8786")
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("--scheduler needs Dask: pip install 'exactbisim[cluster]'") from None
+    log = logging.getLogger("distributed")
+    level = log.level
+    log.setLevel(logging.CRITICAL + 1)  # it logs tracebacks for what is reported here in a line
+    try:
+        try:
+            client = Client(address.strip(), timeout=CONNECT_SECONDS, set_as_default=False, name="exactbisim")
+        except Exception as error:
+            cause = f"no answer within {CONNECT_SECONDS} s" if isinstance(error, OSError) else _first_line(error)
+            raise InputError(f"--scheduler: cannot reach a Dask scheduler at {quoted(address)}: {cause}") from None
+        try:
+            with client.as_current():
+                yield Cluster(client, address.strip(), note)
+        finally:
+            with suppress(OSError):
+                client.close(timeout=CONNECT_SECONDS)
+    finally:
+        log.setLevel(level)

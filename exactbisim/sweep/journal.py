@@ -1,0 +1,50 @@
+"""The lines of a sweep's journal: one for each finished point."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from typing import Any
+
+from exactbisim.model.numbers import text
+from exactbisim.sweep.outcome import CERTIFIED, VERDICTS, Outcome
+
+
+@dataclass(frozen=True, slots=True)
+class Line:
+    outcome: Outcome
+    sha256: str | None  # of the certificate's file
+
+
+def digest(value: Any) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True, separators=(",", ":")).encode()).hexdigest()
+
+
+def written(line: Line, seal: str) -> bytes:
+    """`seal` stands for the sweep, so a line that was changed, or that is another sweep's, fails its check."""
+    outcome = line.outcome
+    record = {
+        "point": outcome.point,
+        "verdict": outcome.verdict,
+        "classes": None if outcome.classes is None else text(outcome.classes),
+        "note": outcome.note,
+        "timeout": None if outcome.timeout is None else repr(float(outcome.timeout)),
+        "sha256": line.sha256,
+    }
+    return json.dumps(record | {"check": digest([seal, record])[:16]}).encode() + b"\n"
+
+
+def parsed(words: str, seal: str) -> Line | None:
+    """None for a line that is not as it was written."""
+    try:
+        record = json.loads(words)
+        if record.pop("check") != digest([seal, record])[:16]:
+            return None
+        verdict, classes, timeout, sha256 = (record[key] for key in ("verdict", "classes", "timeout", "sha256"))
+        if verdict not in VERDICTS or (verdict in CERTIFIED) != (sha256 is not None):
+            return None
+        point = tuple(record["point"])
+        return Line(
+            Outcome(point, verdict, classes and int(classes), record["note"], timeout and float(timeout)), sha256
+        )
+    except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
+        return None

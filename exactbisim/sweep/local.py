@@ -1,0 +1,57 @@
+"""Solving points on this machine's cores."""
+
+import os
+import queue
+import threading
+from collections import deque
+from collections.abc import Generator, Sequence
+from contextlib import suppress
+
+from exactbisim.sweep.grid import Point
+from exactbisim.sweep.outcome import Answer
+from exactbisim.sweep.plan import Plan
+from exactbisim.sweep.worker import Worker
+
+BACKLOG = 16  # answers that each worker may be ahead of the disk
+
+
+def cores() -> int:
+    """Those that this process may use, which under a batch system are fewer than the machine has."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def solve_locally(jobs: int, plan: Plan, points: Sequence[Point], timeout: float) -> Generator[Answer, None, None]:
+    """An answer for each point, as they come. Points go out one by one, as their costs differ a thousandfold."""
+    waiting, workers = deque(points), [Worker() for _ in range(min(jobs, len(points)))]
+    answers: queue.SimpleQueue[Answer | Exception] = queue.SimpleQueue()
+    room = threading.Semaphore(BACKLOG * len(workers))
+
+    def feed(worker: Worker) -> None:
+        while room.acquire():
+            try:
+                point = waiting.popleft()
+            except IndexError:
+                return worker.close()
+            try:
+                answers.put(worker.solve(plan, point, timeout))
+            except Exception as error:
+                return answers.put(error)
+
+    def take() -> Answer | Exception:
+        while True:
+            with suppress(queue.Empty):  # Ctrl-C does not break a wait without end on every system
+                return answers.get(timeout=0.5)
+
+    try:
+        for worker in workers:
+            threading.Thread(target=feed, args=(worker,), daemon=True).start()
+        for _ in points:
+            if isinstance(answer := take(), Exception):
+                raise answer
+            yield answer
+            room.release()
+    finally:
+        waiting.clear()
+        for worker in workers:
+            room.release()
+            worker.close()

@@ -1,0 +1,40 @@
+"""What became of one point."""
+
+from dataclasses import dataclass
+
+from exactbisim.sweep.grid import Point
+
+# After the five of `certify`: there is no system at this point; and exactbisim itself broke down there.
+VERDICTS = ("separated", "connected", "unstable", "marginal", "undecided", "invalid", "failed")
+CERTIFIED = ("separated", "connected")
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    """`timeout` is the time that the point was given, if more might give a better answer; else None."""
+
+    point: Point
+    verdict: str
+    classes: int | None = None
+    note: str = ""
+    timeout: float | None = None
+
+    def is_due(self, timeout: float) -> bool:
+        """Whether a run with this timeout tries again. An equal one does not, or every restart would wait it out."""
+        return self.verdict == "failed" or (self.timeout is not None and self.timeout < timeout)
+
+
+@dataclass(frozen=True)
+class Answer:
+    """The certificate travels as bytes, since workers share no file system with the folder."""
+
+    outcome: Outcome
+    certificate: bytes | None = None
+
+
+def timed_out(point: Point, timeout: float) -> Answer:
+    return Answer(Outcome(point, "undecided", note="timeout", timeout=timeout))
+
+
+def failed(point: Point, cause: str) -> Answer:
+    return Answer(Outcome(point, "failed", note=cause))

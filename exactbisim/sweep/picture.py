@@ -1,0 +1,161 @@
+"""The map of a sweep. Importing this module needs Matplotlib."""
+
+import io
+import textwrap
+import warnings
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+from matplotlib import style
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+
+from exactbisim.model.numbers import approximate
+from exactbisim.sweep.grid import Axis, spelt
+from exactbisim.sweep.outcome import Outcome
+from exactbisim.sweep.plan import Plan
+
+MAX_MARKS = 30  # along an axis; a finer grid is drawn as tiles
+
+# Blues against Okabe and Ito's warm colours, which also differ in lightness. Marks differ in shape as well.
+_BLUES = (("#0072B2", "o"), ("#56B4E9", "p"), ("#003A66", "h"), ("#B5DDF5", "*"))
+_OTHERS = {
+    "connected": ("#E69F00", "s"),
+    "unstable": ("#D4D4D4", "^"),
+    "marginal": ("#F0E442", "D"),
+    "undecided": ("#000000", "X"),
+    "invalid": ("#FFFFFF", "v"),
+    "failed": ("#882255", "P"),
+}
+# Names are the user's text, never mathematics; and journals refuse Type 3 fonts.
+_SETTINGS = {"text.parse_math": False, "pdf.fonttype": 42, "font.size": 9}
+
+
+@dataclass(frozen=True)
+class Group:
+    """Points that look alike. `indices` has a row for each point."""
+
+    label: str
+    colour: str
+    marker: str
+    indices: np.ndarray
+
+
+def groups_of(outcomes: Sequence[Outcome]) -> list[Group]:
+    """One for each verdict. The separated points are split by their classes, into as many ranges as there are blues."""
+    counts = sorted({outcome.classes for outcome in outcomes if outcome.classes})
+    shades, groups = min(len(counts), len(_BLUES)), []
+    for shade, look in enumerate(_BLUES[:shades]):
+        part = counts[shade * len(counts) // shades : (shade + 1) * len(counts) // shades]
+        span = " to ".join(approximate(Fraction(count)) for count in sorted({part[0], part[-1]}))
+        chosen = [outcome.point for outcome in outcomes if part[0] <= (outcome.classes or 0) <= part[-1]]
+        groups.append(Group(f"separated, {span} classes", *look, np.array(chosen)))
+    for verdict, look in _OTHERS.items():
+        if chosen := [outcome.point for outcome in outcomes if outcome.verdict == verdict]:
+            groups.append(Group(verdict, *look, np.array(chosen)))
+    return groups
+
+
+@dataclass(frozen=True)
+class Scale:
+    """Where an axis's points are drawn: at their values, or at their indices if floats cannot tell the values apart."""
+
+    label: str
+    first: float
+    step: float
+    count: int
+
+    @classmethod
+    def of(cls, axis: Axis) -> "Scale":
+        largest = max(abs(axis.first), abs(axis.last))
+        if axis.count == 1:
+            return cls(f"{axis.name} = {_short(axis.first)}", 0, 1, 1)
+        if 1e-100 < largest < 1e100 and abs(axis.step) * 10**9 > largest:
+            return cls(axis.name, float(axis.first), float(axis.step), axis.count)
+        return cls(f"i, where {axis.name} = {_short(axis.first)} + i × {approximate(axis.step)}", 0, 1, axis.count)
+
+    def at(self, indices: np.ndarray) -> np.ndarray:
+        return np.asarray(self.first + self.step * indices)
+
+    @property
+    def edges(self) -> tuple[float, float]:
+        return self.first - self.step / 2, self.first + self.step * (self.count - 0.5)
+
+
+def _short(value: Fraction) -> str:
+    return spelt(value) if len(spelt(value)) <= 34 else f"≈{approximate(value)}"
+
+
+def _mark(frame: Axes, group: Group, x: np.ndarray, y: np.ndarray, size: float) -> None:
+    crowded = len(x) > 200  # outlines would merge, and hide the colour
+    edge = group.colour if crowded and group.colour != "#FFFFFF" else "#333333"
+    frame.plot(x, y, ls="", marker=group.marker, ms=size, mfc=group.colour, mec=edge, mew=0.4, rasterized=len(x) > 5000)
+
+
+def _line(frame: Axes, scale: Scale, groups: list[Group]) -> None:
+    """A row for each verdict, so that a lone point cannot hide among its neighbours."""
+    for row, group in enumerate(groups):
+        _mark(frame, group, scale.at(group.indices[:, 0]), np.full(len(group.indices), row), 5.5)
+    frame.set_yticks(range(len(groups)), [f"{group.label} ({len(group.indices):,})" for group in groups])
+    frame.set_ylim(len(groups) - 0.4, -0.6)
+    frame.grid(axis="x", color="#E8E8E8")
+
+
+def _plane(figure: Figure, frame: Axes, across: Scale, up: Scale, groups: list[Group]) -> None:
+    tiled = (most := max(across.count, up.count)) > MAX_MARKS
+    if tiled:
+        tiles = np.zeros((up.count, across.count, 3), dtype=np.uint8)
+        for group in groups:
+            tiles[group.indices[:, 1], group.indices[:, 0]] = [round(255 * part) for part in to_rgb(group.colour)]
+        frame.imshow(tiles, origin="lower", extent=(*across.edges, *up.edges), aspect="auto", interpolation="none")
+    else:
+        for group in groups:
+            _mark(frame, group, across.at(group.indices[:, 0]), up.at(group.indices[:, 1]), min(11, 190 / most))
+    frame.set(xlim=sorted(across.edges), ylim=sorted(up.edges), ylabel=up.label)
+    frame.set_box_aspect(1)
+    if up.count == 1:
+        frame.set_yticks([])
+    keys = [
+        Line2D([], [], ls="", marker="s" if tiled else group.marker, ms=8, mfc=group.colour, mec="#333333", mew=0.4)
+        for group in groups
+    ]
+    labels = [f"{group.label} ({len(group.indices):,})" for group in groups]
+    figure.legend(keys, labels, loc="outside right center", frameon=False)
+
+
+def figure_of(plan: Plan, outcomes: Sequence[Outcome]) -> Figure:
+    groups, scales = groups_of(outcomes), [Scale.of(axis) for axis in plan.axes]
+    figure = Figure((7, 4.9 if len(scales) == 2 else 1.3 + 0.35 * len(groups)), layout="constrained")
+    frame = figure.add_subplot()
+    if len(scales) == 2:
+        _plane(figure, frame, scales[0], scales[1], groups)
+    else:
+        _line(frame, scales[0], groups)
+    frame.set_xlabel(scales[0].label)
+    if scales[0].count == 1:
+        frame.set_xticks([])
+    else:
+        frame.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    name = "".join(c if c.isprintable() else " " for c in plan.system.name or "")
+    frame.set_title(textwrap.fill(name, 55, max_lines=2, placeholder=" …"))
+    grid = " × ".join(f"{axis.count:,}" for axis in plan.axes)
+    figure.supxlabel(f"Verdicts on a grid of {grid}. Nothing is claimed between its points.", size=8, color="#555555")
+    return figure
+
+
+def pictures(plan: Plan, outcomes: Sequence[Outcome], kinds: Iterable[str]) -> dict[str, bytes]:
+    found = {}
+    with style.context(["default", _SETTINGS]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure = figure_of(plan, outcomes)
+        dpi = min(600, max(200, *(axis.count // 3 for axis in plan.axes)))  # a pixel for each tile, within reason
+        for kind in kinds:
+            stream = io.BytesIO()
+            figure.savefig(stream, format=kind, dpi=dpi, metadata={"CreationDate": None} if kind == "pdf" else None)
+            found[kind] = stream.getvalue()
+    return found

@@ -1,0 +1,74 @@
+"""The program that a worker process runs: pickled tasks on standard input, answers on standard output."""
+
+import math
+import os
+import pickle
+import queue
+import sys
+import threading
+from contextlib import suppress
+from typing import TypeAlias
+
+from exactbisim.certificate.record import dumps
+from exactbisim.certification.run import Attempt, budget_of
+from exactbisim.errors import InputError
+from exactbisim.sweep.grid import Point
+from exactbisim.sweep.outcome import Answer, Outcome, failed, timed_out
+from exactbisim.sweep.plan import Plan
+
+IDLE_SECONDS = 10  # a Dask worker outlives the sweep, and its solvers should not
+
+Task: TypeAlias = tuple[Plan | None, Point, float]  # None: the plan of the task before
+
+
+def solve(plan: Plan, point: Point, timeout: float) -> Answer:
+    try:
+        attempt = Attempt(plan.system_at(point), plan.request, budget_of(timeout))
+        result = attempt.result()
+    except InputError as error:
+        return Answer(Outcome(point, "invalid", note=str(error)))
+    except Exception as error:  # one point's fault must not cost the others
+        return failed(point, f"internal error: {type(error).__name__}: {error}")
+    summary, survey = result.summary, attempt.search and attempt.search.survey
+    if result.verdict == "undecided":
+        if summary["cause"] == "timeout":
+            return timed_out(point, timeout)
+        return Answer(Outcome(point, "undecided", note=summary["cause"]))
+    classes, note = summary["classes"], ""
+    if classes and classes < (attempt.request.classes or 0):
+        note = "fewer classes than were asked for"
+    elif classes and survey and survey.timed_out:
+        note = "more time may give more classes"
+    outcome = Outcome(point, result.verdict, classes, note, timeout if note and timeout < math.inf else None)
+    return Answer(outcome, dumps(result.certificate).encode() if result.certificate else None)
+
+
+def _listen(tasks: "queue.SimpleQueue[Task]") -> None:
+    """The pipe closes however the parent ends, kill -9 too, so no orphan works on."""
+    try:
+        with suppress(EOFError, pickle.UnpicklingError):
+            while True:
+                tasks.put(pickle.load(sys.stdin.buffer))
+    finally:
+        os._exit(0)
+
+
+def _serve() -> None:
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # what a library prints must not get among the answers
+    tasks: queue.SimpleQueue[Task] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(tasks,), daemon=True).start()
+    plan, reply = None, pickle.dumps("ready")
+    with suppress(queue.Empty, BrokenPipeError):
+        while True:
+            answers.write(reply)
+            answers.flush()
+            sent, point, timeout = tasks.get(timeout=IDLE_SECONDS)
+            plan = sent or plan
+            assert plan is not None
+            reply = pickle.dumps(solve(plan, point, timeout))
+    os._exit(0)  # an orderly exit would wait for standard input, which the listener holds
+
+
+if __name__ == "__main__":
+    _serve()

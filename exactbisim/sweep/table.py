@@ -1,0 +1,37 @@
+"""The CSV. It holds no timings, so that equal answers give equal bytes."""
+
+import csv
+import io
+from collections.abc import Sequence
+
+from exactbisim.model.numbers import approximate, text
+from exactbisim.sweep.folder import certificate_name
+from exactbisim.sweep.grid import Axis, spelt
+from exactbisim.sweep.outcome import CERTIFIED, Outcome
+
+NAME = "results.csv"
+_COLUMNS = ("verdict", "classes", "certificate", "note")
+
+
+def _header(axes: tuple[Axis, ...]) -> list[str]:
+    names: list[str] = []
+    for name in [axis.name for axis in axes] + [f"{axis.name}_float" for axis in axes]:
+        while name in (*names, *_COLUMNS):
+            name += "_"
+        names.append(name)
+    return [*names[: len(axes)], *_COLUMNS, *names[len(axes) :]]
+
+
+def table(axes: tuple[Axis, ...], outcomes: Sequence[Outcome]) -> str:
+    values = [[(spelt(v), approximate(v, 17)) for v in map(axis.value, range(axis.count))] for axis in axes]
+    stream = io.StringIO()
+    writer = csv.writer(stream, lineterminator="\n")
+    writer.writerow(_header(axes))
+    for outcome in outcomes:
+        exact, rounded = zip(*(column[index] for column, index in zip(values, outcome.point)))
+        classes = "" if outcome.classes is None else text(outcome.classes)
+        certificate = certificate_name(axes, outcome.point) if outcome.verdict in CERTIFIED else ""
+        note = " ".join(outcome.note.split())
+        note = f"'{note}" if note.startswith(("=", "+", "-", "@")) else note  # or a spreadsheet would run it
+        writer.writerow([*exact, outcome.verdict, classes, certificate, note, *rounded])
+    return stream.getvalue()
