@@ -153,5 +153,10 @@ def _inside(source: Hold | _Listed, targets: list[Interval]) -> bool:
     precision, nominal = _settled(source, 64 + _GUARD, decisive)
     if hopeless(nominal) or not source.unknowns:
         return held(nominal)
-    with ctx.workprec(precision):
-        return any(map(held, _narrowing(source, 1)))
+    # A nominal value that happens to be exact says nothing of the precision that the values round it need.
+    longest = max(length(target.radius) for target in targets)
+    for enough in (precision, 4 * precision + 2 * longest):
+        with ctx.workprec(enough):
+            if any(map(held, _narrowing(source, 1))):
+                return True
+    return False

@@ -26,7 +26,7 @@ def _exactly(system: System) -> Enclosure | None:
 def enclose(system: System, bits: int = 64, tick: Callable[[], None] | None = None) -> Enclosure:
     """A box that holds the discrete-time system, each entry to about `bits` bits unless a tolerance is wider.
 
-    `tick` is called regularly, and may raise to end the work.
+    `tick` is called regularly, and may raise to end the work. Raises `Undecided` if the hold cannot be bounded.
     """
     if exact := _exactly(system):
         return exact

@@ -197,3 +197,8 @@ def test_tick_can_end_the_work():
 
     with pytest.raises(TimeoutError):
         enclose(System(-1, U=[0], time="continuous", dt=1), tick=tick)
+
+
+def test_contains_where_only_the_nominal_value_is_exact():
+    system = System([["log((1 ± 0.5)^1e-400)"]], U=[0])
+    assert contains(enclose(system, 256), system)
