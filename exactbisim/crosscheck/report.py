@@ -1,0 +1,176 @@
+"""An outcome as JSON and as text. Inputs, classes and points are counted as the claim counts them."""
+
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from flint import fmpq, fmpq_mat
+
+from exactbisim.certificate.claims import bounds_record
+from exactbisim.crosscheck.items import Item, Shown
+from exactbisim.crosscheck.run import Outcome
+from exactbisim.model.exact import to_fraction
+from exactbisim.model.numbers import approximate, readable, text
+from exactbisim.search.paper import outward
+
+LONGEST = 600  # bits of a value in JSON, past which it is enclosed
+MOST_POINTS = 10  # rows of the table; the reasons are capped alike
+ORDER = ("rho", "gamma", "contraction", "kappa", "k", "test", "l_k", "d_k", "radius", "eta", "classes", "transitions")
+NAMES = {"rho": "ρ(A)", "gamma": "γ", "contraction": "‖T⁻¹AT‖₁", "kappa": "κ", "test": "d_k ≥ κ·l_k"}
+FAULTS = {
+    "hypothesis": "a hypothesis fails",
+    "values": "values are off",
+    "test": "the test fails",
+    "first-k": "k is not the first",
+    "transitions": "transitions are wrong",
+    "points": "points are misplaced",
+}
+
+
+def _ordered(outcome: Outcome) -> list[Item]:
+    return sorted(outcome.items, key=lambda item: ORDER.index(item.name) if item.name in ORDER else len(ORDER))
+
+
+def _kinds(outcome: Outcome, status: str) -> list[str]:
+    return list(dict.fromkeys(item.kind for item in _ordered(outcome) if item.status == status and item.reason))
+
+
+def _stored(value: Shown) -> Any:
+    if not isinstance(value, tuple):
+        return value
+    is_short = value[0] == value[1] and value[0].p.bit_length() + value[0].q.bit_length() <= LONGEST
+    return bounds_record(value if is_short else outward(value, 25))
+
+
+def _error(item: Item) -> str | None:
+    return None if item.error is None else approximate(to_fraction(item.error), 2)
+
+
+def _coordinates(x: fmpq_mat) -> list[str]:
+    return [str(entry) for entry in x.entries()]
+
+
+def summary(outcome: Outcome) -> dict[str, Any]:
+    classes, judgement, base = outcome.classes, outcome.judgement, outcome.claim.base
+    judged: dict[str, Any] = {"verdict": judgement.verdict, "message": _about_classes(outcome)}
+    if classes:
+        judged |= {"count": classes.count, "k": classes.k, "radius": str(classes.radius), "eta": classes.eta}
+        judged["blocks"] = [[u + base for u in block] for block in classes.blocks]
+    if found := judgement.counterexample:
+        witness: dict[str, Any] = {"reason": found.reason}
+        if found.point is not None:
+            witness |= {"point": _coordinates(found.point), "classes": [number + base for number in found.classes]}
+        if found.image is not None and found.letter is not None:
+            witness |= {"input": found.letter + base, "image": _coordinates(found.image)}
+        judged["counterexample"] = witness
+    if outcome.safe_radius:
+        judged["safe_radius"] = str(outcome.safe_radius)
+    listed = [
+        {"name": item.name, "claimed": _stored(item.claimed), "exact": _stored(item.exact), "error": _error(item)}
+        | {"status": item.status, "reason": item.reason or None}
+        for item in _ordered(outcome)
+    ]
+    return {
+        "verdict": outcome.verdict,
+        "faults": _kinds(outcome, "wrong"),
+        "rounding": _kinds(outcome, "rounding"),
+        "algorithm": outcome.claim.algorithm,
+        "index_base": base,
+        "tolerance": text(outcome.tolerance),
+        "items": listed,
+        "classes": judged,
+        "notes": list(outcome.notes),
+    }
+
+
+def _exactly(value: fmpq) -> str:
+    """As a decimal if it is one, and otherwise as a fraction."""
+    fraction, places = to_fraction(value), int(value.q.bit_length())
+    if fraction.denominator == 1 or places > 400 or 10**places % fraction.denominator:
+        return str(value)
+    digits = Decimal(fraction.numerator * 10**places // fraction.denominator).as_tuple()
+    return approximate(fraction, max(1, len(digits.digits)))
+
+
+def _point(x: fmpq_mat) -> str:
+    entries = [_exactly(entry) for entry in x.entries()]
+    if max(map(len, entries)) > 120:
+        return f"≈({', '.join(approximate(to_fraction(entry), 20) for entry in x.entries())}) (exact with --json)"
+    return entries[0] if len(entries) == 1 else f"({', '.join(entries)})"
+
+
+def _cell(value: Shown) -> str:
+    if not isinstance(value, tuple):
+        return "" if value is None else value if isinstance(value, str) else readable(Fraction(value))
+    if value[0] == value[1] and len(exact := _exactly(value[0])) <= 24:
+        return exact
+    lower, upper = (approximate(to_fraction(x), 17) for x in value)
+    return f"≈{lower}" if lower == upper else f"{lower} to {upper}"
+
+
+def _about_classes(outcome: Outcome) -> str:
+    judgement, base = outcome.judgement, outcome.claim.base
+    found = judgement.counterexample
+    if judgement.verdict == "holds":
+        return judgement.words
+    if found is None:
+        return f"The classes are undecided: {judgement.words}."
+    if found.point is None:
+        return "The radius is not positive, so the classes are empty."
+    names = [f"class {text(number + base)}" for number in found.classes]
+    if found.image is None or found.letter is None:
+        return f"The point {_point(found.point)} lies in both {names[0]} and {names[1]}."
+    return (
+        f"The point {_point(found.point)} lies in {names[0]}, and input {found.letter + base} takes it to "
+        f"{_point(found.image)}, which lies in no class."
+    )
+
+
+def _headline(outcome: Outcome) -> str:
+    verdict, holds = outcome.verdict, outcome.judgement.verdict == "holds"
+    if verdict == "right":
+        return "the result agrees with exact arithmetic, and its classes are a bisimulation."
+    if verdict == "rounding":
+        return "a comparison went the other way only by rounding, but the classes are a bisimulation all the same."
+    if verdict == "refuted":
+        return "the classes are not a bisimulation."
+    about = "are a bisimulation" if holds else "are neither proved nor refuted"
+    if verdict == "undecided":
+        return f"no fault was found, but not everything was settled. The classes {about}."
+    return (
+        f"{'; '.join(FAULTS[kind] for kind in _kinds(outcome, 'wrong'))}. The classes {about}{' all the same' * holds}."
+    )
+
+
+def report_text(outcome: Outcome) -> str:
+    listed = _ordered(outcome)
+    points = sorted((item for item in listed if item.kind == "points"), key=lambda item: item.status == "right")
+    hidden = points[MOST_POINTS:]
+    listed = [item for item in listed if item.kind != "points"] + points[:MOST_POINTS]
+    table = [["item", "claimed", "exact", "error", ""]]
+    for item in listed:
+        status = "" if item.status == "right" and item.claimed is None else item.status
+        table.append(
+            [NAMES.get(item.name, item.name), _cell(item.claimed), _cell(item.exact), _error(item) or "", status]
+        )
+    widths = [max(map(len, column)) for column in zip(*table)]
+    lines = [f"{outcome.verdict}: {_headline(outcome)}", ""]
+    lines += ["  ".join(map(str.ljust, row, widths)).rstrip() for row in table]
+    if hidden:
+        right = sum(item.status == "right" for item in hidden)
+        lines.append(f"and {len(hidden)} more points, {right} of them right; --json lists all")
+    lines += ["", *(f"{item.status}: {item.reason}." for item in listed if item.reason)]
+    if classes := outcome.classes:
+        blocks = [[u + outcome.claim.base for u in block] for block in classes.blocks]
+        refined = f", eta = {classes.eta}" if outcome.claim.algorithm == 2 else ""
+        lines.append(
+            f"Judged: Algorithm {outcome.claim.algorithm} with k = {classes.k}, blocks {blocks}{refined} "
+            f"and radius {_cell((classes.radius,) * 2)}."
+        )
+    if outcome.judgement.verdict != "holds":
+        lines.append(_about_classes(outcome))
+    if outcome.safe_radius:
+        lines.append(f"With the radius {_exactly(outcome.safe_radius)} they would be a bisimulation.")
+    lines += [f"note: {words}" for words in outcome.notes]
+    lines.append(f"Values may be off by a relative {approximate(outcome.tolerance)}. The classes are judged exactly.")
+    return "\n".join(lines)
