@@ -74,10 +74,10 @@ class Scale:
     def of(cls, axis: Axis) -> "Scale":
         largest = max(abs(axis.first), abs(axis.last))
         if axis.count == 1:
-            return cls(f"{axis.name} = {_short(axis.first)}", 0, 1, 1)
+            return cls(_start(axis), 0, 1, 1)
         if 1e-100 < largest < 1e100 and abs(axis.step) * 10**9 > largest:
             return cls(axis.name, float(axis.first), float(axis.step), axis.count)
-        return cls(f"i, where {axis.name} = {_short(axis.first)} + i × {approximate(axis.step)}", 0, 1, axis.count)
+        return cls(f"i, where {_start(axis)} + i × {approximate(axis.step)}", 0, 1, axis.count)
 
     def at(self, indices: np.ndarray) -> np.ndarray:
         return np.asarray(self.first + self.step * indices)
@@ -87,8 +87,9 @@ class Scale:
         return self.first - self.step / 2, self.first + self.step * (self.count - 0.5)
 
 
-def _short(value: Fraction) -> str:
-    return spelt(value) if len(spelt(value)) <= 34 else f"≈{approximate(value)}"
+def _start(axis: Axis) -> str:
+    exact = spelt(axis.first)
+    return f"{axis.name} = {exact}" if len(exact) <= 34 else f"{axis.name} ≈ {approximate(axis.first, 25)}"
 
 
 def _mark(frame: Axes, group: Group, x: np.ndarray, y: np.ndarray, size: float) -> None:
@@ -117,7 +118,6 @@ def _plane(figure: Figure, frame: Axes, across: Scale, up: Scale, groups: list[G
         for group in groups:
             _mark(frame, group, across.at(group.indices[:, 0]), up.at(group.indices[:, 1]), min(11, 190 / most))
     frame.set(xlim=sorted(across.edges), ylim=sorted(up.edges), ylabel=up.label)
-    frame.set_box_aspect(1)
     if up.count == 1:
         frame.set_yticks([])
     keys = [
@@ -130,7 +130,7 @@ def _plane(figure: Figure, frame: Axes, across: Scale, up: Scale, groups: list[G
 
 def figure_of(plan: Plan, outcomes: Sequence[Outcome]) -> Figure:
     groups, scales = groups_of(outcomes), [Scale.of(axis) for axis in plan.axes]
-    figure = Figure((7, 4.9 if len(scales) == 2 else 1.3 + 0.35 * len(groups)), layout="constrained")
+    figure = Figure((7.2, 5 if len(scales) == 2 else 1.3 + 0.35 * len(groups)), layout="constrained")
     frame = figure.add_subplot()
     if len(scales) == 2:
         _plane(figure, frame, scales[0], scales[1], groups)
@@ -144,7 +144,7 @@ def figure_of(plan: Plan, outcomes: Sequence[Outcome]) -> Figure:
     name = "".join(c if c.isprintable() else " " for c in plan.system.name or "")
     frame.set_title(textwrap.fill(name, 55, max_lines=2, placeholder=" …"))
     grid = " × ".join(f"{axis.count:,}" for axis in plan.axes)
-    figure.supxlabel(f"Verdicts on a grid of {grid}. Nothing is claimed between its points.", size=8, color="#555555")
+    figure.supxlabel(f"Verdicts at {grid} grid points. Nothing is claimed between them.", size=8, color="#555555")
     return figure
 
 

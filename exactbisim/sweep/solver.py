@@ -25,6 +25,7 @@ def solve(plan: Plan, point: Point, timeout: float) -> Answer:
     try:
         attempt = Attempt(plan.system_at(point), plan.request, budget_of(timeout))
         result = attempt.result()
+        certificate = dumps(result.certificate).encode() if result.certificate else None
     except InputError as error:
         return Answer(Outcome(point, "invalid", note=str(error)))
     except Exception as error:  # one point's fault must not cost the others
@@ -40,7 +41,7 @@ def solve(plan: Plan, point: Point, timeout: float) -> Answer:
     elif classes and survey and survey.timed_out:
         note = "more time may give more classes"
     outcome = Outcome(point, result.verdict, classes, note, timeout if note and timeout < math.inf else None)
-    return Answer(outcome, dumps(result.certificate).encode() if result.certificate else None)
+    return Answer(outcome, certificate)
 
 
 def _listen(tasks: "queue.SimpleQueue[Task]") -> None:
