@@ -29,6 +29,7 @@ class Mat:
 
     def __init__(self, rows: Sequence[Sequence[int]], den: int = 1) -> None:
         self.rows, self.den, self.height, self.width = rows, den, len(rows), len(rows[0])
+        self.size = self.height * self.width
 
     @staticmethod
     def of(rows: Sequence[Sequence[Fraction | int]]) -> "Mat":
@@ -36,7 +37,7 @@ class Mat:
         for bottom in {x.denominator for row in rows for x in row}:
             spend(4, den.bit_length(), bottom.bit_length())
             den = lcm(den, bottom)
-        spend(len(rows) * len(rows[0]), den.bit_length(), 20_000)  # also bounds the memory
+        spend(len(rows) * len(rows[0]), den.bit_length(), 20_000)  # at this price, work bounds the memory
         return Mat([[x.numerator * (den // x.denominator) for x in row] for row in rows], den)
 
     @staticmethod
@@ -59,12 +60,12 @@ class Mat:
         return Mat([list(map(abs, row)) for row in self.rows], self.den)
 
     def __mul__(self, factor: Fraction | int) -> "Mat":
-        spend(self.height * self.width, self.bits, (abs(factor.numerator) + factor.denominator).bit_length())
+        spend(self.size, self.bits, (abs(factor.numerator) + factor.denominator).bit_length(), self.size)
         return Mat([[x * factor.numerator for x in row] for row in self.rows], self.den * factor.denominator)
 
     def __add__(self, other: "Mat") -> "Mat":
         """The sum; if `other` has one row, it is added to each row."""
-        spend(2 * self.height * self.width, self.bits, other.bits)
+        spend(2 * self.size, self.bits, other.bits, self.size)
         den = lcm(self.den, other.den)
         a, b = den // self.den, den // other.den
         return Mat([[a * x + b * y for x, y in zip(*pair)] for pair in zip(self.rows, cycle(other.rows))], den)
@@ -73,7 +74,7 @@ class Mat:
         return self + other * -1
 
     def __matmul__(self, other: "Mat") -> "Mat":
-        spend(self.height * (self.width + 20) * other.width, self.bits, other.bits)
+        spend(self.height * (self.width + 20) * other.width, self.bits, other.bits, self.height * other.width)
         columns = other.T.rows
         return Mat([[dot(row, column) for column in columns] for row in self.rows], self.den * other.den)
 
@@ -91,7 +92,7 @@ class Mat:
         return Mat([self.rows[index]], self.den)
 
     def entries(self) -> list[Fraction]:
-        spend(4 * self.height * self.width, self.bits, self.bits)
+        spend(4 * self.size, self.bits, self.bits)
         return [Fraction(x, self.den) for x in chain(*self.rows)]
 
     def largest_row_sum(self) -> Fraction:
@@ -131,9 +132,8 @@ class Mat:
 def matrix(value: Any, place: str, height: int | None = None, width: int | None = None) -> Mat:
     rows = items(value, place, height)
     width = len(items(rows[0], f"{place}[0]", width))
-    return Mat.of(
-        [[rational(x, f"{place}[{i}]") for x in items(r, f"{place}[{i}]", width)] for i, r in enumerate(rows)]
-    )
+    placed = ((row, f"{place}[{i}]") for i, row in enumerate(rows))
+    return Mat.of([[rational(x, at) for x in items(row, at, width)] for row, at in placed])
 
 
 def least_determinant(middle: Mat, radius: Mat) -> Fraction:

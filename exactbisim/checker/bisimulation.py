@@ -8,7 +8,7 @@ from .connection import rule_spanning
 from .norms import Norm, rule_contraction
 from .paper import rule_paper
 from .plant import Plant
-from .reading import count, fields, items, rational, require, shown, spend
+from .reading import count, fields, items, rational, reject, require, shown, spend
 from .separation import Word, rule_separation
 
 MAX_WORD = 64
@@ -35,9 +35,10 @@ def rule_successor(plant: Plant, blocks: list[list[Word]]) -> None:
     block_of = {word: index for index, block in enumerate(blocks) for word in block}
     for index, block in enumerate(blocks):
         heads = {word[:-1] for word in block}
-        spend(10 * plant.q * len(heads))
-        split = [u for u in range(plant.q) if len(heads) > 1 and len({block_of[u, *head] for head in heads}) > 1]
-        require(not split, "successor", f"claim.blocks[{index}]", f"input {split[:1]} sends it into two blocks")
+        for u in range(plant.q) if len(heads) > 1 else ():
+            spend(10 * len(heads))
+            if len({block_of[u, *head] for head in heads}) > 1:
+                reject("successor", f"claim.blocks[{index}]", f"input {u} sends it into two blocks")
 
 
 def power_above(base: Fraction, power: int, bits: int) -> Fraction:
@@ -98,7 +99,7 @@ def check_bisimulation(plant: Plant, claim: Any, proof: Any) -> str:
         "input sends each class into one class: they are a regular finite uniform bisimulation on an invariant set."
     )
     if distance is not None:
-        statement += f" {'At the midpoint, the' if plant.is_box else 'The'} recorded d_k, l_k and kappa are right."
+        statement += f" For these blocks{' at the midpoint' * plant.is_box}, the recorded d_k, l_k and kappa are right."
     if "finest" in claim:
         require(claim["finest"] is True and len(blocks[0][0]) == 1, "format", "claim.finest", "expected true, m = 1")
         rule_spanning(plant, [[word[0] for word in block] for block in blocks], proof)

@@ -50,11 +50,11 @@ def rule_cyclic(plant: Plant, step: Step, degree: int, place: str) -> None:
 
 
 def rule_spanning(plant: Plant, groups: list[list[int]], proof: dict[str, Any]) -> None:
-    """In each group, any two inputs are joined by a chain of pieces that meet."""
+    """In each group, any two inputs are joined by a chain of that group's pieces that meet."""
     listed = enumerate(items(proof["covers"], "proof.covers", least=0))
     covers = [Cover(plant, value, f"proof.covers[{index}]") for index, value in listed]
     least = cache(lambda states: least_determinant(plant.A.part(states, states), plant.A_radius.part(states, states)))
-    label = list(range(plant.q))
+    label, home = list(range(plant.q)), {u: group for group in groups for u in group}
     for index, value in enumerate(items(proof["links"], "proof.links", least=0)):
         place = f"proof.links[{index}]"
         rule = fields(value, place, "rule steps", "period degree cover")["rule"]
@@ -69,6 +69,7 @@ def rule_spanning(plant: Plant, groups: list[list[int]], proof: dict[str, Any]) 
             rule_cyclic(plant, items(steps, place, 1)[0], count(link["degree"], f"{place}.degree", 1, plant.n), place)
         else:
             rule_determinant(plant, items(steps, place, 1)[0], least, place)
+        require(home[steps[0][0]] is home[steps[0][1]], "spanning", place, "it joins two blocks")
         spend(plant.q)
         kept, merged = (label[letter] for letter in steps[0])
         label = [kept if old == merged else old for old in label]

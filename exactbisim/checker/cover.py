@@ -1,11 +1,10 @@
 """Self-covering sets: unions of boxes, in a basis of the certificate's choosing, that lie in K − K."""
 
 from bisect import bisect_right
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import chain, product
 from math import prod
-from operator import add, sub
+from operator import add, itemgetter, sub
 from typing import Any
 
 from .algebra import Mat, matrix
@@ -13,9 +12,10 @@ from .plant import Plant, Step
 from .reading import count, fields, integer, items, reject, require, spend
 
 
-def lines(low: Sequence[int], high: Sequence[int], price: int) -> Iterator[tuple[int, ...]]:
-    """The lines of unit cells, along the last axis, that make up a box."""
-    spend(price * prod(map(sub, high[:-1], low)))
+def lines(low: Sequence[int], high: Sequence[int], held: int = 0) -> Iterator[tuple[int, ...]]:
+    """The lines of unit cells, along the last axis, that make up a box. The caller holds `held` lines already."""
+    number = prod(map(sub, high[:-1], low))
+    spend(10 * number, sum(map(int.bit_length, low)) + 64 * len(low), 100, 12 * (number + held))
     return product(*map(range, low[:-1], high))
 
 
@@ -24,8 +24,8 @@ class Cover:
 
     def __init__(self, plant: Plant, value: Any, place: str) -> None:
         given = fields(value, place, "basis extent shift parts")
-        self.plant, self.place = plant, place
         self.extent = [integer(x, f"{place}.extent") for x in items(given["extent"], f"{place}.extent")]
+        require(min(self.extent) > 0, "cover", f"{place}.extent", "it is not positive")
         self.dimension = s = count(len(self.extent), f"{place}.extent", 1, plant.n)
         self.shift = count(given["shift"], f"{place}.shift", 0, 0 if plant.is_box else plant.n)
         basis = matrix(given["basis"], f"{place}.basis", plant.n, plant.n)
@@ -36,29 +36,31 @@ class Cover:
         back = self.inside(spanning @ plant.A.T @ self.to_basis, place).inverted()[1]
         if back is None:
             reject("cover", place, "A is singular on the subspace")
-        self.back, self.lift = back, plant.A.T**self.shift @ self.to_basis
+        self.plant, self.back, self.lift = plant, back, plant.A.T**self.shift @ self.to_basis
         self.drift = Mat([self.extent]) @ abs(spanning) @ plant.A_radius.T
 
-        parts, spans = [], defaultdict(list)
+        parts, boxes = [], []
         for index, entry in enumerate(items(given["parts"], f"{place}.parts")):
             at = f"{place}.parts[{index}]"
             part = fields(entry, at, "step boxes")
             corners = [[integer(x, at) for x in items(box, at, 2 * s)] for box in items(part["boxes"], at)]
             for box in corners:
                 require(min(map(sub, box[s:], box)) > 0, "format", at, "a box is empty")
-                for line in lines(box[:s], box[s:], 200):
-                    spans[line].append((box[s - 1], box[-1]))
-                    spans[tuple([-1 - x for x in line])].append((-box[-1], -box[s - 1]))  # W is symmetric
+                spend(200 * prod(map(sub, box[s:-1], box)))  # before any box is drawn
+                boxes.append(box)
             centres, halves = (Mat([list(map(op, box[s:], box)) for box in corners], 2) for op in (add, sub))
             parts.append((plant.step(part["step"], at), centres, halves, at))
         self.ends: dict[tuple[int, ...], list[int]] = {}  # of each line's maximal runs: start, end, start, end, ...
-        for line, runs in spans.items():
-            ends = self.ends[line] = []
-            for start, end in sorted(runs):
+        mirrored = [[-x for x in box[s:] + box[:s]] for box in boxes]
+        for box in sorted(boxes + mirrored, key=itemgetter(s - 1)):
+            start, end, held = box[s - 1], box[-1], len(self.ends)
+            for line in lines(box[:s], box[s:], held):
+                ends = self.ends.setdefault(line, [])
                 if ends and start <= ends[-1]:
                     ends[-1] = max(ends[-1], end)
                 else:
                     ends += start, end
+            spend(500 * (len(self.ends) - held))
         for step, centres, halves, at in parts:
             self.require_within(*self.preimages(step, centres, halves, at), at)
 
@@ -81,7 +83,7 @@ class Cover:
         for index, (lower, upper) in enumerate(zip(lows.rows, highs.rows)):
             low = [x // lows.den for x in lower]
             high = [max(-(-x // highs.den), start + 1) for x, start in zip(upper, low)]  # a point still needs a cell
-            for line in lines(low, high, 10):
+            for line in lines(low, high):
                 ends = self.ends.get(line, ())
                 position = bisect_right(ends, low[-1])
                 if position % 2 == 0 or ends[position] < high[-1]:
@@ -91,7 +93,7 @@ class Cover:
         """The steps lead from 0 into W, so they go on for ever with the sum 0."""
         require(len(steps) >= self.shift, "landing", place, "there are fewer steps than the shift")
         centre = self.inside(self.plant.total(steps[: self.shift]) @ self.to_basis * -1, place)
-        half = centre * 0
+        box = centre, centre * 0
         for step in steps[self.shift :]:
-            centre, half = self.preimages(step, centre, half, place)
-        self.require_within(centre, half, place)
+            box = self.preimages(step, *box, place)
+        self.require_within(*box, place)

@@ -35,9 +35,8 @@ def check_certificate(certificate: Any, tick: Callable[[], None] = lambda: None)
     METER.set(Meter(tick))
     record = fields(certificate, "certificate", "format version system claim proof")
     require(record["format"] == "exactbisim-certificate", "format", "format", "this is no exactbisim certificate")
-    require(
-        type(record["version"]) is int and record["version"] == 1, "format", "version", "this checker reads version 1"
-    )
+    version = record["version"]
+    require(type(version) is int and version == 1, "format", "version", "this checker reads version 1")
     kind = record["claim"].get("kind") if isinstance(record["claim"], dict) else None
     if not isinstance(kind, str) or kind not in CLAIMS:
         reject("format", "claim.kind", f"expected one of {', '.join(CLAIMS)}")
@@ -65,7 +64,5 @@ def run_checker(arguments: list[str]) -> int:
         print(f"internal error, which is no answer: {error!a}", file=sys.stderr)
         return 70
     if "source" in certificate["system"]:
-        print(
-            "Not checked here: that these numbers enclose the expressions in system.source (`exactbisim check` does)."
-        )
+        print("Not checked here: that these numbers enclose system.source (`exactbisim check` does that).")
     return 0

@@ -21,7 +21,7 @@ class QuadraticNorm:
 
     @staticmethod
     def largest(vectors: Mat, form: Mat) -> Fraction:
-        spend(vectors.height * vectors.width, vectors.bits + form.bits, vectors.bits)
+        spend(vectors.size, vectors.bits + form.bits, vectors.bits)
         square = max(map(dot, (vectors @ form).rows, vectors.rows))
         return Fraction(root_above(square * form.den), vectors.den * form.den << ROOT_BITS)
 
@@ -45,7 +45,7 @@ def moduli(real: Mat, imaginary: Mat) -> Mat:
     """Entrywise upper bounds on |real + i·imaginary|."""
     if not imaginary:
         return abs(real)
-    spend(4 * real.height * real.width, real.bits + imaginary.bits, real.bits + imaginary.bits)
+    spend(4 * real.size, real.bits + imaginary.bits, real.bits + imaginary.bits)
     pairs = (zip(*rows) for rows in zip(real.rows, imaginary.rows))
     rows = [[root_above((a * imaginary.den) ** 2 + (b * real.den) ** 2) for a, b in row] for row in pairs]
     return Mat(rows, real.den * imaginary.den << ROOT_BITS)

@@ -10,6 +10,7 @@ from typing import Any, NoReturn
 MAX_COUNT = 10**7  # for a depth, a number of terms, an index
 MAX_DIGITS = 100_000
 MAX_WORK = 2 * 10**9  # in multiplications of small integers: a few minutes
+MAX_BITS = 2**32  # in any one table: 512 MiB
 INTEGER = re.compile(r"-?[0-9]+")
 
 
@@ -36,11 +37,12 @@ class Meter:
 METER: ContextVar[Meter] = ContextVar("meter")
 
 
-def spend(products: int, bits: int = 0, other_bits: int = 0) -> None:
-    """Pay, before doing them, for so many products of integers of these sizes."""
+def spend(products: int, bits: int = 0, other_bits: int = 0, kept: int = 0) -> None:
+    """Pay, before doing them, for so many products of integers of these sizes, with `kept` results held at once."""
     meter = METER.get()
     meter.spent += products * (1 + (bits + 30) * (other_bits + 30) // 200_000)
-    require(meter.spent <= MAX_WORK, "limit", "certificate", "it asks for more work than this checker will do")
+    if meter.spent > MAX_WORK or kept * (bits + other_bits + 300) > MAX_BITS:
+        reject("limit", "certificate", "it asks for more work or memory than this checker will spend")
     meter.tick()
 
 

@@ -14,32 +14,24 @@ from .plant import Plant
 from .reading import count, fields, integer, items, reject, require, spend
 
 Word = tuple[int, ...]
+Gap = Callable[[Mat], Fraction]
 
 
 def reach(plant: Plant, row: Mat, terms: int) -> tuple[Fraction, Mat]:
     """Σ_{i<terms} (max_u − min_u of row·AⁱBu), and row·A^terms."""
-    spend(
-        terms * (plant.n + 4) * (plant.n + plant.q), row.bits + terms * plant.A.bits, plant.A.bits + plant.digits.bits
-    )
-    c, columns, total = row.rows[0], plant.A.T.rows, 0
-    for i in range(terms):
-        if i % 64 == 63:
-            spend(1)
-        heights = [dot(c, digit) for digit in plant.digits.rows]
-        total = (total + max(heights) - min(heights)) * plant.A.den
-        c = [dot(c, column) for column in columns]
-    den = row.den * plant.A.den**terms
-    return Fraction(total, den * plant.digits.den), Mat([c], den)
+    A, digits, c, total = plant.A, plant.digits, row.rows[0], 0
+    spend(terms * (plant.n + 4) * (plant.n + plant.q), row.bits + terms * A.bits, A.bits + digits.bits, plant.q)
+    for _ in range(terms):
+        spend(1)
+        heights = [dot(c, digit) for digit in digits.rows]
+        total = (total + max(heights) - min(heights)) * A.den
+        c = [dot(c, column) for column in A.T.rows]
+    den = row.den * A.den**terms
+    return Fraction(total, den * digits.den), Mat([c], den)
 
 
 def rule_separation(
-    plant: Plant,
-    norm: Norm,
-    gamma: Fraction,
-    depth: int,
-    blocks: list[list[Word]],
-    gap: Callable[[Mat], Fraction],
-    proof: dict[str, Any],
+    plant: Plant, norm: Norm, gamma: Fraction, depth: int, blocks: list[list[Word]], gap: Gap, proof: dict[str, Any]
 ) -> None:
     """For words w, w' of length `depth` that start in different blocks, |c·(c(w) − c(w'))| ≥ gap(c) for some c ≠ 0.
 
@@ -61,17 +53,19 @@ def rule_separation(
     def threshold(index: int, level: int) -> int:
         c, terms = Mat([cuts[index][0]]), min(cuts[index][1], depth - level)
         bound, rest = reach(plant, c @ power(level), terms)
-        if level + terms < depth:
-            bound += norm.support(rest) * tail
-        scale: int = plant.digits.den * A.den**level
-        return ceil((bound + gap(c)) * scale)
+        bounds = Mat.of([[bound, norm.support(rest) * tail if level + terms < depth else 0, gap(c)]])
+        return ceil((bounds * plant.digits.den * power(level).den).largest_row_sum())
+
+    differences: set[tuple[int, ...]] = set()
+    for digit in plant.digits.rows if branches else ():
+        spend(20 * plant.digits.size, plant.digits.bits, 1000, len(differences) * plant.n)
+        differences.update(tuple(map(sub, digit, other)) for other in plant.digits.rows)
+        items(branches[0], "proof.branches[0]", least=len(differences))  # so Δ gets no larger than the file
 
     @cache
     def moves(level: int) -> list[list[int]]:
         """A^level·δ for each δ in Δ, in the order of δ."""
-        spend(20 * plant.q**2 * plant.n, plant.digits.bits, 1000)
-        differences = sorted({tuple(map(sub, d, e)) for d, e in product(plant.digits.rows, repeat=2)})
-        return [[x * A.den for x in row] for row in (Mat(differences) @ power(level).T).rows]
+        return [[x * A.den for x in row] for row in (Mat(sorted(differences)) @ power(level).T).rows]
 
     opened: dict[int, tuple[int, list[int]]] = {}
 
@@ -98,7 +92,7 @@ def rule_separation(
     def centre(word: Word) -> list[int]:
         if not word:
             return [0] * plant.n
-        spend(plant.n**2, plant.digits.bits + len(word) * A.bits, A.bits)
+        spend(plant.n**2, plant.digits.bits + len(word) * A.bits, A.bits, words * plant.n)
         older, scale = centre(word[1:]), A.den ** len(word)
         return [dot(row, older) + d * scale for row, d in zip(A.rows, plant.digits.rows[word[0]])]
 
