@@ -65,13 +65,12 @@ def _proposals(classes: Classes, drift: fmpq_mat, thorough: bool) -> Iterator[fm
             continue
         for s in (_aligned(norm, column, norming(norm, drift) * A), X, -X, Y, -Y):
             for _ in range(CLIMBS):
-                if is_zero(s):
-                    break
-                yield _by_floats(classes, drift, s) if thorough else s
-                if thorough:
-                    break
-                image = drift + s * A.transpose() * (classes.radius / norm.size(s))
-                s = _aligned(norm, column, norming(norm, image) * A)
+                if not is_zero(s):
+                    yield s
+                    image = drift + s * A.transpose() * (classes.radius / norm.size(s))
+                    s = _aligned(norm, column, norming(norm, image) * A)
+            if thorough and not is_zero(s):
+                yield _by_floats(classes, drift, s)
 
 
 def find_escape(classes: Classes, budget: Budget) -> Counterexample | None:

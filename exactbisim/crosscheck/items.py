@@ -18,6 +18,7 @@ from exactbisim.model.numbers import approximate, readable
 from exactbisim.readers.claim import Claim, Point
 from exactbisim.search.budget import Budget, OutOfTime
 from exactbisim.search.paper import Bounds
+from exactbisim.search.transform import Transform
 
 Status = Literal["right", "rounding", "wrong", "undecided"]
 Kind = Literal["hypothesis", "values", "test", "first-k", "transitions", "points"]
@@ -65,6 +66,15 @@ def compared(name: str, claimed: Fraction | None, exact: Bounds, tolerance: fmpq
     return replace(item, status="undecided", reason=f"{name} is not known closely enough: it is {_about(exact)}")
 
 
+def _other_convention(values: Values) -> str:
+    norm = values.norm
+    for name, T in (("T⁻¹", norm.inverse), ("Tᵀ", (norm.real.transpose(), norm.imaginary.transpose()))):
+        other = Transform.of(T[0], T[1], values.dynamics.A)
+        if other and other.gamma <= values.gamma[0] * (1 + values.tolerance):
+            return f"; {name} in place of T would do"
+    return ""
+
+
 def hypotheses(values: Values) -> Iterator[Item]:
     """ρ(A) < γ < 1 and ‖T⁻¹AT‖₁ ≤ γ, and κ, which rests on them."""
     claim, rho, gamma, norm = values.claim, values.rho, values.gamma, values.contraction
@@ -86,6 +96,8 @@ def hypotheses(values: Values) -> Iterator[Item]:
             item = replace(item, status="wrong", reason=reason, error=excess)
         if excess <= values.tolerance:
             item = replace(item, status="rounding")
+        elif item.status == "wrong":
+            item = replace(item, reason=item.reason + _other_convention(values))
     yield item
     if values.kappa:
         yield compared("kappa", claim.kappa, values.kappa, values.tolerance)
@@ -166,7 +178,7 @@ def counts(claim: Claim, classes: Classes) -> Iterator[Item]:
 
 
 def transitions_item(claim: Claim, classes: Classes) -> Iterator[Item]:
-    """The newest input decides the class. Each centre bears that out, so the table is wrong even for bad classes."""
+    """If the classes are closed, each cell goes into the cell of the shifted word, so no other table can be right."""
     if claim.transitions is None:
         return
     table, base = claim.transitions, claim.base
@@ -210,7 +222,7 @@ class PointItems:
         x = to_flint([point.x])
         if self.exact.classes.is_flattened:
             return False
-        return self.narrow.first(x, False) is None if point.label is None else self.wide.holds(x, point.label)
+        return self.narrow.first(x, self.holds) is None if point.label is None else self.wide.holds(x, point.label)
 
     def item(self, index: int, point: Point) -> Item:
         name = f"point {index + self.base}"

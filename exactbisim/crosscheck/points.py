@@ -59,10 +59,10 @@ class Locator:
     def _labels(self, x: fmpq_mat, eta: int, is_closed: bool) -> Iterator[Word]:
         for block in range(len(self.classes.blocks)):
             self.budget.tick()
-            if eta == 0:
-                yield from [(block,)] if self._is_in_block(x, block) else []
-            elif not is_closed or self._is_in_block(x, block):  # closed classes lie in the block of their newest input
-                yield from ((block, *older) for older in self._labels(self._undone(x, block), eta - 1, is_closed))
+            # Closed classes lie in the block of their newest input, which spares trying every word.
+            if (eta and not is_closed) or self._is_in_block(x, block):
+                rests = self._labels(self._undone(x, block), eta - 1, is_closed) if eta else [()]
+                yield from ((block, *older) for older in rests)
 
     def first(self, x: fmpq_mat, is_closed: bool) -> int | None:
         """A class that holds x, or None."""
