@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from exactbisim.certification.result import Result
     from exactbisim.certification.run import certify
     from exactbisim.model.system import System
+    from exactbisim.oracle.cases import OracleCase, load_oracle_cases, oracle_cases
     from exactbisim.readers.load import load
     from exactbisim.verification import Verification, verify
 
@@ -22,6 +23,7 @@ __all__ = [
     "InputError",
     "InvalidCertificate",
     "Machine",
+    "OracleCase",
     "Result",
     "System",
     "Undecided",
@@ -30,12 +32,15 @@ __all__ = [
     "check",
     "load",
     "load_bisimulation",
+    "load_oracle_cases",
+    "oracle_cases",
     "verify",
 ]
 
 # Each name is imported when it is first used, so that a command loads only what it needs.
 _HOMES = {
     "Machine": "certificate.machine",
+    "OracleCase": "oracle.cases",
     "Result": "certification.result",
     "System": "model.system",
     "Verification": "verification",
@@ -43,6 +48,8 @@ _HOMES = {
     "check": "certificate.checking",
     "load": "readers.load",
     "load_bisimulation": "certificate.checking",
+    "load_oracle_cases": "oracle.cases",
+    "oracle_cases": "oracle.cases",
     "verify": "verification",
 }
 

@@ -3,6 +3,7 @@
 import operator
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
+from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +17,13 @@ if TYPE_CHECKING:
     import networkx
 
 MAX_EDGES = 2_000_000
+
+
+def _vector(value: object, place: str) -> Vector:
+    """Rationals pass as they are, at any length: an exact simulation soon outgrows the limit on typed numbers."""
+    if isinstance(value, list | tuple) and value and all(type(x) in (int, Fraction) for x in value):
+        return tuple(map(Fraction, value))
+    return exact_vector(value, place)
 
 
 class Machine(ABC):
@@ -63,7 +71,7 @@ class Machine(ABC):
         radius = self._enclosure.radius
         if radius and any(map(any, radius.U)):
             return self._enclosed_letter(u, radius.U)
-        value = exact_vector(u, "input")
+        value = _vector(u, "input")
         if value not in self._letters:
             raise InputError(f"input: ({', '.join(map(readable, value))}) is not a row of U")
         return self._letters[value][0]
@@ -95,7 +103,7 @@ class Machine(ABC):
 
     def locate(self, point: object, *, timeout: float | None = 60) -> int | None:
         """The class that holds `point`, or None. Raises Undecided rather than guess."""
-        x, n = exact_vector(point, "point"), len(self._enclosure.A)
+        x, n = _vector(point, "point"), len(self._enclosure.A)
         if len(x) != n:
             raise InputError(f"point: it has {len(x)} coordinates, but the system has {n} states")
         self._budget = Budget(timeout)

@@ -2,19 +2,20 @@
 
 import numbers
 from collections.abc import Callable
+from dataclasses import replace
 
 from exactbisim.certificate.claims import bisimulation_claim, connected_claim
 from exactbisim.certificate.record import Record, accept, envelope
 from exactbisim.certification import summary as summaries
 from exactbisim.certification.result import Result
-from exactbisim.errors import InputError, InvalidCertificate
+from exactbisim.errors import InputError, InvalidCertificate, Undecided
 from exactbisim.model.enclose import enclose, has_tolerances
 from exactbisim.model.enclosure import Enclosure
 from exactbisim.model.entries import exact_number, gaussian_matrix
 from exactbisim.model.exact import to_flint, to_fmpq
 from exactbisim.model.system import System
 from exactbisim.search.budget import Budget, OutOfTime
-from exactbisim.search.decide import Connected, NotStable, Request, Search
+from exactbisim.search.decide import Connected, NotStable, Request, Search, Separated
 from exactbisim.search.witness import Obstacle, TooWide
 
 PRECISIONS = (64, 256, 1024)
@@ -72,6 +73,8 @@ class Attempt:
             else:
                 advice = "The system may sit exactly on the border, which no enclosure can settle."
                 cause = "box too wide", f"The enclosure is too wide even at {PRECISIONS[-1]} bits: {error}. {advice}"
+        except Undecided as error:
+            cause = "box too wide", f"The box is too wide: {error}."
         except Obstacle as error:
             cause = "limit", f"Neither answer was proved: {error}."
         except InvalidCertificate as error:
@@ -98,15 +101,24 @@ class Attempt:
         found = search.run()
         if isinstance(found, NotStable):
             return self._result(found.verdict, summaries.not_stable(found.verdict, search.dynamics))
-        claim, proof = connected_claim(found) if isinstance(found, Connected) else bisimulation_claim(found)
-        record = envelope(self.system, enclosure, claim, proof)
-        self.budget.say("checking the certificate")
-        statement = {"message": accept(record, self.budget.tick)}
+        try:
+            record, statement = self._checked(enclosure, found)
+        except InvalidCertificate:
+            if isinstance(found, Connected) or not found.links:
+                raise
+            found = replace(found, links=None)  # the classes may stand without the proof that they are finest
+            record, statement = self._checked(enclosure, found)
         if isinstance(found, Connected):
             refused = self.request.paper and self.request.classes
             notes = ["Algorithm 2 does not apply: the pieces are not disjoint."] if refused else []
             return self._result("connected", statement | {"notes": notes}, record)
         return self._result("separated", statement | summaries.separated(found, search, record), record)
+
+    def _checked(self, enclosure: Enclosure, found: Connected | Separated) -> tuple[Record, summaries.Summary]:
+        claim, proof = connected_claim(found) if isinstance(found, Connected) else bisimulation_claim(found)
+        record = envelope(self.system, enclosure, claim, proof)
+        self.budget.say("checking the certificate")
+        return record, {"message": accept(record, self.budget.tick)}
 
     def _result(self, verdict: str, details: summaries.Summary, record: Record | None = None) -> Result:
         summary = {"verdict": verdict, "classes": None, "name": self.system.name}

@@ -9,21 +9,15 @@ from exactbisim.model.numbers import text
 from exactbisim.search.decide import Search, Separated
 from exactbisim.search.dynamics import Dynamics
 from exactbisim.search.linear import is_zero, largest_row_sum
-from exactbisim.search.paper import Bounds, Row, outward
+from exactbisim.search.paper import Row, outward
 from exactbisim.search.sharp import MAX_WORDS
 
 Summary = dict[str, Any]
 MAX_LISTED_PAIRS = 50
 
 
-def _short(bounds: Bounds) -> str | dict[str, str]:
-    """For rows and other side figures: exact if that is short, else rounded outward."""
-    bits = max(end.p.bit_length() + end.q.bit_length() for end in bounds)
-    return bounds_record(bounds if bits < (600 if bounds[0] == bounds[1] else 64) else outward(bounds, 8))
-
-
 def rows_summary(rows: list[Row]) -> list[Summary]:
-    return [{"k": row.k, "d_k": _short(row.d), "kappa_l_k": _short(row.bar)} for row in rows]
+    return [{"k": row.k, "d_k": bounds_record(row.d), "kappa_l_k": bounds_record(row.bar)} for row in rows]
 
 
 def not_stable(verdict: str, dynamics: Dynamics) -> Summary:
@@ -90,7 +84,8 @@ def separated(found: Separated, search: Search, record: Record) -> Summary:
     machine, claim, wanted = CellMachine(record), record["claim"], search.request.classes
     summary: Summary = {"classes": machine.class_count}
     summary |= {"classes_requested": wanted} if wanted else {}
-    summary |= {key: claim[key] for key in ("depth", "radius", "contraction", "blocks", "refinements")}
+    summary |= {key: claim[key] for key in ("depth", "radius", "contraction", "refinements")}
+    summary |= {"blocks": [[list(word) for word in block] for block in claim["blocks"]]}
     summary |= {"finest": found.links is not None, "diameter": text(machine.diameter)}
     summary |= _paper(found, search, claim)
     notes = _shortfall(found, machine.class_count, wanted, search.dynamics.q)

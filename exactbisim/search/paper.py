@@ -5,19 +5,18 @@ ones for free, and the final lower bound holds for all earlier ones.
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 
 from flint import arb, arb_mat, ctx, fmpq
 
-from exactbisim.model.exact import midpoint, to_fmpq, to_fraction
-from exactbisim.model.numbers import round_down, round_up
+from exactbisim.model.exact import midpoint
 from exactbisim.search.budget import Budget
 from exactbisim.search.closure import Allowance
 from exactbisim.search.distance import Levels
 from exactbisim.search.dynamics import Dynamics
 from exactbisim.search.forest import grow_forest
-from exactbisim.search.linear import largest_row_sum
+from exactbisim.search.linear import largest_row_sum, log2
 from exactbisim.search.pairs import Pairs
 from exactbisim.search.partition import Partitions, as_words
 from exactbisim.search.transform import Transform
@@ -49,11 +48,18 @@ class PaperResult:
 
 
 def outward(bounds: Bounds, digits: int) -> Bounds:
-    return to_fmpq(round_down(to_fraction(bounds[0]), digits)), to_fmpq(round_up(to_fraction(bounds[1]), digits))
+    """To about so many significant digits. For bounds ≥ 0."""
+    low, high = (fmpq(10) ** (math.floor(log2(end or fmpq(1)) / math.log2(10)) + 1 - digits) for end in bounds)
+    return (bounds[0] / low).floor() * low, (bounds[1] / high).ceil() * high
 
 
 def _bits(value: fmpq) -> int:
     return int(value.p.bit_length() + value.q.bit_length())
+
+
+def shortened(bounds: Bounds) -> Bounds:
+    """For the table: as they are if that is short, else rounded outward."""
+    return bounds if max(map(_bits, bounds)) < (600 if bounds[0] == bounds[1] else 64) else outward(bounds, 8)
 
 
 class PaperRun:
@@ -110,7 +116,7 @@ class PaperRun:
             bar = self.kappa[0] * l[0], self.kappa[1] * l[1]
             hopeless = known is not None and (known < bar[0] or known == 0)
             if known is not None and ((hopeless and spare <= 0) or (hoped is not None and bar[1] > hoped)):
-                self.rows.append(Row(k, (fmpq(0), known), bar))
+                self.rows.append(Row(k, (fmpq(0), self.rows[-1].d[1]), shortened(bar)))
                 continue
             search = self._partitions(k, attempt, budget)
             if spare > 0:
@@ -120,7 +126,7 @@ class PaperRun:
                 search.refine(TEST_EFFORT << attempt, bar[0])
             blocks, lower = search.best()
             known = search.upper() if known is None else min(known, search.upper())
-            self.rows.append(Row(k, (lower, known), bar))
+            self.rows.append(Row(k, shortened((lower, known)), shortened(bar)))
             if known < bar[0] or known == 0:
                 continue
             forest = None
@@ -128,7 +134,8 @@ class PaperRun:
                 blocks, lower, forest = self._by_sharp_trees(k, budget, blocks, lower)
             result = self._result(k, search, blocks, lower, forest, is_first)
             if result:
-                self.rows = [replace(row, d=(max(row.d[0], result.d[0]), row.d[1])) for row in self.rows]
+                floor = shortened((result.d[0], known))[0]
+                self.rows = [Row(row.k, (max(row.d[0], floor), row.d[1]), row.bar) for row in self.rows]
                 return result
             if known > 0 and known >= self.kappa[0] * self._exact_l(k):
                 is_first, attempt = False, min(attempt + 1, 3)

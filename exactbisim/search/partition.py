@@ -50,6 +50,7 @@ class Partitions:
     def refine(self, effort: int, bar: fmpq) -> None:
         """Until d_k is exact, or known to be below `bar`, or `effort` is spent."""
         levels, stop = self.levels, self.levels.effort + effort
+        share = levels.budget.portion(0.2)  # bounds are an answer too, so a short timeout only widens them
         while True:
             crossing = [distance for distance, _ in self.across(self._blocks(lambda distance: distance.upper))]
             start = upper = min(distance.upper for distance in crossing)
@@ -64,7 +65,7 @@ class Partitions:
                     if upper == start or not self.binary:
                         return
                     break
-                if levels.effort > stop:
+                if levels.effort > stop or share.remaining() < 0:
                     return
                 distance.refine()
                 upper = min(upper, distance.upper)

@@ -39,6 +39,8 @@ class Walk:
             budget.tick()
             if not self.current:
                 self.level, self.current, self.coming = self.level + 1, self.coming, []
+                if self.turns == 1 and self.root.near and self.level > self.first_level + 12 and self.current:
+                    break  # more digits at the root, in the next turn, make a shorter proof than a deep tree
             if not self.current or graph.size > MAX_SIZE or self.level > MAX_LEVEL:
                 self.stuck = True
                 break
