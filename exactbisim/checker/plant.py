@@ -51,7 +51,7 @@ class Plant:
 
     def total(self, steps: Sequence[Step]) -> Mat:
         """Σ Aⁱ(Bu_i − Bv_i) at the midpoint."""
-        spend(len(steps) * self.n**2, len(steps) * self.A.bits, 1000)
+        spend(len(steps) * self.n**2, len(steps) * self.A.bits, self.A.bits + 1000)
         total = Mat([[0] * self.n])
         for step in reversed(steps):
             total = total @ self.A.T + self.difference(step)

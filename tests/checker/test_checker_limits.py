@@ -1,0 +1,99 @@
+"""A short certificate that asks for absurd work or memory is refused before the work is begun."""
+
+import json
+import random
+import tracemalloc
+from itertools import count
+
+import pytest
+from checker.handmade import cells, connected, cover, cut, l1, link, verdict
+
+from exactbisim.checker import main
+from exactbisim.checker.reading import Rejected
+
+LONG = "9" * 99_999
+
+
+def drawing(boxes, a="1/2", extent=10):
+    covers = [cover(f"{extent} {extent}", {(0, 0): boxes}, "1 0; 0 1")]
+    return connected(f"{a} 0; 0 {a}", "0 0", covers=covers, gamma="1/2")
+
+
+def with_entry(certificate, key, entry):
+    certificate["system"][key][0][0] = entry
+    return certificate
+
+
+def many_states():
+    rng = random.Random(0)
+    P = [[str(rng.randrange(10**500) if i == j else 0) for j in range(60)] for i in range(60)]
+    return connected(";".join(["0 " * 60] * 60), "0 " * 60, norm={"kind": "quadratic", "P": P}, gamma="1/2")
+
+
+def many_differences():
+    U = ";".join(str(i * i) for i in range(9000))
+    return cells(10**9, U=U, blocks=[[[0]], [[u] for u in range(1, 9000)]], branches=[[0]])
+
+
+ABSURD = {
+    "depth": lambda: cells("1/2", depth=10**9, terms=1, cuts=[cut(1, 1)]),
+    "refinements": lambda: cells("1/2", refinements=10**9),
+    "terms of the closure": lambda: cells("1/2", "0.3", depth=10**7),
+    "terms of a cut": lambda: cells("1/2", depth=10**7, terms=1),
+    "l_k": lambda: cells(
+        "1/2", "0.3", norm=l1(1), depth=10**7, terms=1, paper=dict.fromkeys(["d_k", "l_k", "kappa"], "1"), closest=[]
+    ),
+    "a word": lambda: cells("1/2", depth=99, blocks=f"{'0' * 65} | {'1' * 65}"),
+    "digits": lambda: with_entry(cells("1/2"), "B", LONG + "99"),
+    "a long number times many inputs": lambda: with_entry(
+        connected("0", ";".join("1" * 15_000), gamma="1/2"), "B", LONG
+    ),
+    "a long number to a power": lambda: with_entry(
+        connected("1/2", "0; 1", link("periodic", *[(0, 1)] * 2000, period=1), norm=l1(1)), "A", f"1/{LONG[:9999]}"
+    ),
+    "states": many_states,
+    "a wide box": lambda: drawing("0 0 9000000 1"),
+    "many boxes": lambda: drawing(";".join(["0 0 100000 1"] * 200)),
+    "a box far away": lambda: drawing(f"{10**4000} 0 {10**4000 + 10**5} 1"),
+    "a wide preimage": lambda: drawing("0 0 1 1", "1/100000000", 10**9),
+}
+
+
+def refusal(certificate, steps):
+    """The rule that rejects it within so many of the checker's steps and 64 MiB."""
+    ticks = count()
+
+    def tick():
+        assert next(ticks) < steps
+
+    tracemalloc.start()
+    try:
+        with pytest.raises(Rejected) as caught:
+            main.check_certificate(certificate, tick)
+        assert tracemalloc.get_traced_memory()[1] < 2**26
+    finally:
+        tracemalloc.stop()
+    return caught.value.args[0]
+
+
+@pytest.mark.parametrize("what", ABSURD)
+def test_it_is_refused_at_once(what):
+    assert refusal(ABSURD[what](), 500) == "limit"
+
+
+def test_differences_are_not_listed_for_a_branch_too_short_to_hold_them():
+    assert refusal(many_differences(), 500) == "format"
+
+
+def test_large_claims_with_short_proofs_are_accepted():
+    assert verdict(cells("1/4", "0.1", depth=10**7, terms=1, cuts=[cut(1, 1)], refinements=10**7)) == "accepted"
+    certificate = cells("1/2")
+    certificate["claim"]["radius"] = f"{LONG[:5000]}/1{'0' * 5000}"
+    assert f"radius {certificate['claim']['radius']})" in main.check_certificate(certificate)
+
+
+def test_a_file_past_the_limit_is_not_parsed(tmp_path, monkeypatch, capsys):
+    file = tmp_path / "large.json"
+    monkeypatch.setattr(main, "MAX_BYTES", file.write_text(json.dumps(cells("1/2"))) - 1)
+    assert main.run_checker([str(file)]) == 2
+    assert "rule 'limit'" in capsys.readouterr().out
