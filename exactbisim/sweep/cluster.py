@@ -45,6 +45,17 @@ def solve_batch(version: str, plan: bytes, points: Sequence[Point], timeout: flo
     return answers
 
 
+def _task() -> Callable[..., object]:
+    """A nested function travels by value. A task that named this module would crash each Dask worker that lacks it."""
+
+    def exactbisim_sweep(*arguments):  # type: ignore[no-untyped-def]
+        import importlib
+
+        return importlib.import_module("exactbisim.sweep.cluster").solve_batch(*arguments)
+
+    return exactbisim_sweep
+
+
 class Cluster:
     def __init__(self, client: Any, address: str, note: Callable[[str], None]) -> None:
         self._client, self._address, self._note = client, address, note
@@ -82,7 +93,7 @@ class Cluster:
             while waiting and len(running) < 3 * threads + 2:
                 count = 1 if deaths[waiting[0]] else max(1, min(MAX_BATCH, len(waiting) // (8 * threads)))
                 batch = [waiting.popleft() for _ in range(count)]
-                running[self._client.submit(solve_batch, version, packed, batch, timeout, pure=False)] = batch
+                running[self._client.submit(_task(), version, packed, batch, timeout, pure=False)] = batch
             with suppress(TimeoutError):
                 wait(list(running), timeout=BATCH_SECONDS, return_when="FIRST_COMPLETED")
             # A finished task whose worker has since died is "lost", and Dask runs it again.
@@ -101,7 +112,7 @@ class Cluster:
                         raise self._lost() from None
                     raise InputError(
                         f"--scheduler: the cluster could not run the sweep: {_first_line(error)}. "
-                        f"The scheduler and every worker need exactbisim {version}"
+                        f"Every worker needs exactbisim {version}"
                     ) from None
                 else:
                     waiting.extendleft(batch[len(answers) :])
@@ -120,9 +131,7 @@ def connect(address: str, note: Callable[[str], None]) -> Iterator[Cluster]:
         from distributed import Client
     except ImportError:
         raise InputError("--scheduler needs Dask: pip install 'exactbisim[cluster]'") from None
-    log = logging.getLogger("distributed")
-    level = log.level
-    log.setLevel(logging.CRITICAL + 1)  # it logs tracebacks for what is reported here in a line
+    logging.disable()  # Dask's many loggers print tracebacks for what is reported here in a line
     try:
         try:
             client = Client(address.strip(), timeout=CONNECT_SECONDS, set_as_default=False, name="exactbisim")
@@ -136,4 +145,4 @@ def connect(address: str, note: Callable[[str], None]) -> Iterator[Cluster]:
             with suppress(OSError):
                 client.close(timeout=CONNECT_SECONDS)
     finally:
-        log.setLevel(level)
+        logging.disable(logging.NOTSET)

@@ -2,7 +2,7 @@
 
     python tests/benchmarks/sweep_scaling.py [--size 100] [--timeout S]
 
-The family is z = x + iy, A = [x −y; y x], U = {0, e₁}, with x and y in 0, 1/size, ..., 1 − 1/size. Each run is the whole
+The family is z = x + iy, A = [x −y; y x], U = {0, e₁}, with x and y in 0, 1/size, ..., 1 − 1/size. A run is the whole
 command in a fresh folder, start-up, files and map included, with all its processes held to its cores. A point that
 times out costs the same wall time however slow its core is, which flatters the ratio; so their share is printed too.
 The exit code is 1 if the ratio is below the target or the runs contradict each other.

@@ -63,6 +63,13 @@ def test_a_cluster_that_loses_a_worker_gives_the_files_of_a_local_run(
     assert run.finish() == 0, run.err
     assert contents(run.folder) == undisturbed
 
+    run = start(tmp_path / "cut", "--scheduler", address)
+    until(run.done)
+    scheduler.kill()
+    assert run.finish() == 2
+    assert "lost the Dask scheduler" in run.err
+    assert "Traceback" not in run.err
+
 
 def test_an_unreachable_scheduler_is_reported_and_leaves_no_folder(cli, scalar, tmp_path, monkeypatch):
     monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.2)
@@ -84,3 +91,13 @@ def test_without_dask_the_extra_is_named(cli, scalar, tmp_path, monkeypatch):
 def test_a_worker_with_another_release_does_no_work():
     with pytest.raises(InputError, match=r"but this is 0\.0\.0"):
         cluster.solve_batch("0.0.0", b"", [(0,)], 1)
+
+
+def test_the_task_can_be_opened_where_exactbisim_is_missing(monkeypatch):
+    import cloudpickle
+
+    sent = cloudpickle.dumps(cluster._task())
+    monkeypatch.setitem(sys.modules, "exactbisim.sweep.cluster", None)
+    task = cloudpickle.loads(sent)  # a failure here would take a Dask worker down
+    with pytest.raises(ImportError):
+        task()
