@@ -141,5 +141,7 @@ def least_determinant(middle: Mat, radius: Mat) -> Fraction:
     size, inverse = middle.inverted()
     if inverse is None or not radius:
         return size
-    shrink, series = (Mat.identity(middle.height) - abs(inverse) @ radius).inverted()
+    spill = abs(inverse) @ radius  # rounded up below, or the second inverse would have far longer entries
+    above = Mat([[-(-(x << 64) // spill.den) for x in row] for row in spill.rows], 1 << 64)
+    shrink, series = (Mat.identity(middle.height) - above).inverted()
     return size * shrink if series is not None and min(chain(*series.rows)) >= 0 else Fraction(0)

@@ -18,6 +18,7 @@ from exactbisim.search.witness import CoverSet, Link, Step
 MAX_DIMENSION = 6
 MAX_STEPS = 3000
 MAX_EDGES = 3 * 10**7  # cells times steps
+MAX_SIDE = 100_000
 BEAM = 3000
 
 Start = tuple[Step, ...]  # at least `shift` steps, whose sum lies in the subspace
@@ -101,7 +102,7 @@ class Subspace:
     ) -> Iterator[Link]:
         """Links for those of `starts` that a grid of about so many cells leads into its self-covering set."""
         side = int(min(cells, MAX_EDGES // len(self.steps)) ** (1 / self.dimension)) // 2
-        if side < 2:
+        if not 2 <= side <= MAX_SIDE:
             return
         for frame in self.frames[: 3 if cells < 30_000 else 1]:
             basis = completed((frame / side).transpose() * self.basis, self.basis)

@@ -4,12 +4,22 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 from operator import sub
 
-from flint import fmpq, fmpq_mat
+from flint import fmpq, fmpq_mat, nmod_mat
 
 from exactbisim.model.enclosure import Enclosure
 from exactbisim.model.exact import identity, to_flint
 from exactbisim.search.linear import absolute, integers, is_zero, log2, part, row_basis, stack
 from exactbisim.search.witness import Step
+
+
+def _reaches_everything(rows: fmpq_mat, At: fmpq_mat) -> bool:
+    """A rank that is full modulo a prime is full, and needs no long numbers."""
+    span, power = (nmod_mat(matrix.numer_denom()[0], 2**61 - 1) for matrix in (rows, At))
+    for _ in range(At.nrows().bit_length()):
+        reduced, rank = span.rref()
+        span = nmod_mat(reduced.tolist()[:rank] + (reduced * power).tolist()[: max(1, rank)], span.modulus())
+        power = power * power
+    return bool(span.rank() == At.nrows())
 
 
 class Dynamics:
@@ -115,6 +125,8 @@ class Dynamics:
         if self.is_box and not self.is_exact_on(states := self.reached(steps)):
             return part(identity(self.n), states, None)
         rows, power, rank = self.seeds(steps), self.At, -1
+        if self.n > 6 and _reaches_everything(rows, self.At):
+            return identity(self.n)
         while rank < (rank := rows.numer_denom()[0].rank()) < self.n:
             if rows.nrows() > self.n:
                 rows = row_basis(rows)

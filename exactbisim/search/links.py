@@ -17,7 +17,8 @@ def least_determinant(middle: fmpq_mat, radius: fmpq_mat) -> fmpq:
     size = abs(middle.det())
     if not size or is_zero(radius):
         return size
-    comparison = identity(middle.nrows()) - absolute(middle.inv()) * radius
+    n, spill = middle.nrows(), absolute(middle.inv()) * radius
+    comparison = identity(n) - fmpq_mat(n, n, [(x * 2**64).ceil() for x in spill.entries()]) / 2**64  # as the checker
     shrink = comparison.det()
     return size * shrink if shrink > 0 and min(comparison.inv().entries()) >= 0 else fmpq(0)
 

@@ -50,3 +50,17 @@ def whitening(W: fmpq_mat, bits: int) -> fmpq_mat | None:
             solved = [-sum(row[k] * inverse[k][j] for k in range(j, i)) / row[i] for j in range(i)]
             inverse.append([x.mid() for x in solved] + [(1 / row[i]).mid()] + [arb(0)] * (n - 1 - i))
         return _rational(arb_mat(inverse))
+
+
+def near_inverse(matrix: fmpq_mat) -> fmpq_mat:
+    """An inverse that is good enough for floats. The exact one of a large matrix has very long entries."""
+    if matrix.nrows() <= 8:
+        return matrix.inv()
+    bits = 128 + 2 * max(abs(x.p.bit_length() - x.q.bit_length()) for x in matrix.entries())
+    while True:
+        with ctx.workprec(bits):
+            inverse = arb_mat(matrix).inv(nonstop=True)
+            scale = max(abs(x).upper() for x in arb_mat(matrix).entries())
+            if all(x.rad() * scale < arb(2) ** -(bits // 2) for x in inverse.entries()):
+                return _rational(inverse)
+        bits *= 2

@@ -19,20 +19,20 @@ from exactbisim.search.budget import Budget
 from exactbisim.search.dynamics import Dynamics
 from exactbisim.search.hull import Hull, lengths
 from exactbisim.search.linear import HUGE, Array, integers, part, pivots, row_basis, stack, to_float, to_floats
-from exactbisim.search.lyapunov import first_precision, gramian, whitening
+from exactbisim.search.lyapunov import first_precision, gramian, near_inverse, whitening
 
 # 64 directions of the plane, coarse ones first.
 FAN = np.pi * np.array([int(f"{i:06b}"[::-1], 2) for i in range(64)]) / 64
 
 
 def whitened(A: fmpq_mat, digits: fmpq_mat, rho: fmpq, budget: Budget) -> tuple[fmpq_mat, fmpq_mat]:
-    """F and FAF⁻¹, which contracts in the 2-norm by about (1 + ρ)/2. The rows `digits` must reach every state."""
+    """F and nearly FAF⁻¹, which contracts in the 2-norm by about (1 + ρ)/2. The rows `digits` must reach every state."""
     rate, bits = (1 + rho) / 2, first_precision(rho)
     while True:
         W = gramian(A, digits.transpose() * digits / digits.nrows(), rho, rate, bits, budget)
         F = None if W is None else whitening(W, bits)
         if F is not None:
-            moved = F * A * F.inv()
+            moved = F * A * near_inverse(F)
             near, unit = to_floats(moved), to_floats(F * W * F.transpose())
             if abs(unit - np.eye(len(unit))).max() < 0.01 and (
                 np.linalg.norm(near, 2) < to_float(rate + (1 - rate) / 8) + 1e-14
@@ -77,8 +77,8 @@ class Stage:
             F, moved = whitened(self.inner, part(self.digits, None, chosen), rho, budget)
         self.frame = padded(F, n, fmpq(1) if len(chosen) == n else 1 / max(dynamics.extents)) * self.split
         self.rows, self.den = integers(self.frame)
-        self._exact = padded(moved, n, fmpq(0)), self.digits * self.frame.transpose()
-        self.A, digits = map(to_floats, self._exact)
+        self.unframe, self._whitening = near_inverse(self.frame), F
+        self.A, digits = to_floats(padded(moved, n, fmpq(0))), to_floats(self.digits * self.frame.transpose())
         self._reach = min(HUGE, 5 * float(lengths(digits).max()) * to_float(1 / (1 - rho)))
         self.hull = Hull.of(self.A, digits, self._reach, 1e-13)
         self.precise_hulls: dict[int, Hull] = {}
@@ -89,7 +89,7 @@ class Stage:
             fan[:, 0], fan[:, 1] = np.cos(FAN), np.sin(FAN)
             self.pool = np.vstack([self.pool, fan[2:]])
         elif self.dimension > 2:  # the states' own axes suit grids, and give short directions
-            axes = to_floats(self.frame.inv())
+            axes = to_floats(self.unframe)
             axes = axes[abs(axes).max(axis=1) > 0]
             axes /= abs(axes).max(axis=1, keepdims=True)
             self.pool = np.vstack([axes / lengths(axes)[:, None], self.pool])
@@ -109,7 +109,9 @@ class Stage:
     def precise_hull(self, digits: int) -> Hull:
         """The hull in Decimals. Call it under a decimal context of that precision."""
         if digits not in self.precise_hulls:
-            A, points = map(to_decimals, self._exact)
+            F = self._whitening
+            A = to_decimals(padded(F * self.inner * F.inv() if self.dimension else F, len(self.A), fmpq(0)))
+            points = to_decimals(self.digits * self.frame.transpose())
             self.precise_hulls[digits] = Hull.of(A, points, Decimal(self._reach), Decimal(10) ** -(digits // 2))
         return self.precise_hulls[digits]
 
@@ -120,17 +122,19 @@ class Stages:
     def __init__(self, dynamics: Dynamics, rho: fmpq, budget: Budget) -> None:
         self.dynamics, self.rho, self.budget = dynamics, rho, budget
         self.bases = [dynamics.invariant_span([(u, 0) for u in range(dynamics.q)])]
-        while dynamics.A.det() == 0 and (image := row_basis(self.bases[-1] * dynamics.At)) != self.bases[-1]:
+        singular = dynamics.A.det() == 0
+        while singular and (image := row_basis(self.bases[-1] * dynamics.At)) != self.bases[-1]:
             budget.tick()
             self.bases.append(image)
-        self.last = len(self.bases) - 1
+        self.shift = len(self.bases) - 1  # the least ν
+        self.last = max(1, self.shift)  # so that pairs which close at once need no A⁻¹
         self._built: dict[int, Stage] = {}
         self._passages: dict[int, Passage] = {}
 
     def at(self, level: int) -> Stage:
         index = min(level, self.last)
         if index not in self._built:
-            self._built[index] = Stage(self.dynamics, index, self.bases[index], self.rho, self.budget)
+            self._built[index] = Stage(self.dynamics, index, self.bases[min(index, self.shift)], self.rho, self.budget)
         return self._built[index]
 
     @cached_property
@@ -138,6 +142,8 @@ class Stages:
         """A⁻¹ on the last subspace, made invertible on the whole space."""
         stage = self.at(self.last)
         inverse = stage.inner.inv() if stage.dimension else stage.inner
+        if stage.dimension == self.dynamics.n:
+            return inverse
         return stage.split.inv() * padded(inverse, self.dynamics.n, fmpq(1)) * stage.split
 
     def rescaling(self, level: int) -> fmpq_mat:
@@ -166,7 +172,7 @@ class Passage:
     def in_frames(self) -> tuple[Array, Array, Array]:
         """G, the move of each member of Δ, and for each coordinate the size of the numbers that gave the moves."""
         source, target = self._stages.at(self._index), self._stages.at(self._index + 1)
-        G = to_floats(target.frame * self.G * source.frame.inv())
+        G = to_floats(target.frame * self.G * source.unframe)
         digits = to_floats(self.digits * target.frame.transpose())
         us, vs = np.array(self._stages.dynamics.steps).T
         overflowed = max(abs(G).max(), abs(digits).max()) >= HUGE

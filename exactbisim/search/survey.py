@@ -63,21 +63,21 @@ class Survey:
     def _round(self, pairs: Pairs, unsettled: list[Pair], round_: int, budget: Budget) -> None:
         meetings, stages = self.meetings, self.stages
         meetings.try_determinants(unsettled, effort_of(round_) // 40, budget)
-        if round_ == 0 and stages.bases[-1].nrows() == 1 and stages.last <= 1:
-            meetings.try_covers(unsettled, stages.bases[-1], stages.last, self._starts, 0, budget)
+        if round_ == 0 and stages.bases[-1].nrows() == 1 and stages.shift <= 1:
+            meetings.try_covers(unsettled, stages.bases[-1], stages.shift, self._starts, 0, budget)
         for pair, (steps, period) in pairs.advance(effort_of(round_), budget):
             meetings.add([Link("periodic", (pair, *steps), period)])
         if round_ < len(GRIDS) and (unsettled := pairs.unsettled()):
             for cells in (0, GRIDS[round_]) if round_ == 1 else (GRIDS[round_],) if round_ else ():
-                meetings.try_covers(unsettled, stages.bases[-1], stages.last, self._starts, cells, budget)
+                meetings.try_covers(unsettled, stages.bases[-1], stages.shift, self._starts, cells, budget)
 
     def _starts(self, pair: Pair) -> list[Start]:
         """Beginnings of words that get past the levels at which a singular A still loses dimensions."""
-        if self.stages.last <= 1 or self.pairs is None:
+        if self.stages.shift <= 1 or self.pairs is None:
             return [(pair,)]
         walk = self.pairs.walk(pair)
         paths = (walk.steps_to(node) for node in list(walk.origin)[:500] if not node.dead)
-        return [(pair, *path) for path in paths if len(path) == self.stages.last - 1][:20]
+        return [(pair, *path) for path in paths if len(path) == self.stages.shift - 1][:20]
 
     def nearness(self, most: int) -> tuple[int, list[tuple[Pair, fmpq]]]:
         """How many pairs are unsettled, and for the first `most` a distance (1-norm) that their pieces come within."""
