@@ -1,0 +1,137 @@
+"""Where a picture lies: the plane that is drawn, and axes that floats can hold at any size and distance."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import chain
+
+from exactbisim.certificate.record import Record
+from exactbisim.errors import InputError
+from exactbisim.model.entries import exact_matrix, exact_vector
+from exactbisim.model.numbers import Matrix, Vector, approximate, exponent, from_text, round_down
+
+MAX_OFFSET_DIGITS = 9
+
+
+@dataclass(frozen=True)
+class Plane:
+    """The picture shows `rows`·x. With one row it is a line. `words` say so, unless it is simply the state."""
+
+    rows: Matrix
+    names: tuple[str, ...]
+    words: str | None
+    is_lossy: bool
+
+    @property
+    def is_line(self) -> bool:
+        return len(self.rows) == 1
+
+
+def plane_of(record: Record, states: object, projection: object) -> Plane:
+    n = len(record["system"]["A"])
+    if states is not None and projection is not None:
+        raise InputError("states and projection both say what to draw: give only one")
+    if isinstance(projection, str) and projection == "gap":
+        return _across_gaps(record, n)
+    if projection is not None:
+        return _oblique(n, exact_matrix(projection, "projection"))
+    chosen = range(1, min(n, 2) + 1) if states is None else exact_vector(states, "states")
+    if len(set(chosen)) != len(chosen) or len(chosen) > 2 or any(j not in range(1, n + 1) for j in chosen):
+        raise InputError(f"states: expected one or two different numbers from 1 to {n}, such as 1,{n}")
+    rows = tuple(tuple(Fraction(i == j) for i in range(1, n + 1)) for j in chosen)
+    loss = f"Projection of {n} states onto {' and '.join(f'x{j}' for j in chosen)}" if len(rows) < n else None
+    return Plane(rows, tuple(f"x_{{{j}}}" for j in chosen), loss, loss is not None)
+
+
+def _is_parallel(first: Vector, second: Vector) -> bool:
+    pivot = next((j for j, x in enumerate(first) if x), None)
+    return pivot is None or all(x * second[pivot] == y * first[pivot] for x, y in zip(first, second))
+
+
+def _oblique(n: int, rows: Matrix, unnamed: str = "the given C") -> Plane:
+    if len(rows) > 2 or len(rows[0]) != n:
+        raise InputError(f"projection: expected 'gap', or a matrix with one or two rows and {n} columns")
+    if not any(rows[0]) or any(_is_parallel(rows[0], row) for row in rows[1:]):
+        raise InputError("projection: its rows must be linearly independent")
+    entries = [[approximate(x, 3) for x in row] for row in rows]
+    sign = "=" if all(x == round_down(x, 3) for row in rows for x in row) else "≈"
+    written = "[" + "; ".join(map(" ".join, entries)) + "]"
+    formula = f"y {sign} {written} x" if len(written) <= 60 else f"y = Cx for {unnamed}"
+    names = ("y_1", "y_2") if len(rows) == 2 else ("y",)
+    return Plane(rows, names, f"{'Projection' if len(rows) < n else 'Coordinates'} {formula}", len(rows) < n)
+
+
+def _across_gaps(record: Record, n: int) -> Plane:
+    """Along the two directions that the proof uses most to keep classes apart. A state serves if there is one only."""
+    if record["claim"]["kind"] != "bisimulation":
+        raise InputError("projection: 'gap' needs a certificate from `certify` with the verdict 'separated'")
+    proof = record["proof"]
+    uses = Counter(entry for entries in (proof["pairs"], *proof["branches"]) for entry in entries if entry >= 0)
+    rows: list[Vector] = []
+    cuts = (tuple(map(from_text, proof["cuts"][index]["direction"])) for index, _ in uses.most_common())
+    for cut in chain(cuts, (tuple(Fraction(i == j) for i in range(n)) for j in range(n))):
+        largest = max(cut, key=abs)
+        if not rows or not _is_parallel(rows[0], cut):
+            rows.append(tuple(x / largest for x in cut))
+        if len(rows) == 2:
+            break
+    return _oblique(n, tuple(rows), "directions C that separate classes in the proof")
+
+
+@dataclass(frozen=True)
+class Scale:
+    """One axis, from `low` to `high`. The value x is drawn at (x − offset)/10^power."""
+
+    low: Fraction
+    high: Fraction
+    offset: Fraction
+    power: int
+
+    @staticmethod
+    def of(low: Fraction, high: Fraction) -> "Scale":
+        size, middle = exponent(high - low), (low + high) / 2
+        unit = Fraction(10) ** size
+        if abs(middle) < 300 * (high - low):
+            return Scale(low, high, Fraction(0), 0 if -2 <= size <= 3 else size)
+        return Scale(low, high, round(middle / unit) * unit, 0 if -2 <= size <= 3 else size)
+
+    def length(self, value: Fraction) -> float:
+        return float(value / Fraction(10) ** self.power)
+
+    def at(self, value: Fraction) -> float:
+        return self.length(value - self.offset)
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        return self.at(self.low), self.at(self.high)
+
+    def label(self, name: str) -> str:
+        """In Matplotlib's TeX."""
+        if self.offset:
+            digits = exponent(self.offset) - exponent(self.high - self.low) + 1
+            written = approximate(abs(self.offset), min(digits, 40))
+            mantissa, _, power = written.partition("e")
+            if (
+                len(mantissa.replace(".", "").lstrip("0")) > MAX_OFFSET_DIGITS or digits > 40
+            ):  # the offset has more digits than an axis has room for
+                mantissa = mantissa[: 4 if power else 8] + r"\ldots"
+            name += ("-" if self.offset > 0 else "+") + mantissa + (rf"\cdot 10^{{{power}}}" if power else "")
+            name = f"({name})" if self.power else name
+        return rf"${name}\,/\,10^{{{self.power}}}$" if self.power else f"${name}$"
+
+
+def scales_around(lows: Sequence[Fraction], highs: Sequence[Fraction], margin: Fraction) -> tuple[Scale, ...]:
+    """Axes with a margin on each side. One along which nothing varies borrows its size."""
+    widest = max(high - low for low, high in zip(lows, highs))
+    pads = [(high - low) * margin or max(widest, abs(low)) / 2 or Fraction(1) for low, high in zip(lows, highs)]
+    return tuple(Scale.of(low - pad, high + pad) for low, high, pad in zip(lows, highs, pads))
+
+
+def squared(plane: Plane, scales: Sequence[Scale]) -> tuple[Scale, ...]:
+    """Lengthen the shorter axis, if a little of that lets the picture be true to scale."""
+    width, height = (scale.high - scale.low for scale in scales)
+    if plane.is_line or not Fraction(1, 3) <= height / width <= Fraction(5, 2):
+        return tuple(scales)
+    pads = max(height - width, Fraction(0)) / 2, max(width * Fraction(7, 10) - height, Fraction(0)) / 2
+    return tuple(Scale.of(scale.low - pad, scale.high + pad) for scale, pad in zip(scales, pads))

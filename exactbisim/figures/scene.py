@@ -1,0 +1,72 @@
+"""Groups of words, as sets in the unit square of a picture."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from exactbisim.certificate.checking import system_of
+from exactbisim.certificate.record import Record
+from exactbisim.figures.frame import Scale, scales_around
+from exactbisim.figures.outlines import Sum
+from exactbisim.figures.series import LEAST_TERMS, Floats, Series
+from exactbisim.model.enclose import has_tolerances
+
+Words = Sequence[Sequence[int]]
+
+
+@dataclass(frozen=True)
+class Scene:
+    """Group i covers `heads[i]` + `attractor` of the attractor, and its class is `heads[i]` + `shift` + `cells`."""
+
+    heads: list[Floats]
+    attractor: Sum
+    shift: Floats
+    cells: Sum | None
+
+    def size(self, head: Floats) -> Floats:
+        low, high = (self.cells or self.attractor).bounds
+        extent: Floats = np.ptp(head, axis=0) + high - low
+        return extent
+
+    def middle(self, head: Floats) -> Floats:
+        """A point of the attractor near the middle of a group: each term steers the sum towards it."""
+        point: Floats = head[np.argmin(np.hypot(*(head - head.mean(axis=0)).T))]
+        means, error = self.attractor.terms.mean(axis=1), np.zeros(2)
+        for term, mean in zip(self.attractor.terms[:LEAST_TERMS], means):
+            error += term[np.argmin(np.hypot(*(error + term - mean).T))] - mean
+        point = point + means.sum(axis=0) + error
+        return point
+
+
+def _scene(series: Series, groups: Sequence[Words], start: Floats, stretch: Floats) -> Scene:
+    level, terms, rest = len(groups[0][0]), series.terms * stretch, series.rest * stretch[:, None]
+    heads = [start + terms[np.arange(level), np.array(words, dtype=int)].sum(axis=1) for words in groups]
+    cells = None
+    if series.cell is not None:
+        cells = Sum(terms[level : series.depth], rest * (series.depth > len(terms)), series.cell * stretch[:, None])
+    return Scene(heads, Sum(terms[level:], rest), series.shift * stretch, cells)
+
+
+def window_of(series: Series, groups: Sequence[Words], margin: Fraction) -> tuple[Scale, ...]:
+    """Axes that hold the groups."""
+    scene = _scene(series, groups, np.zeros(2), np.ones(2))
+    ends = [scene.attractor.bounds, *([scene.cells.bounds + scene.shift] if scene.cells else [])]
+    points = np.concatenate(scene.heads)
+    low, high = points.min(axis=0) + np.min(ends, axis=(0, 1)), points.max(axis=0) + np.max(ends, axis=(0, 1))
+    lows, highs = ([o + u * Fraction(x) for o, u, x in zip(series.origin, series.unit, end)] for end in (low, high))
+    return scales_around(lows, highs, margin)
+
+
+def scene_of(series: Series, groups: Sequence[Words], scales: Sequence[Scale]) -> Scene:
+    spans = [scale.high - scale.low for scale in scales]
+    stretch = np.array([float(unit / span) for unit, span in zip(series.unit, spans)])
+    start = np.array([float((o - scale.low) / span) for o, scale, span in zip(series.origin, scales, spans)])
+    return _scene(series, groups, start, stretch)
+
+
+def is_uncertain(record: Record) -> bool:
+    """Whether the system is a box by its user's tolerances. The enclosure of a known system is too thin to see."""
+    system = record["system"]
+    return "radius" in system and ("source" not in system or has_tolerances(system_of(record)))
