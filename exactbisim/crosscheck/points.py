@@ -5,7 +5,7 @@ from functools import cached_property
 
 from flint import fmpq_mat
 
-from exactbisim.certificate.membership import Membership
+from exactbisim.certificate.membership import Membership, is_shorter
 from exactbisim.crosscheck.classes import Classes
 from exactbisim.errors import Undecided
 from exactbisim.model.enclosure import Enclosure
@@ -57,6 +57,11 @@ class Locator:
         return self._is_in_block(x, block)
 
     def _labels(self, x: fmpq_mat, eta: int, is_closed: bool) -> Iterator[Word]:
+        norm = self.classes.norm
+        if norm.gamma < 1 and not is_shorter(
+            norm, x, norm.size(self.dynamics.digits) / (1 - norm.gamma) + self.classes.radius
+        ):
+            return  # it lies beyond every cell, however refined
         for block in range(len(self.classes.blocks)):
             self.budget.tick()
             # Closed classes lie in the block of their newest input, which spares trying every word.

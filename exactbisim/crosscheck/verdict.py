@@ -27,7 +27,7 @@ from exactbisim.search.polyhedra.hull import facets
 from exactbisim.search.polyhedra.refutation import Refutation
 from exactbisim.search.witness import Cells, Obstacle
 
-MAX_FACETS = 4096  # of all the cells together, where they are written out
+MAX_FACETS = 1024  # of all the cells together, where they are written out
 
 
 @dataclass(frozen=True)

@@ -148,3 +148,10 @@ def test_random_float_results_and_spoilt_ones(check):
         seen[judged.get("counterexample", {}).get("reason", judged["verdict"])] += 1
     assert min(seen["holds"], seen["overlap"], seen["escape"]) >= 3
     assert seen["undecided"] <= 1
+
+
+def test_points_are_located_among_many_classes_that_are_not_closed(check):
+    claim = {"system": {"A": [[0.3]], "U": [0, 1]}, "T": 1, "gamma": 0.4, "k": 1, "eta": 100, "radius": 0.01}
+    ran = check(claim | {"index_base": 0, "points": [{"x": x, "class": None} for x in (0.2, 1.3)]})
+    assert ran.json["verdict"] == "refuted"
+    assert [entry["exact"] for entry in ran.json["items"][-2:]] == ["none", 2**100 + 2**99]
