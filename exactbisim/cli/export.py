@@ -2,23 +2,52 @@
 
 import click
 
-from exactbisim.cli.common import Exit, check_output, json_option, report
+from exactbisim.cli.common import Exit, check_output, json_option, note, report
+from exactbisim.errors import InputError
+
+TARGETS = ("latex", "smt2", "dot", "graphml", "checker")
 
 
 @click.command()
 @click.argument("certificate", metavar="[CERT]", required=False, type=click.Path())
-@click.option("--to", "target", required=True, type=click.Choice(["checker"]), help="What to write.")
-@click.option("-o", "--output", metavar="FILE", required=True, help="The file to write.")
+@click.option("--to", "target", required=True, type=click.Choice(TARGETS), help="What to write.")
+@click.option("-o", "--output", metavar="FILE", required=True, type=click.Path(), help="Write it here.")
+@click.option("--standalone", is_flag=True, help="With --to latex: a whole document, not a fragment to \\input.")
 @json_option
-def command(certificate: str | None, target: str, output: str, as_json: bool) -> Exit:
-    """Write the checker as one file, for a referee."""
-    from exactbisim.certificate.checking import opened
-    from exactbisim.export.checker import standalone_checker
+def command(certificate: str | None, target: str, output: str, standalone: bool, as_json: bool) -> Exit:
+    """Write a certificate for a paper, a solver or a graph tool.
+
+    \b
+    latex          the proposition, its proof and the transition table
+    smt2           the definition of a bisimulation, for a solver to answer unsat
+    dot, graphml   the machine
+    checker        the checker as one Python file for a referee; needs no CERT
+
+    CERT is checked first. Exit codes: 0 written, 1 CERT is invalid, 2 bad input or past a limit.
+    """
+    from exactbisim.export import checker, graphs, source
+    from exactbisim.export.latex.document import latex
+    from exactbisim.export.smt.query import smt2
     from exactbisim.files import write_atomically
 
+    if certificate is None and target != "checker":
+        raise click.UsageError(f"--to {target} needs a certificate: CERT is missing.")
+    if standalone and target != "latex":
+        raise click.UsageError("--standalone belongs to --to latex.")
     check_output(output, *filter(None, [certificate]))
-    if certificate is not None:
-        opened(certificate)
-    write_atomically(output, standalone_checker())
-    report(as_json, {"to": target, "output": output}, f"Wrote {output}")
+    accepted = None if certificate is None else source.open_source(certificate)
+    if accepted is None or target == "checker":
+        content = checker.standalone_checker()
+    else:
+        writers = {"smt2": smt2, "dot": graphs.dot, "graphml": graphs.graphml}
+        try:
+            content = latex(accepted, standalone) if target == "latex" else writers[target](accepted)
+        except InputError as error:
+            raise InputError(f"{certificate}: {error}") from None
+    write_atomically(output, content)
+    note(f"Wrote {output}")
+    if target == "smt2" and "\n(set-logic QF_NRA)" in content:
+        note("The query is nonlinear, and a solver may not finish. An exact system with a real --transform is linear.")
+    if as_json:
+        report(True, {"to": target, "output": output, "certificate_sha256": accepted and accepted.sha256}, "")
     return Exit.YES

@@ -1,0 +1,1 @@
+"""A certificate as a proposition with its proof, in LaTeX."""

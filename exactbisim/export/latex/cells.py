@@ -1,0 +1,190 @@
+"""The proposition, the proof and the transitions of a claim `bisimulation`."""
+
+from fractions import Fraction
+from typing import Any
+
+from exactbisim.certificate.cells import CellMachine
+from exactbisim.certificate.record import Record
+from exactbisim.checker.norms import TransformedNorm, moduli
+from exactbisim.checker.paper import bounds
+from exactbisim.checker.plant import Plant
+from exactbisim.export.latex import links, margins
+from exactbisim.export.latex.markup import counted, indices, line, listed, point, side_by_side
+from exactbisim.export.latex.numbers import bound, chain, equals, exact, is_short, outward
+from exactbisim.export.latex.system import contraction, middle, norm_definition
+from exactbisim.export.latex.table import MAX_STATES, table
+from exactbisim.model.numbers import from_text
+
+MAX_BLOCKS = 12
+MAX_LEAVES = 8
+PAPER = ("d_k", "l_k", "kappa")
+
+
+def _word(word: list[int]) -> str:
+    return str(word[0]) if len(word) == 1 else f"({listed(list(map(str, word)), 8, '{,}')})"
+
+
+def _blocks(plant: Plant, blocks: list[list[list[int]]]) -> list[str]:
+    level = len(blocks[0][0])
+    if blocks == [[[u]] for u in range(plant.q)]:
+        return [rf"Each input is a block of its own: $W_b = \{{b\}}$ for $b \in {indices(range(plant.q), 4)}$."]
+    things = "indices of the inputs" if level == 1 else f"words of {level} letters"
+    shown = [
+        rf"$W_{{{b}}} = \{{{listed(list(map(_word, block)), 12)}\}}$" for b, block in enumerate(blocks[:MAX_BLOCKS])
+    ]
+    if len(blocks) > MAX_BLOCKS or max(map(len, blocks)) > 12 or level > 8:
+        shown.append(r"and so on as in \texttt{claim.blocks}")
+    return [f"Split the {things} into the {len(blocks):,} blocks", side_by_side(shown)]
+
+
+def _enclosed(symbol: str, value: Any) -> str:
+    low, high = bounds(value, "")
+    if low == high and is_short(low):
+        return f"${symbol} = {exact(low)}$"
+    return rf"${bound(low, up=False)} \le {symbol} \le {bound(high, up=True)}$"
+
+
+def statement(plant: Plant, record: Record) -> list[str]:
+    claim = record["claim"]
+    size, eta, (formula, display) = len(claim["blocks"]), claim["refinements"], norm_definition(claim, "claim")
+    A, B, u = (middle(plant, letter) for letter in "ABu")
+    lines = [
+        f"Let $k = {claim['depth']}$, $r {equals(from_text(claim['radius']))}$ and ${formula}$ with",
+        display,
+        rf"For a word $w = (w_0, \dots, w_{{k-1}})$ of indices, newest input first, let "
+        rf"$c(w) = \sum_{{i<k}} {A}^i {B} {u}_{{w_i}}$.",
+        *_blocks(plant, claim["blocks"]),
+        "Define",
+        line(r"X_b = \bigcup \{\, c(w) + S : w \text{ begins in } W_b \,\}", r",\ebgap $S = \{\, s : \|s\| < r \,\}$."),
+    ]
+    if eta:
+        count = f"{size}^{{{eta + 1}}}" + (f" = {size ** (eta + 1)}" if eta < 64 and size ** (eta + 1) < 10**18 else "")
+        maps = "f_{b_0}" if eta == 1 else rf"f_{{b_0}} \circ \dots \circ f_{{b_{{{eta - 1}}}}}"
+        lines += [
+            "Let $f_b(x) = Ax + Bu_j$ for $j \\in W_b$.",
+            f"Then the ${count}$ sets ${maps}(X_{{b_{{{eta}}}}})$",
+        ]
+    else:
+        lines.append(f"Then the {size:,} sets $X_b$")
+    lines += [
+        "are non-empty, open and disjoint, and each input sends each of them into one of them. They are the classes of",
+        "a regular finite uniform bisimulation on their union, which is invariant.",
+    ]
+    if paper := claim.get("paper"):
+        d, l, kappa = (_enclosed(*pair) for pair in zip(("d_k", "l_k", r"\kappa"), map(paper.get, PAPER)))
+        at = "At the midpoint, the" if plant.is_box else "The"
+        lines.append(rf"{at} test $d_k \ge \kappa\, l_k$ of Fan and Tarraf is passed, with {d}, {l} and {kappa}.")
+    if record["proof"].get("links"):
+        lines.append("No block can be split into two parts whose pieces of the attractor are disjoint.")
+    return lines
+
+
+def _closure(plant: Plant, record: Record) -> list[str]:
+    A, B, u = (middle(plant, letter) for letter in "ABu")
+    moved, left = rf"{A}^k {B} {u}_{{w_{{k-1}}}} + {A}s", rf"\gamma r + \max_j \|{A}^k {B} {u}_j\|"
+    notation = []
+    if plant.is_box:
+        moved, left = moved + r" + (A - \bar A)x + (Bu_j - \bar B\bar u_j)", left + r" + \alpha R + \beta"
+        notation = [
+            r"Here $\|x\| \le R = r + \max_j \|\bar B\bar u_j\|/(1 - \gamma)$, and $\beta$ is the largest",
+            r"$\|Bu_j - \bar B\bar u_j\|$ within the radii.",
+        ]
+    claim = record["claim"]
+    same = "The new word begins with $j$, so the successor is the block of $j$."
+    if len(claim["blocks"][0][0]) > 1:
+        same = "For each $j$, words $w$ that begin in one block give new words that begin in one block."
+    return [
+        r"\emph{Invariance.} Input $u_j$ takes $x = c(w) + s$ to $c(j, w_0, \dots, w_{k-2}) + s'$, where",
+        f"$s' = {moved}$.",
+        *notation,
+        r"So $\|s'\| < r$, because $\|s\| < r$ and",
+        line(chain(left, margins.closure_terms(plant, record), "r", from_text(claim["radius"])), "."),
+        same,
+    ]
+
+
+def _separation(plant: Plant, record: Record) -> list[str]:
+    claim, proof, groups = record["claim"], record["proof"], margins.leaves(plant, record)
+    A, B, u = (middle(plant, letter) for letter in "ABu")
+    if "paper" in claim:
+        gap, conclusion = r"d\,\|a\|_\infty", r"Hence $\|c(w) - c(w')\|_1 \ge d$, that is, $d_k \ge d$."
+        gap_words = f"$g = {gap}$ with $d {equals(bounds(claim['paper']['d_k'], '')[0])}$"
+    else:
+        conclusion = r"Hence $|a \cdot (c(w) - c(w'))| \ge g$, whereas $|a \cdot (s' - s)| < g$ for $s, s' \in S$."
+        gap_words = r"$g = 2r \max_{\|s\| \le 1} a \cdot s$"
+    tightest = sorted(groups, key=lambda group: group.least / (group.width + group.gap))[:MAX_LEAVES]
+    lines = [
+        r"\emph{Separation.} Let $w$ and $w'$ begin in different blocks. The first $m$ terms of $c(w) - c(w')$ sum to",
+        r"some $p$. Along a direction $a$, the other terms add at most $\sigma = \sum_{m \le i < k} \max_{j,l}",
+        rf"a \cdot {A}^i {B}({u}_j - {u}_l)$ in absolute value. Let {gap_words}.",
+        f"The certificate divides all such pairs of words into {counted(sum(g.count for g in groups), 'case')}",
+        r"by their first terms, and gives each case an $a$ with $\sigma + g \le |a \cdot p|$"
+        + ("." if len(groups) > MAX_LEAVES else ":"),
+    ]
+    if len(groups) > MAX_LEAVES:
+        lines.append(f"The {MAX_LEAVES} tightest of the {len(groups):,} combinations of $m$ and $a$ are:")
+    for group in (group for group in groups if group in tightest):
+        a = list(map(from_text, proof["cuts"][group.cut]["direction"]))
+        named = f"$a {point(a)}$" if len(a) <= 8 else rf"$a$ from \texttt{{proof.cuts[{group.cut}]}}"
+        inequality = chain(r"\sigma + g", [group.width, group.gap], r"|a \cdot p|", group.least)
+        lines.append(rf"\ebitem{{$m = {group.level}$, {named}, {counted(group.count, 'case')}:\ebgap ${inequality}$.}}")
+    return [*lines, conclusion, *(_paper(plant, claim) if "paper" in claim else []), "So the $X_b$ are disjoint."]
+
+
+def _paper(plant: Plant, claim: Record) -> list[str]:
+    (d, _), (_, l), (_, kappa) = (bounds(claim["paper"][key], "") for key in PAPER)
+    norm, (A, B, u) = TransformedNorm(claim["norm"], "", plant.n), (middle(plant, letter) for letter in "ABu")
+    across: Fraction = 2 * from_text(claim["radius"]) * moduli(norm.real, norm.imaginary).T.largest_row_sum()
+    test = outward([kappa, l, d], [True, True, False], lambda kappa, l, d: kappa * l <= d)
+    numbers = rf"({test[0]}) \cdot ({test[1]}) \le {test[2]} \le " if test else ""
+    return [
+        r"Here $d_k$ is the least such distance, $\kappa = 2\|T\|_1\|T^{-1}\|_1/(1 - \gamma)$ and",
+        rf"$l_k = \|{A}^k\|_1 \max_j \|{B}{u}_j\|_1$, and the test reads",
+        line(rf"\kappa\, l_k \le {numbers}d_k", "."),
+        "Two points of $S$ are closer in the 1-norm than",
+        line(chain(r"2r\|T\|_1", [across], "d", d), "."),
+    ]
+
+
+def proof(plant: Plant, record: Record) -> list[str]:
+    lines = [*contraction(plant, record["claim"]), "", *_closure(plant, record), "", *_separation(plant, record)]
+    if record["claim"]["refinements"]:
+        lines += [
+            "",
+            r"\emph{Refinement.} The inputs of a block share one $Bu$, and",
+            line(links.determinant_bound(plant, list(range(plant.n)), "A", Fraction(0)), "."),
+            "So each $f_b$ is a homeomorphism, and sends all the sets into $X_b$. By induction on the number of maps,",
+            "the images are open and disjoint. An input of block $b$ sends the set of $(b_0, b_1, \\dots)$ into",
+            r"that of $(b, b_0, b_1, \dots)$, with the last index dropped.",
+        ]
+    if record["proof"].get("links"):
+        lines += ["", *links.meetings(plant, record["proof"]), "These links join up the inputs of each block."]
+    return lines
+
+
+def transitions(plant: Plant, record: Record) -> list[str]:
+    claim = record["claim"]
+    size, eta, level = len(claim["blocks"]), claim["refinements"], len(claim["blocks"][0][0])
+    if not eta:
+        rule = (
+            "the block of $j$"
+            if level == 1
+            else "the block that holds $j$ followed by any word of $W_i$ less its last letter"
+        )
+        opening = f"Input $u_j$ sends class $X_i$ into $X_b$, where $W_b$ is {rule}. The entries are $b$."
+        return [opening, *table(CellMachine(record), "class", lambda i: f"$X_{{{i}}}$")]
+    shift = f"{size}^{{{eta}}}" if eta > 1 else str(size)
+    lines = [
+        rf"Number a class by reading its indices $b_0, b_1, \dots$ as the digits of $i$ in base {size}. An input of",
+        rf"block $b$ sends class $i$ into class ${shift}\, b + \lfloor i/{size} \rfloor$.",
+    ]
+    if eta < MAX_STATES and size ** (eta + 1) <= MAX_STATES:
+
+        def describe(i: int) -> str:
+            *maps, last = (i // size**place % size for place in range(eta, -1, -1))
+            return "$" + "".join(f"f_{{{b}}}" for b in maps) + f"(X_{{{last}}})$"
+
+        return [*lines, *table(CellMachine(record), "class", describe)]
+    coarse = CellMachine({**record, "claim": {**claim, "refinements": 0}})
+    lines.append("There are too many classes to list. The table is that of the sets $X_i$, which they refine.")
+    return [*lines, *table(coarse, "set", lambda i: f"$X_{{{i}}}$")]

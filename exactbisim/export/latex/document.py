@@ -1,0 +1,58 @@
+"""The fragment: a proposition, its proof, the transitions and the hash. And the document around it."""
+
+from exactbisim.checker.plant import Plant
+from exactbisim.checker.reading import METER, Meter
+from exactbisim.export.latex import cells, links, polyhedra
+from exactbisim.export.latex.system import setting
+from exactbisim.export.source import Source
+
+PACKAGES = r"\usepackage{amsmath,amssymb,graphicx}"
+KINDS = {
+    "bisimulation": (cells.statement, cells.proof, cells.transitions),
+    "connected": (links.statement, links.proof, None),
+    "polyhedra": (polyhedra.statement, polyhedra.proof, polyhedra.transitions),
+}
+# All of this is local to the fragment's group, so a paper may \input several.
+MACROS = r"""\begingroup
+\emergencystretch=\linewidth
+\ifdefined\proposition\else
+  \newenvironment{proposition}{\par\medskip\noindent\textbf{Proposition.}\ \ignorespaces}{\par\medskip}\fi
+\ifdefined\proof\else
+  \newenvironment{proof}{\par\noindent\emph{Proof.}\ \ignorespaces}{\unskip\nobreak\hfill$\square$\par\medskip}\fi
+% A display that can break across lines, an indented line, a gap, and a box that shrinks if it is too wide.
+\def\ebline#1{\begin{center}\lineskip=4pt \lineskiplimit=2pt #1\end{center}}
+\def\ebitem#1{\begin{list}{}{\leftmargin=3em \itemindent=-1.5em \topsep=2pt \partopsep=0pt}%
+  \item\raggedright#1\end{list}}
+\def\ebgap{\hskip 1em\relax}
+\def\ebfit#1{{\sbox0{#1}\ifdim\wd0>.97\linewidth\resizebox{.97\linewidth}{!}{\usebox0}\else\usebox0\fi}}"""
+
+
+def _provenance(source: Source, is_rounded: bool) -> list[str]:
+    digest = r"\allowbreak ".join(source.sha256[i : i + 8] for i in range(0, 64, 8))
+    return [
+        r"\medskip\noindent\textbf{Certificate.} The terms are those of Fan and Tarraf, \emph{Finite Uniform",
+        r"Bisimulations for Linear Systems with Finite Input Alphabets}. The checker of \texttt{exactbisim} confirmed",
+        "every case in exact arithmetic. Bounds are rounded outward, so each inequality is true as printed.",
+        *([r"A number after $\approx$ stands for the exact one in the certificate."] if is_rounded else []),
+        "The SHA-256 of the certificate's file is",
+        rf"\ebline{{\small\texttt{{{digest}}}}}",
+    ]
+
+
+def latex(source: Source, standalone: bool = False) -> str:
+    # The bounds are the checker's own, and its functions count their work. They do less here than in the check.
+    METER.set(Meter(lambda: None))
+    record = source.record
+    plant, (statement, proof, transitions) = Plant(record["system"]), KINDS[record["claim"]["kind"]]
+    body = [r"\begin{proposition}", *setting(source, plant), *statement(plant, record), r"\end{proposition}", ""]
+    body += [r"\begin{proof}", *proof(plant, record), r"\end{proof}", ""]
+    if transitions:
+        body += [r"\noindent\textbf{Transitions.}", *transitions(plant, record), ""]
+    body += _provenance(source, any(r"\approx" in line for line in body))
+    lines = [MACROS, "", *body, r"\par\endgroup"]
+    if standalone:
+        preamble = [r"\documentclass{article}", r"\usepackage[a4paper,margin=25mm]{geometry}", PACKAGES]
+        lines = [*preamble, r"\begin{document}", *lines, r"\end{document}"]
+    else:
+        lines.insert(0, f"% To \\input in a document that has {PACKAGES}")
+    return "\n".join([f"% Written by exactbisim from the certificate with SHA-256 {source.sha256}", *lines, ""])

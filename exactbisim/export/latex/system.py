@@ -1,0 +1,114 @@
+"""The system and the norm, which every kind of proposition begins with."""
+
+from fractions import Fraction
+from typing import Any
+
+from exactbisim.certificate.record import Record
+from exactbisim.checker.norms import TransformedNorm, moduli, rule_contraction
+from exactbisim.checker.plant import Plant
+from exactbisim.export.latex.markup import counted, escaped, fits, grid, line, listed, matrix, point, side_by_side
+from exactbisim.export.latex.numbers import bound, chain, equals, is_short
+from exactbisim.export.source import Source
+from exactbisim.model.enclosure import Enclosure
+from exactbisim.model.numbers import Matrix, matrix_from_text
+
+MAX_INPUTS = 16
+MAX_WRITTEN = 800  # characters
+
+
+def middle(plant: Plant, symbol: str) -> str:
+    """In a box, the midpoint wears a bar, and plain letters are any one system of the box."""
+    return rf"\bar {symbol}" if plant.is_box else symbol
+
+
+def _inputs(symbol: str, rows: Matrix, key: str) -> list[str]:
+    if len(rows) > MAX_INPUTS or len(rows[0]) > 8:
+        return [rf"${symbol.format('j')}$: row $j$ of \texttt{{{key}}}"]
+    return [f"${symbol.format(j)} {point(row)}$" for j, row in enumerate(rows)]
+
+
+def _is_small(rows: Any) -> bool:
+    if not isinstance(rows, list) or not all(isinstance(row, list) for row in rows):
+        return False
+    return fits(rows) and all(len(str(x)) < 60 for row in rows for x in row)
+
+
+def _written(given: Record) -> list[str]:
+    """The system as its user wrote it, where that differs from the numbers above and is not too long."""
+
+    def code(value: Any) -> str:
+        return rf"\texttt{{{escaped(str(value))}}}"
+
+    source = given["source"]
+    sampled = source.get("time") == "continuous"
+    opening = "This covers the system" + (r" $\dot x = A_c x + B_c u$, under a zero-order hold," if sampled else "")
+    symbols = zip("ABU", ("A_c", "B_c", "U") if sampled else "ABU")
+    matrices = {s: source[key] for key, s in symbols if key in source and (s != key or source[key] != given[key])}
+    named = {**({"dt": source["dt"]} if source.get("dt") is not None else {}), **(source.get("parameters") or {})}
+    shown = [f"{code(name)}~=~{code(value)}" for name, value in named.items()]
+    if not all(map(_is_small, matrices.values())) or len(str(named)) > MAX_WRITTEN or not (shown or matrices):
+        return [rf"{opening} that is written out in \texttt{{system.source}}."]
+    grids = [rf"\ebfit{{${s} = {grid([list(map(code, row)) for row in rows])}$}}" for s, rows in matrices.items()]
+    remark = " (a row of $U$ is an input)" if "U" in matrices else ""
+    return [f"{opening} that was given as{remark}", side_by_side(grids + shown)]
+
+
+def _radii(key: str, rows: Matrix) -> str:
+    """Radii that come from rounding are long and tiny, and one bound on them says more than their digits."""
+    symbol, entries = rf"\operatorname{{rad}} {key}", [x for row in rows for x in row]
+    if not any(entries):
+        return f"${symbol} = 0$"
+    if fits(rows) and all(map(is_short, entries)):
+        return matrix(symbol, rows, "")
+    return rf"${symbol} \le {bound(max(entries), up=True)}$ (as in \texttt{{system.radius.{key}}})"
+
+
+def setting(source: Source, plant: Plant) -> list[str]:
+    given = source.record["system"]
+    system, name = Enclosure.from_record(given), f" ``{escaped(source.name)}''," if source.name else ""
+    letters = listed([f"u_{{{j}}}" for j in range(plant.q)], 3)
+    space = rf"\mathbb{{R}}^{{{plant.n}}}" if plant.n > 1 else r"\mathbb{R}"
+    lines = [
+        f"Consider the system{name} $x^+ = Ax + Bu$ with $x \\in {space}$ and {counted(plant.q, 'input')} ${letters}$,",
+        "for any $A$, $B$ and inputs that lie, entry by entry, around the midpoint" if plant.is_box else "where",
+        side_by_side(matrix(middle(plant, key), getattr(system, key), f"system.{key}") for key in "AB"),
+        side_by_side(_inputs(middle(plant, "u") + "_{{{}}}", system.U, "system.U")),
+    ]
+    if system.radius:
+        lines += ["within the radii", side_by_side(_radii(key, getattr(system.radius, key)) for key in "ABU")]
+    return lines + (_written(given) if "source" in given else [])
+
+
+def norm_definition(holder: Record, place: str) -> tuple[str, str]:
+    """The formula of the norm, and the display of its matrix."""
+    given = holder["norm"]
+    if given["kind"] == "quadratic":
+        formula, symbols = r"\|x\| = \sqrt{x^\top P x}", {"P": "P"}
+    else:
+        parts = {"T": r"\operatorname{Re} T", "T_imaginary": r"\operatorname{Im} T"}
+        formula, symbols = r"\|x\| = \|T^{-1}x\|_1", parts if "T_imaginary" in given else {"T": "T"}
+    keys = {key: f"{place}.norm.{key}".replace("_", r"\_") for key in symbols}
+    return formula, side_by_side(matrix(s, matrix_from_text(given[key]), keys[key]) for key, s in symbols.items())
+
+
+def contraction(plant: Plant, holder: Record) -> list[str]:
+    norm, gamma, alpha = rule_contraction(plant, holder, "claim")
+    A = middle(plant, "A")
+    lines = [
+        rf"\emph{{Contraction.}} Let $\gamma {equals(gamma)}$. Then $\|{A}x\| \le \gamma\|x\|$ for all $x$, because"
+    ]
+    if isinstance(norm, TransformedNorm):
+        X, Y, V, W = plant.A @ norm.real, plant.A @ norm.imaginary, norm.inverse_real, norm.inverse_imaginary
+        stretch = moduli(V @ X - W @ Y, V @ Y + W @ X).T.largest_row_sum()
+        lines.append(line(chain(rf"\|T^{{-1}}{A}T\|_1", [stretch], r"\gamma", gamma), "."))
+    else:
+        lines.append(rf"exact elimination shows that $P \succ 0$ and $\gamma^2 P - {A}^\top P {A} \succeq 0$.")
+    if plant.is_box:
+        below = chain(r"\gamma + \alpha", [gamma, alpha], "1", Fraction(1), strict=True)
+        return [
+            *lines,
+            r"With $\alpha$ the largest $\|A - \bar A\|$ within the radii,",
+            line(below, ","),
+            "so $A$ is Schur stable.",
+        ]
+    return [*lines, r"As $\gamma < 1$, $A$ is Schur stable."]

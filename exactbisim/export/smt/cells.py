@@ -1,0 +1,189 @@
+"""The classes of a claim `bisimulation` in SMT-LIB. The solver itself works out every centre from A, B and U."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import product
+
+from exactbisim.certificate.cells import norm_of
+from exactbisim.certificate.record import Record
+from exactbisim.errors import InputError
+from exactbisim.export.smt.terms import (
+    Script,
+    Terms,
+    call,
+    combination,
+    differ,
+    every,
+    image,
+    minus,
+    number,
+    some,
+    total,
+    vector,
+)
+from exactbisim.model.enclosure import Enclosure
+from exactbisim.model.exact import to_flint, to_matrix
+from exactbisim.model.numbers import Matrix, Vector, from_text, round_down, round_up
+from exactbisim.search.norms import Quadratic
+from exactbisim.search.transform import Transform
+
+MAX_CELLS = 1024
+MAX_STATES = 8
+MAX_SIGNS = 3  # up to so many absolute values, a 1-norm is spelled as its 2ⁿ faces, which solvers prefer
+
+
+def require_small(claim: Record, system: Enclosure) -> None:
+    q, k, blocks, eta = len(system.U), claim["depth"], len(claim["blocks"]), claim["refinements"]
+    if k + eta > MAX_CELLS or q**k * blocks**eta > MAX_CELLS:
+        cells = f"{q}^{k}" + (f" × {blocks}^{eta}" if eta else "")
+        raise InputError(
+            f"it is too large for --to smt2: the classes have {cells} cells, and the limit is {MAX_CELLS:,}. "
+            "--to checker has no such limit"
+        )
+    if len(system.A) > MAX_STATES:
+        raise InputError(f"it is too large for --to smt2: it has {len(system.A)} states, and the limit is {MAX_STATES}")
+
+
+def _form(script: Script, P: Matrix) -> str:
+    """yᵀPy."""
+    script.is_linear = False
+    return combination((entry for row in P for entry in row), [f"(* {a} {b})" for a, b in product(script.y, repeat=2)])
+
+
+def _transformed_ball(script: Script, norm: Transform) -> str:
+    """Σ |row·y| < radius over the rows of T⁻¹. Complex moduli are squared away; equal ones are gathered first."""
+    lines: list[str] = []
+    forms: Counter[Matrix] = Counter()
+    for a, b in zip(*map(to_matrix, norm.inverse)):
+        if any(a) and any(b):
+            forms[tuple(tuple(p * s + q * t for s, t in zip(a, b)) for p, q in zip(a, b))] += 1
+        else:
+            lines.append(combination(a if any(a) else b, script.y))
+    if not forms and len(lines) <= MAX_SIGNS:
+        return every(f"(< {total(face)} radius)" for face in product(*((z, f"(- {z})") for z in lines)))
+    if len(forms) > 2:
+        raise InputError("--to smt2 cannot state this norm: the inverse of T has more than two pairs of complex rows")
+    room = call("-", ["radius", *(f"(ite (< {z} 0) (- {z}) {z})" for z in lines)]) if lines else "radius"
+    squares = [f"(* {times**2} {_form(script, form)})" for form, times in forms.items()]
+    tests = ["(< 0 room)", *([f"(< {total(squares)} (* room room))"] if squares else [])]
+    if len(squares) == 2:
+        # √a + √b < ρ exactly when ρ > 0, a + b < ρ² and 4ab < (ρ² − a − b)².
+        rest = call("-", ["(* room room)", *squares])
+        tests.append(f"(let ((rest {rest})) (< {call('* 4', squares)} (* rest rest)))")
+    return f"(let ((room {room})) {every(tests)})"
+
+
+def _axes(P: Matrix) -> Iterator[tuple[Vector, Fraction]]:
+    """Rows z and weights D with yᵀPy = Σ D·(z·y)², by completing squares."""
+    for i in range(len(P)):
+        top, weight = P[i], P[i][i]
+        yield tuple(x / weight for x in top), weight
+        P = tuple(tuple(x - row[i] * t / weight for x, t in zip(row, top)) for row in P)
+
+
+def _root(square: Fraction, above: bool) -> Fraction:
+    """A short bound on √square, or the root itself if it is rational."""
+    scaled, den = square.numerator * square.denominator * 10**8, square.denominator * 10**4
+    root = math.isqrt(scaled)
+    if root**2 == scaled:
+        return Fraction(root, den)
+    return round_up(Fraction(root + 1, den), 3) if above else round_down(Fraction(root, den), 3)
+
+
+def _define_ellipsoid(script: Script, P: Matrix) -> list[str]:
+    """Solvers seldom finish on a hundred bare ellipses. Between two boxes, most of their work is linear."""
+
+    def box(factor: int, above: bool) -> str:
+        rows = ([_root(factor * weight, above) * x for x in row] for row, weight in _axes(P))
+        return every(f"(< (- radius) {combination(row, script.y)} radius)" for row in rows)
+
+    inner, outer = box(script.n, True), box(1, False)
+    script.remark("The open ball S: y'Py < r^2.")
+    if inner == outer:  # an interval with rational ends
+        script.define_set("ball", inner)
+        return []
+    script.define_set("ellipsoid", f"(and (< 0 radius) (< {_form(script, P)} (* radius radius)))")
+    script.remark(
+        "The same set, with a box inside it and one around it to speed up the solver. It is a fault if they differ."
+    )
+    script.define_set("ball", some([inner, every([outer, call("ellipsoid", script.y)])]))
+    x = vector("x", script.n)
+    return [script.define("misfit", "Bool", f"(distinct {call('ball', x)} {call('ellipsoid', x)})")]
+
+
+def _define_ball(script: Script, claim: Record, system: Enclosure) -> list[str]:
+    script.remark("The radius r. Make it too large, and the answer turns to sat.")
+    script.define("radius", "Real", number(from_text(claim["radius"])))
+    norm = norm_of(claim, to_flint(system.A))
+    if isinstance(norm, Quadratic):
+        return _define_ellipsoid(script, to_matrix(norm.P))
+    script.remark("The open ball S: the 1-norm of inverse(T) y is below r.")
+    script.define_set("ball", _transformed_ball(script, norm))
+    return []
+
+
+def _define_blocks(script: Script, claim: Record, system: Enclosure) -> list[Terms]:
+    """Define the sets X_b as `block.b`, and return the centre of a cell of each."""
+    n, k, letters, level = script.n, claim["depth"], range(len(system.U)), len(claim["blocks"][0][0])
+    script.remark(f"c.j.u = A^j B U[u]{', at the midpoint of the box' if system.radius else ''}.")
+    A, B = ("middle.A", "middle.B") if system.radius else ("A", "B")
+    if system.radius:
+        script.define_map(A, system.A)
+        script.define_map(B, system.B)
+    for u in letters:
+        term = script.define_vector(f"c.0.{u}", image(B, n, list(map(number, system.U[u]))))
+        for j in range(1, k):
+            term = script.define_vector(f"c.{j}.{u}", image(A, n, term))
+
+    def centre(word: list[int]) -> list[str]:
+        return [total(f"c.{j}.{u}.{i}" for j, u in enumerate(word)) for i in range(n)]
+
+    script.remark(f"tail.j is the union of the sets c.j.u + ... + c.{k - 1}.v + S, over all inputs u, ..., v.")
+    script.define_set(f"tail.{k}", call("ball", script.y))
+    for j in reversed(range(level, k)):
+        shifted = (call(f"tail.{j + 1}", minus(script.y, vector(f"c.{j}.{u}", n))) for u in letters)
+        script.define_set(f"tail.{j}", some(shifted))
+    script.remark("block.b is the union of the cells c(w) + S whose word w begins with a word of block b.")
+    for b, block in enumerate(claim["blocks"]):
+        script.define_set(f"block.{b}", some(call(f"tail.{level}", minus(script.y, centre(word))) for word in block))
+    return [centre(block[0] + [0] * (k - level)) for block in claim["blocks"]]
+
+
+def _define_inverse(script: Script, system: Enclosure) -> str:
+    """Define `undo`, the inverse of A, and return the name of the fault that it is none."""
+    n, x = script.n, vector("x", script.n)
+    if system.radius is None or not any(map(any, system.radius.A)):
+        script.remark("undo is the inverse of A. It is a fault if it is not.")
+        script.define_map("undo", to_matrix(to_flint(system.A).inv()))
+        return script.define("singular", "Bool", differ(image("A", n, image("undo", n, x)), x))
+    script.remark("undo is the inverse of A, unless A takes some x other than 0 to 0, which is a fault.")
+    rows, zero = [vector(f"entry.undo.{i}", n) for i in range(n)], ["0"] * n
+    script.declare([entry for row in rows for entry in row])
+    script.define_map("undo", rows)
+    script.define("singular", "Bool", f"(and {differ(x, zero)} (not {differ(image('A', n, x), zero)}))")
+    axes = ([number(Fraction(i == j)) for i in range(n)] for j in range(n))
+    wrong = some(differ(image("A", n, image("undo", n, axis)), axis) for axis in axes)
+    script.lines.append(f"(assert (or singular (not {wrong})))")
+    return "singular"
+
+
+def define_cells(script: Script, claim: Record, system: Enclosure) -> tuple[list[Terms], list[str]]:
+    """Define the classes. Return a point of each, and the faults that would make them other sets than meant."""
+    faults = _define_ball(script, claim, system)
+    points = _define_blocks(script, claim, system)
+    names = [f"block.{b}" for b in range(len(points))]
+    faults += [_define_inverse(script, system)] if claim["refinements"] else []
+    for level in range(1, claim["refinements"] + 1):
+        script.remark(f"Refinement {level}: the image of each set so far under one input of each block.")
+        pairs = list(product((block[0][0] for block in claim["blocks"]), zip(names, points)))
+        names, points = [], []
+        for i, (u, (name, point)) in enumerate(pairs):
+            before = image("undo", script.n, minus(script.y, vector(f"d.{u}", script.n)))
+            names.append(script.define_set(f"image.{level}.{i}", call(name, before)))
+            points.append(script.define_vector(f"point.{level}.{i}", image(f"f.{u}", script.n, point)))
+    script.remark("The classes.")
+    for i, name in enumerate(names):
+        script.define_set(f"class.{i}", call(name, script.y))
+    return points, faults
