@@ -5,6 +5,7 @@ It leaves out `finest`, whose links are those of the claim `connected`.
 
 from fractions import Fraction
 from itertools import combinations, product
+from math import ceil
 
 from checker import plain
 from checker.plain import absolute, apply, combined, dot, inverse, numbers, plus, power, series, times, transposed
@@ -43,7 +44,8 @@ def norm_of(norm, A, gamma):
 def least(A, radius):
     if not plain.determinant(A):
         return 0
-    rest = combined(plain.identity(len(A)), times(absolute(inverse(A)), radius), -1)
+    G = [[Fraction(ceil(x * 2**64), 2**64) for x in row] for row in times(absolute(inverse(A)), radius)]
+    rest = combined(plain.identity(len(A)), G, -1)
     return (
         abs(plain.determinant(A)) * plain.determinant(rest)
         if plain.determinant(rest) and min(map(min, inverse(rest))) >= 0

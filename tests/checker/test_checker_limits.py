@@ -6,7 +6,7 @@ import tracemalloc
 from itertools import count
 
 import pytest
-from checker.handmade import cells, connected, cover, cut, l1, link, verdict
+from checker.handmade import HAIR, cells, connected, cover, cut, l1, link, verdict
 
 from exactbisim.checker import main
 from exactbisim.checker.reading import Rejected
@@ -87,6 +87,7 @@ def test_differences_are_not_listed_for_a_branch_too_short_to_hold_them():
 
 def test_large_claims_with_short_proofs_are_accepted():
     assert verdict(cells("1/4", "0.1", depth=10**7, terms=1, cuts=[cut(1, 1)], refinements=10**7)) == "accepted"
+    assert verdict(cells(HAIR, depth=200, terms=0)) == "accepted"
     certificate = cells("1/2")
     certificate["claim"]["radius"] = f"{LONG[:5000]}/1{'0' * 5000}"
     assert f"radius {certificate['claim']['radius']})" in main.check_certificate(certificate)

@@ -12,10 +12,10 @@ HALF_ROOT_TWO = Fraction(isqrt(10**120 // 2), 10**60)  # less than a hair below 
 NEAR = "0; 10; 11"  # with a = 1/100 and r = 1, only the last two cells overlap
 
 
-def paper(radius="1/2", closest=((1, 0), (0, 1)), norm=None, blocks=None, **record):
+def paper(radius="1/2", closest=((1, 0), (0, 1)), norm=None, blocks=None, direction=1, **record):
     """For a = 1/10 and k = 2."""
     record = {"d_k": "9/5", "l_k": "1/100", "kappa": "5/2"} | record
-    more = {"paper": record, "closest": [list(step) for step in closest]}
+    more = {"paper": record, "closest": [list(step) for step in closest], "cuts": [cut(direction, 2)]}
     return cells(radius, "1/10", norm=norm or l1(1), gamma="1/5", depth=2, blocks=blocks, **more)
 
 
@@ -75,6 +75,13 @@ CLASSES = {
     ),
     "the last input does so too": twins(
         "successor", "two successors", lambda b: cells("1/6", depth=2, blocks=b), "00 01 | 10 | 11", "10 | 00 01 11"
+    ),
+    "the words of a block may differ early on": twins(
+        "successor",
+        "two successors",
+        lambda b: cells("1/18", depth=3, blocks=b),
+        "000 001 010 011 | 100 101 110 111",
+        "000 001 010 011 100 | 101 110 111",
     ),
     "cells are closed under the inputs": twins("closure", "not invariant", cells, "1/2", Fraction(1, 2) - HAIR),
     "the longest input counts": twins("closure", "not invariant", lambda r: cells(r, U="0; 1"), "1/2", "0.49"),
@@ -145,6 +152,15 @@ CLASSES = {
     "l_k goes by columns": twins(
         "paper", "wrong l_k", lambda l: plane_paper("0.1 0.1; 0 0", "0.2", l, "5/2"), "1/10", "1/5"
     ),
+    "l_k has the factor h": twins(
+        "paper",
+        "wrong l_k",
+        lambda l: cells(
+            1, "0.1", "-1; 2", norm=l1(1), gamma="1/5", paper={"d_k": "3", "l_k": l, "kappa": "5/2"}, closest=[[0, 1]]
+        ),
+        "1/5",
+        "1/10",
+    ),
     "kappa is not too small": Twins("paper", "wrong kappa", paper(kappa=between(2, 3)), paper(kappa="12/5")),
     "kappa is not too large": Twins("paper", "wrong kappa", paper(norm=l1("1/2")), paper(kappa="13/5")),
     "a complex T leaves kappa in doubt": twins(
@@ -155,9 +171,12 @@ CLASSES = {
         Fraction(5, 2) + HAIR,
     ),
     "kappa goes by columns": twins(
-        "paper", "wrong kappa", lambda k: plane_paper("0 0; 0 0", "1/2", "0", k, "1 2; 0 -1"), "36", "18"
+        "paper", "wrong kappa", lambda k: plane_paper("0 0; 0 0", "1/2", "0", k, "2 1; 0 1"), "12", "8"
     ),
     "d_k is not too large": Twins("separation", "wrong d_k", paper(d_k=between(1, 2)), paper(d_k="181/100")),
+    "whatever the length of a direction": twins(
+        "separation", "wrong d_k", lambda d: paper(d_k=d, direction=3), "9/5", "2"
+    ),
     "d_k is not too small": Twins("paper", "wrong d_k", paper(closest=[(0, 1), (1, 0)]), paper(d_k="179/100")),
     "the closest words have k letters at most": Twins(
         "paper",

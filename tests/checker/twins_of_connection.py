@@ -1,6 +1,8 @@
 """For each condition on a connected attractor, a true and a false claim that differ in it."""
 
-from checker.handmade import Twins, connected, cover, l1, link, quadratic, twins
+from fractions import Fraction
+
+from checker.handmade import HAIR, Twins, connected, cover, l1, link, quadratic, twins
 
 TURN = l1("1 1; 0 0", "0 0; 1 -1")  # the eigenvectors of a rotation
 DETERMINANT = link("determinant", (1, 0))
@@ -31,9 +33,9 @@ def segment(a, U="0; 4", half=8, extent=100, basis="1", **more):
     return connected(a, U, LANDING, covers=[cover(extent, {step: f"0 {half}"}, basis)], **more)
 
 
-def flat(A, U="0 0; 4 0", half=8, shift=0, **more):
+def flat(A, U="0 0; 4 0", half=8, shift=0, basis="1 0; 0 1", **more):
     """The same, along the first of two axes."""
-    covers = [cover(half, {(1, 0): f"0 {half}"}, "1 0; 0 1", shift)]
+    covers = [cover(half, {(1, 0): f"0 {half}"}, basis, shift)]
     return connected(A, U, LANDING, covers=covers, gamma="0.7", **more)
 
 
@@ -46,7 +48,7 @@ def row(a, U, shift=0, **more):
 def carpet(last):
     """Six inputs that tile [0, 6] × [0, 8], and one more to their right."""
     parts = {(3, 2): "-6 0 -2 8", (3, 0): "-2 0 2 8", (5, 0): "2 0 6 8"}
-    links = [link("cover", step, cover=0) for step in [(1, 0), (2, 1), (3, 0), (4, 3), (5, 4), (6, 2)]]
+    links = [link("cover", step, cover=0) for step in [(1, 0), (2, 1), (3, 0), (4, 3), (5, 4), (2, 6)]]
     U = f"0 0; 2 0; 4 0; 0 4; 2 4; 4 4; {last} 0"
     return connected("1/3 0; 0 1/2", U, *links, covers=[cover("1000 8", parts, "1 0; 0 1")], gamma="1/2")
 
@@ -106,6 +108,13 @@ CONNECTION = {
         ("0; 0; 1", (0, 2)),
     ),
     "periodic words reach one point": twins("periodic", "disconnected", halves, "1/2", "0.49"),
+    "A acts from the left": twins(
+        "periodic",
+        "disconnected",
+        lambda A: connected(A, "0 0; 1 0", link("periodic", (1, 0), (0, 1), period=1), gamma="0.6"),
+        "1/2 0.1; 0 0.1",
+        "1/2 0; 0.1 0.1",
+    ),
     "the period is as given": twins(
         "periodic",
         "disconnected",
@@ -141,7 +150,11 @@ CONNECTION = {
         "determinant", "disconnected", lambda a: connected(a, "0; 1", DETERMINANT), "-1/2", "-0.49"
     ),
     "in all of the box": twins(
-        "determinant", "disconnected", lambda e: connected("0.55", "0; 1", DETERMINANT, box={"A": e}), "0.05", "0.06"
+        "determinant",
+        "disconnected",
+        lambda e: connected("0.55", "0; 1", DETERMINANT, box={"A": e}),
+        "0.0499",
+        Fraction(1, 20) + HAIR,
     ),
     "which may hold a singular A": twins(
         "determinant",
@@ -181,6 +194,13 @@ CONNECTION = {
         "0 0; 0.1 0",
         "0 0; 0 0.1",
     ),
+    "which does not cancel the step": twins(
+        "determinant",
+        "disconnected",
+        lambda a: connected(f"0.75 0; 0 {a}", "0 0.1; 1 0", DETERMINANT, gamma="0.8", box={"U": "0 0; 0 0.1"}),
+        "0.75",
+        "0.1",
+    ),
     "the cyclic determinant is a half": twins(
         "cyclic", "disconnected", by_cycle, "0.3 0.2; 0.2 0.3", "0.29 0.2; 0.2 0.29"
     ),
@@ -211,12 +231,15 @@ CONNECTION = {
         "-0.49",
     ),
     "a link lands in the set": twins("cover", "disconnected", lambda u: row("1/3", f"0; 2; 4; {u}"), 6, 100),
-    "a point is held to a cell": twins("cover", "disconnected", carpet, 6, 100),
+    "a point is held to a cell": twins("cover", "disconnected", carpet, 5, 100),
     "the radius of A drifts a preimage": twins(
         "cover", "disconnected", lambda e: segment("0.55", extent=9, box={"A": e}), "0.01", "0.1"
     ),
-    "in a mirrored basis too": twins(
-        "cover", "disconnected", lambda e: segment("0.55", extent=9, basis="-1", box={"A": e}), "0.01", "0.1"
+    "in a mirrored basis too": Twins(
+        "cover",
+        "disconnected",
+        segment("0.55", extent=9, basis="-1", box={"A": "0.01"}),
+        segment("0.55", half=9, extent=10, basis="-1", box={"A": "0.06"}),
     ),
     "the extent bounds the drift": Twins(
         "cover",
@@ -234,6 +257,16 @@ CONNECTION = {
         "cover", "disconnected", lambda e: row("0.35", "0; 2; 4", box={"U": f"0; {e}; 0"}), "0.01", "0.5"
     ),
     "A keeps the subspace": twins("cover", "disconnected", flat, "1/2 0.1; 0 0.1", "1/2 0; 0.1 0.1"),
+    "as does each A of the box": twins(
+        "cover", "disconnected", lambda e: flat("0.55 0; 0 0.1", box={"A": e}), "0 0.1; 0 0", "0 0; 0.1 0"
+    ),
+    "the basis is in the columns": twins(
+        "cover",
+        "disconnected",
+        lambda U: flat("1/2 0; 0.4 0.1", U, half=4, shift=1, basis="1 0; 1 1"),
+        "0 0; 4 4",
+        "0 0; 4 0",
+    ),
     "the steps lie in it": twins("cover", "disconnected", lambda U: flat("1/2 0; 0 0.1", U), "0 1; 4 1", "0 0; 4 1"),
     "and so do their errors": twins(
         "cover", "disconnected", lambda e: flat("0.55 0; 0 0.1", box={"U": e}), "0 0; 0.1 0", "0 0; 0 0.1"
@@ -241,6 +274,7 @@ CONNECTION = {
     "a shifted link starts in it": twins(
         "cover", "disconnected", lambda U: flat("1/2 0; 0 0", U, half=4, shift=1), "0 1; 4 1", "0 0; 4 1"
     ),
+    "and lands in the set": twins("cover", "disconnected", lambda u: row("1/3", f"0; 6; 12; {u}", shift=1), 17, 100),
     "a shift shrinks the steps": twins(
         "cover", "disconnected", lambda U: row("1/3", U, shift=1), "0; 6; 12; 18", "0; 2; 4; 10"
     ),
