@@ -22,6 +22,7 @@ from exactbisim.figures.style import PALETTE, colour, counted, raised
 MAX_CLASSES = 256  # refined classes that are drawn one by one
 MAX_REFINEMENTS = 4000  # for one class to be drawn; `certify` stays below it
 MAX_VERTICES = 40_000  # past this, a vector file gets the shapes as an image
+MAX_RIMS = 16
 MARGIN = Fraction(1, 12)
 
 
@@ -62,10 +63,13 @@ class Painting:
         self._paint_pieces(axes, colours)
 
     def _paint_pile(self, axes: Axes, colours: Sequence[int]) -> None:
+        stride = -(-len(colours) // MAX_RIMS)
         for index, body, piece in zip(colours, self.bodies, self.pieces.paths):
             style = ("solid", (0, (4, 2)), (0, (1, 1.2)))[index % 3 if len(colours) <= len(PALETTE) else 0]
             add_shape(axes, piece, color="0.85", linewidth=0.3, zorder=1.0)
-            add_shape(axes, body, fill=False, edgecolor=colour(index), linewidth=0.7, linestyle=style, zorder=1.1)
+            if index % stride == 0:
+                rim = colour(index // stride)
+                add_shape(axes, body, fill=False, edgecolor=rim, linewidth=0.7, linestyle=style, zorder=1.1)
 
     def _paint_classes(self, axes: Axes, colours: Sequence[int], listed: bool) -> None:
         cell = self.scene.cells.cell if self.scene.cells else None
@@ -136,6 +140,8 @@ class Painting:
             notes.append(f"Outer bounds of the classes: the cells of depth {claim['depth']:,} are too many to draw.")
         elif self.cells and not cell_is_exact(claim):
             notes.append("Outer bounds of the cells, since T is complex.")
+        if self.is_pile and len(self.bodies) > MAX_RIMS:
+            notes.append(f"Of the {len(self.bodies)} rims, one in {-(-len(self.bodies) // MAX_RIMS)} is drawn.")
         if self.is_tiny:
             notes.append(f"The {'classes' if self.cells else 'pieces'} are too small to see, and are drawn larger.")
         if not self.pieces.sharp:

@@ -99,13 +99,12 @@ def compose(record: Record, request: Request) -> Sheet:
         key = dict.fromkeys(part for panel in panels for part in re.split(r"(?<=\.) ", panel.key) if part)
         heading = _wrapped(title, 10, request.width - 0.6)
         footer = _wrapped(" ".join([*key, *sheet.notes]), SMALL, request.width - 2 * EDGE)
-        above, below = (len(lines) * size * 1.2 / 72 for lines, size in ((heading, 10), (footer, SMALL)))
-        _arrange(sheet, canvas, panels, above + EDGE + 0.02 * bool(heading), below + EDGE + 0.05 * bool(footer))
+        top = sheet.suptitle("\n".join(heading), size=10, va="top", parse_math=False)
+        above, below = top.get_window_extent().height / DPI * bool(heading), len(footer) * SMALL * 1.2 / 72
+        _arrange(sheet, canvas, panels, above + EDGE + 0.05 * bool(heading), below + EDGE + 0.05 * bool(footer))
         height = sheet.get_figheight()
         middle = 0.5 if several else min(sheet.axes[0].get_position().intervalx.mean(), 0.5 + 0.25 / request.width)
-        if heading:
-            y = 1 - (EDGE - 4 / 72 + above) / height
-            sheet.suptitle("\n".join(heading), x=middle, y=y, va="baseline", size=10, parse_math=False)
+        top.set_position((middle, 1 - EDGE / height))
         for i, line in enumerate(reversed(footer)):
             y = (EDGE + (2 + 1.2 * SMALL * i) / 72) / height
             sheet.text(0.5, y, re.sub(r"\bx(\d+)", r"$x_{\1}$", line), size=SMALL, color="0.25", ha="center")

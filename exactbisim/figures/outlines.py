@@ -112,9 +112,8 @@ def _cell(ellipses: Floats, sides: int) -> Floats:
         points = np.concatenate([ellipses[:, :, 0], -ellipses[:, :, 0]] * 2)
     sizes = np.abs(points).max(axis=0)
     if sizes.max() < 1e-9:
-        return np.array([[1, 0], [0, 1], [-1, 0], [0, -1]]) * 1e-9
-    corners: Floats = points[ConvexHull(points / np.where(sizes, sizes, 1), qhull_options="QJ").vertices]
-    return corners
+        return np.array([[1e-9, 0], [0, 1e-9], [-1e-9, 0], [0, -1e-9]])
+    return np.asarray(points[ConvexHull(points / np.where(sizes, sizes, 1), qhull_options="QJ").vertices])
 
 
 def _bars(lows: Floats, highs: Floats) -> Path:

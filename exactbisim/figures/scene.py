@@ -36,8 +36,7 @@ class Scene:
         means, error = self.attractor.terms.mean(axis=1), np.zeros(2)
         for term, mean in zip(self.attractor.terms[:LEAST_TERMS], means):
             error += term[np.argmin(np.hypot(*(error + term - mean).T))] - mean
-        point = point + means.sum(axis=0) + error
-        return point
+        return np.asarray(point + means.sum(axis=0) + error)
 
 
 def _scene(series: Series, groups: Sequence[Words], start: Floats, stretch: Floats) -> Scene:

@@ -212,3 +212,12 @@ def test_without_matplotlib(cli, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     ran = cli("plot", FIVE, "-o", tmp_path / "c.png")
     assert ran.code == 2 and "pip install 'exactbisim[plot]'" in ran.err
+
+
+def test_a_long_title_and_the_notes_stay_on_a_narrow_sheet():
+    pile = eb.certify(eb.System(A=[[0.9, 0], [0, 0.9]], U=[[i, j] for i in range(5) for j in range(4)]))
+    figure = plot(pile, title="A title that goes on and on. " * 4, width=2)
+    assert "Of the 20 rims, one in 2 is drawn." in figure.notes
+    for text in figure.texts:
+        assert figure.bbox.count_contains(text.get_window_extent().corners()) == 4
+        assert not text.get_window_extent().overlaps(figure.axes[0].get_window_extent())
