@@ -47,7 +47,8 @@ def command(certificate: str | None, target: str, output: str, standalone: bool,
     write_atomically(output, content)
     note(f"Wrote {output}")
     if target == "smt2" and "\n(set-logic QF_NRA)" in content:
-        note("The query is nonlinear, and a solver may not finish. An exact system with a real --transform is linear.")
+        note("The query is nonlinear, so a solver may not finish.")
+        note("A certificate by --method paper, with a real T and rational entries, gives a linear one.")
     if as_json:
         report(True, {"to": target, "output": output, "certificate_sha256": accepted and accepted.sha256}, "")
     return Exit.YES

@@ -43,12 +43,24 @@ def _character(c: str) -> str:
     return f"{{{code_point(c)}}}"
 
 
+def _width(words: str) -> int:
+    """About how many letters wide the text will be."""
+    return sum(len(code_point(c)) if _character(c) == f"{{{code_point(c)}}}" else 1 for c in words)
+
+
+def shortened(words: str, most: int) -> str:
+    kept = words[:most]
+    while _width(kept) > most:
+        kept = kept[:-1]
+    return kept if kept == words else f"{kept}…"
+
+
 def escaped(words: str) -> str:
     """Any text in ASCII LaTeX. A character that a bare LaTeX cannot draw appears as its code point."""
     spelled = []
     for word in unicodedata.normalize("NFC", printable(words)).split(" "):
         parts = list(map(_character, word))
-        spelled.append((r"\allowbreak{}" if sum(1 if c.isascii() else 4 for c in word) > 20 else "").join(parts))
+        spelled.append((r"\allowbreak{}" if _width(word) > 20 else "").join(parts))
     return rf"\textup{{{' '.join(spelled)}}}"
 
 

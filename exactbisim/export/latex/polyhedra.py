@@ -10,7 +10,7 @@ from typing import Any
 from exactbisim.certificate.polyhedra import PolyhedralMachine
 from exactbisim.certificate.record import Record
 from exactbisim.checker.plant import Plant
-from exactbisim.export.latex.markup import counted, escaped, point, side_by_side
+from exactbisim.export.latex.markup import counted, escaped, point, shortened, side_by_side
 from exactbisim.export.latex.numbers import SHORT, exact, length, outward
 from exactbisim.export.latex.table import table
 from exactbisim.model.numbers import Vector, from_text
@@ -18,6 +18,7 @@ from exactbisim.model.numbers import Vector, from_text
 MAX_POLYHEDRA = 16
 MAX_TERMS = 60  # in one polyhedron
 MAX_SHOWN = 10
+MAX_NAME = 40  # in the table
 
 
 @dataclass(frozen=True)
@@ -165,8 +166,8 @@ def proof(plant: Plant, record: Record) -> list[str]:
     count = sum(map(len, classes)) * plant.q
     lines += [
         r"\emph{Invariance.} For each polyhedron and input, the points $x$ whose successor $y = Ax + Bu$ would miss",
-        "the class named below are divided into cases, and a positive combination of inequalities shows each to be empty",
-        f"({counted(count, 'image')}).",
+        "the class named below are divided into cases, and a positive combination of inequalities shows each to be",
+        f"empty ({counted(count, 'image')}).",
         *_some(_images(plant, record, classes), count),
     ]
     if "regular" in given:
@@ -189,7 +190,6 @@ def transitions(plant: Plant, record: Record) -> list[str]:
     machine = PolyhedralMachine(record)
 
     def name(i: int) -> str:
-        label = machine.label(i)
-        return escaped(label if len(label) <= 40 else label[:39] + "…")
+        return escaped(shortened(machine.label(i), MAX_NAME))
 
     return ["Input $u_j$ sends class $X_i$ into $X_b$. The entries are $b$.", *table(machine, "name", name)]

@@ -22,5 +22,5 @@ def table(machine: Machine, heading: str, describe: Callable[[int], str]) -> lis
         rf"\noindent\makebox[\linewidth]{{\ebfit{{\begin{{tabular}}{{rl|{'r' * (len(rows[0]) - 2)}}}",
         rf"\hline {head} \hline",
         *body,
-        r"\hline \end{tabular}}}\par",
+        r"\hline \end{tabular}}}\par\medskip",
     ]

@@ -30,8 +30,7 @@ from exactbisim.search.norms import Quadratic
 from exactbisim.search.transform import Transform
 
 MAX_CELLS = 1024
-MAX_STATES = 8
-MAX_SIGNS = 3  # up to so many absolute values, a 1-norm is spelled as its 2ⁿ faces, which solvers prefer
+MAX_STATES = 6
 
 
 def require_small(claim: Record, system: Enclosure) -> None:
@@ -61,13 +60,13 @@ def _transformed_ball(script: Script, norm: Transform) -> str:
             forms[tuple(tuple(p * s + q * t for s, t in zip(a, b)) for p, q in zip(a, b))] += 1
         else:
             lines.append(combination(a if any(a) else b, script.y))
-    if not forms and len(lines) <= MAX_SIGNS:
+    if not forms:  # solvers do far better with the 2ⁿ faces than with absolute values
         return every(f"(< {total(face)} radius)" for face in product(*((z, f"(- {z})") for z in lines)))
     if len(forms) > 2:
-        raise InputError("--to smt2 cannot state this norm: the inverse of T has more than two pairs of complex rows")
+        raise InputError("--to smt2 cannot state this norm: the rows of T⁻¹ give more than two complex moduli")
     room = call("-", ["radius", *(f"(ite (< {z} 0) (- {z}) {z})" for z in lines)]) if lines else "radius"
     squares = [f"(* {times**2} {_form(script, form)})" for form, times in forms.items()]
-    tests = ["(< 0 room)", *([f"(< {total(squares)} (* room room))"] if squares else [])]
+    tests = ["(< 0 room)", f"(< {total(squares)} (* room room))"]
     if len(squares) == 2:
         # √a + √b < ρ exactly when ρ > 0, a + b < ρ² and 4ab < (ρ² − a − b)².
         rest = call("-", ["(* room room)", *squares])

@@ -1,0 +1,87 @@
+"""Certificates of every kind, and a reader of the inequalities that a LaTeX export prints."""
+
+import json
+import re
+from fractions import Fraction
+from functools import cache
+from pathlib import Path
+
+import exactbisim as eb
+from exactbisim.export.source import Source
+
+ROOT = Path(__file__).parents[2]
+CROSS = [[1, 0], [-1, 0], [0, 1], [0, -1], [0, 0]]
+EXAMPLE_4 = {"A": [[0.25, -0.15], [0, 0.1]], "U": CROSS}
+PAPER = {"method": "paper"}
+MADE = {
+    "trillion": (EXAMPLE_4, {"classes": 10**12}),
+    "googol": (EXAMPLE_4, {"classes": 10**900}),
+    "tiny gap": ({"A": [["1/2 - 1e-30"]], "U": [0, 1]}, {}),
+    "tiny gap, paper": ({"A": [["1/4"]], "U": [0, 1, "1/3 + 1e-30"]}, {"classes": 3, **PAPER}),
+    "long tie": ({"A": [["1/7"]], "U": [0, f"{3**600}/{7**340}"]}, PAPER),
+    "box": ({"A": [["0.25 +/- 0.001", -0.15], [0, 0.1]], "B": [["1 +/- 0.01", 0], [0, 1]], "U": CROSS}, {}),
+    "scalar box": ({"A": [["0.25 +/- 0.001"]], "U": [0, "1 +/- 0.01"]}, {}),
+    "refined box": ({"A": [["0.25 +/- 0.001"]], "U": [0, "1 +/- 0.01"]}, {"classes": 4}),
+    "irrational, paper": ({"A": [["sqrt(2)/8"]], "U": [0, 1]}, PAPER),
+    "sampled": ({"A": [["-R_1"]], "U": [0, 1], "time": "continuous", "dt": 1, "parameters": {"R_1": 2}}, {}),
+    "complex": (
+        {"A": [[0.3, -0.3], [0.3, 0.3]], "U": [[0, 0], [1, 0]]},
+        {"transform": "[1 1; 1i -1i]", "gamma": "0.45", **PAPER},
+    ),
+    "skew": ({"A": [[0.1, 0.6], [0, 0.1]], "U": [[0, 0], [0, 1]]}, {}),
+    "deep blocks": ({"A": [["1/4"]], "U": [0, 1, "1.1"]}, {"classes": 5}),
+    "branches": ({"A": [[0.07, -0.69], [0.69, 0.07]], "U": [[0, 0], [1, 0]]}, {}),
+    "slow": ({"A": [[0.999, 0], [0, 0.1]], "U": [[0, 0], [1, 1]]}, {}),
+    "many inputs": ({"A": [["1/100"]], "U": list(range(40))}, {}),
+    "many states": (
+        {"A": [[f"{(i * j + i) % 7}/99" for j in range(12)] for i in range(12)], "B": [[1]] * 12, "U": [0, 1]},
+        {},
+    ),
+    "determinant": ({"A": [["sqrt(2)/2"]], "U": [0, 1, 5]}, {}),
+    "cyclic": ({"A": [[0.4, 0.3], [0.3, 0.4]], "U": [[0, 0], [1, 1]]}, {}),
+    "periodic": ({"A": [["1/3"]], "U": [0, 1, 2]}, {}),
+    "cover": ({"A": [[0.36, -0.57], [0.57, 0.36]], "U": [[0, 0], [1, 0]]}, {}),
+}
+STORED = {
+    path.name.removesuffix(".json").removesuffix(".cert"): path
+    for pattern in ("proofs/example*.json", "proofs/classes/*.cert.json", "tests/frozen/certificate-v1-polyhedra*.json")
+    for path in sorted(ROOT.glob(pattern))
+}
+NAMES = [*STORED, *MADE]
+
+
+@cache
+def _text(name):
+    if name in STORED:
+        return STORED[name].read_text()
+    system, options = MADE[name]
+    return json.dumps(eb.certify(eb.System(**system), **options).certificate)
+
+
+def record(name):
+    return json.loads(_text(name))
+
+
+def source(certificate):
+    """Unchecked, so that a test can hand over a record that it has tampered with."""
+    return Source(record(certificate) if isinstance(certificate, str) else certificate, "0123456789abcdef" * 4)
+
+
+def value(tex):
+    """A printed number, or a sum or product of them. None for anything else."""
+    tex = tex.replace(r"\allowbreak", "").replace(" ", "")
+    for sign, join in (("+", lambda a, b: a + b), (r"\cdot", lambda a, b: a * b)):
+        if sign in tex:
+            parts = [value(part) for part in tex.split(sign, 1)]
+            return None if None in parts else join(*parts)
+    tex = re.sub(r"^\((.*)\)$", r"\1", tex)
+    tex = re.sub(r"^(-?)10\^", r"\g<1>1\\times10^", tex)
+    tex = re.sub(r"\\times10\^\{(-?\d+)\}$", r"e\1", tex)
+    return Fraction(tex) if re.fullmatch(r"-?\d+(/\d+|(\.\d+)?(e-?\d+)?)", tex) else None
+
+
+def comparisons(tex):
+    """Each (left, relation, right) of neighbours in a formula."""
+    for formula in re.findall(r"\$([^$]*)\$", tex):
+        parts = [part.strip() for part in re.split(r"(\\le(?![a-z])|\\ge(?![a-z])|<|=)", formula)]
+        yield from zip(parts[::2], parts[1::2], parts[2::2])
