@@ -6,16 +6,17 @@ The public API is `__all__`. Everything else may change without notice.
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from exactbisim.certificate.checking import check, load_bisimulation
+from exactbisim.certificate.machine import Machine
+from exactbisim.certification.result import Result
+from exactbisim.certification.run import certify
 from exactbisim.errors import ExactbisimError, InputError, InvalidCertificate, Undecided
+from exactbisim.model.system import System
+from exactbisim.readers.load import load
 
 if TYPE_CHECKING:
-    from exactbisim.certificate.checking import check, load_bisimulation
-    from exactbisim.certificate.machine import Machine
-    from exactbisim.certification.result import Result
-    from exactbisim.certification.run import certify
-    from exactbisim.model.system import System
+    from exactbisim.figures.plotting import plot
     from exactbisim.oracle.cases import OracleCase, load_oracle_cases, oracle_cases
-    from exactbisim.readers.load import load
     from exactbisim.verification import Verification, verify
 
 __all__ = [
@@ -34,22 +35,17 @@ __all__ = [
     "load_bisimulation",
     "load_oracle_cases",
     "oracle_cases",
+    "plot",
     "verify",
 ]
 
-# Each name is imported when it is first used, so that a command loads only what it needs.
+# These are imported when first used, so that the main job does not wait for them.
 _HOMES = {
-    "Machine": "certificate.machine",
     "OracleCase": "oracle.cases",
-    "Result": "certification.result",
-    "System": "model.system",
     "Verification": "verification",
-    "certify": "certification.run",
-    "check": "certificate.checking",
-    "load": "readers.load",
-    "load_bisimulation": "certificate.checking",
     "load_oracle_cases": "oracle.cases",
     "oracle_cases": "oracle.cases",
+    "plot": "figures.plotting",
     "verify": "verification",
 }
 
@@ -57,8 +53,7 @@ _HOMES = {
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'exactbisim' has no attribute {name!r}")
-    globals()[name] = value = getattr(importlib.import_module(f"exactbisim.{_HOMES[name]}"), name)
-    return value
+    return getattr(importlib.import_module(f"exactbisim.{_HOMES[name]}"), name)
 
 
 def __dir__() -> list[str]:

@@ -119,9 +119,11 @@ class CellMachine(Machine):
         moved = [(dynamics.digits * dynamics.At**i * outer.transpose()).tolist() for i in range(level)]
         for axis in range(dynamics.n):
             direction = part(outer, [axis], None)
+            cell = 2 * self._radius * self._norm.support(direction)
             for terms, width, row in reach.sums(direction * dynamics.A**level, Budget(None)):
-                if terms >= min(16, self._record["claim"]["depth"] - level):
-                    total += width + reach.rest(row) + 2 * self._radius * self._norm.support(direction)
+                rest = reach.rest(row) if level + terms < self._record["claim"]["depth"] else 0
+                if 10 * rest <= width + cell or terms >= 100:
+                    total += width + rest + cell
                     break
         spread = fmpq(0)
         for block in (block for block in self._blocks if len(block) > 1):

@@ -156,7 +156,7 @@ class Membership:
         complete, index = True, 0
         while beam and index < self.depth:
             moves, form, index = self._level(index).moves, self._level(index + 1).form, index + 1
-            children = []
+            children: list[tuple[float, int, arb_mat, Trail]] = []
             for residue, trail in beam:
                 budget.tick()
                 for u, move in moves.items():

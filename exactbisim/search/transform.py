@@ -146,8 +146,10 @@ def _perturbed_eigenvectors(A: fmpq_mat, bits: int) -> Complex | None:
     n = A.nrows()
     noise = fmpq_mat(n, n, [pow(3, 7 + i * i, 1009) for i in range(n * n)]) / 2 ** (bits + 10)
     with ctx.workprec(64 + 4 * bits):
-        entries = acb_mat(A + noise).eig(right=True, algorithm="approx")[1].entries()
-        if not all(x.is_finite() and x.abs_upper() < 2**20 for x in entries):
+        vectors = acb_mat(A + noise).eig(right=True, algorithm="approx")[1]
+        largest = [max(column, key=lambda x: x.abs_upper()) for column in vectors.transpose().tolist()]
+        entries = [x / top for row in vectors.tolist() for x, top in zip(row, largest)]
+        if not all(x.is_finite() for x in entries):
             return None
         return fmpq_mat(n, n, [midpoint(x.real) for x in entries]), fmpq_mat(n, n, [midpoint(x.imag) for x in entries])
 
