@@ -69,7 +69,7 @@ def source(certificate):
 
 def value(tex):
     """A printed number, or a sum or product of them. None for anything else."""
-    tex = tex.replace(r"\allowbreak", "").replace(" ", "")
+    tex = tex.replace(r"\allowbreak", "").replace(r"\penalty500\relax", "").replace(" ", "")
     for sign, join in (("+", lambda a, b: a + b), (r"\cdot", lambda a, b: a * b)):
         if sign in tex:
             parts = [value(part) for part in tex.split(sign, 1)]

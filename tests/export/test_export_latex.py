@@ -185,7 +185,7 @@ def test_a_box_pays_for_its_radii():
 
 def test_determinants_are_bounded_from_below():
     assert 0.5 <= value(re.search(r"0\.5 \\le ([\d.]+) \\le \|\\det", latex(source("determinant")))[1]) <= 0.5**0.5
-    assert r"1/4 \le 0.49 \le (\det A|_V)^2" in latex(source("cyclic"))
+    assert r"0.25 \le 0.49 \le (\det A|_V)^2" in latex(source("cyclic"))
 
 
 def test_the_images_of_polyhedra_are_bounded_as_printed():

@@ -1,7 +1,7 @@
 """The fragment: a proposition, its proof, the transitions and the hash. And the document around it."""
 
 from exactbisim.checker.plant import Plant
-from exactbisim.checker.reading import METER, Meter
+from exactbisim.checker.reading import MAX_WORK, METER, Meter
 from exactbisim.export.latex import cells, links, polyhedra
 from exactbisim.export.latex.system import setting
 from exactbisim.export.source import Source
@@ -40,8 +40,11 @@ def _provenance(source: Source, is_rounded: bool) -> list[str]:
 
 
 def latex(source: Source, standalone: bool = False) -> str:
-    # The bounds are the checker's own, and its functions count their work. They do less here than in the check.
-    METER.set(Meter(lambda: None))
+    # The bounds come from the checker's functions, which count their work. An accepted certificate is within the
+    # limit, but some steps are taken three times here.
+    meter = Meter(lambda: None)
+    meter.spent -= 3 * MAX_WORK
+    METER.set(meter)
     record = source.record
     plant, (statement, proof, transitions) = Plant(record["system"]), KINDS[record["claim"]["kind"]]
     body = [r"\begin{proposition}", *setting(source, plant), *statement(plant, record), r"\end{proposition}", ""]

@@ -73,7 +73,7 @@ def line(formula: str, remark: str = "") -> str:
     return rf"\ebline{{${formula}${remark}}}"
 
 
-def listed(items: Sequence[str], most: int, separator: str = r",\allowbreak ") -> str:
+def listed(items: Sequence[str], most: int, separator: str = r",\penalty500\relax ") -> str:
     return separator.join(items if len(items) <= most else [*items[: most - 2], r"\dots", items[-1]])
 
 
