@@ -1,9 +1,8 @@
 """`verify`: prove or refute the user's own polyhedral classes."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from numbers import Real
 from typing import Any, Literal
 
 from exactbisim.certificate.polyhedra import PolyhedralMachine, claim_and_proof
@@ -11,7 +10,7 @@ from exactbisim.certificate.record import accept, envelope
 from exactbisim.errors import InputError, InvalidCertificate
 from exactbisim.model.numbers import matrix_text
 from exactbisim.readers.partition import Hull, Partition, read_partition
-from exactbisim.search.budget import Budget, OutOfTime
+from exactbisim.search.budget import Budget, OutOfTime, budget_of
 from exactbisim.search.polyhedra.decide import decide
 from exactbisim.search.polyhedra.hull import facets
 from exactbisim.search.polyhedra.refutation import Refutation
@@ -38,26 +37,26 @@ def verify(
     *,
     timeout: float | None = 60,
     floats: str = "shortest",
-    progress: Callable[[str], None] | None = None,
 ) -> Verification:
     """Decide whether unions of polyhedra are the classes of a finite uniform bisimulation.
 
     `partition` is the path of a partition file, or a mapping with its keys. One class alone is tested for invariance.
     The verdict is "undecided" only if `timeout` seconds do not suffice. This needs the extra `verify` (z3).
-    `floats` is as for `System`, and `progress` is called with the name of the work in hand.
+    `floats` is as for `System`.
 
     >>> classes = [{"inequalities": "0 < x < 1"}, {"inequalities": "1 < x < 2"}]
     >>> verify({"system": {"A": [["1/2"]], "U": [0, 1]}, "classes": classes}).summary["transitions"]
     [[0, 1], [0, 1]]
     """
-    if timeout is not None and (isinstance(timeout, bool) or not isinstance(timeout, Real) or not timeout > 0):
-        raise InputError(f"timeout is {timeout!r}, but must be a positive number of seconds")
-    budget = Budget(timeout, progress)
+    return verify_within(budget_of(timeout), partition, floats)
+
+
+def verify_within(budget: Budget, partition: str | os.PathLike[str] | Mapping[str, Any], floats: str) -> Verification:
     given = read_partition(partition, floats)
     try:
         return _settle(given, budget)
     except OutOfTime:
-        return _result("undecided", given, {"reason": f"the time limit of {timeout:g} s ran out"})
+        return _result("undecided", given, {"reason": "the time ran out"})
     except InvalidCertificate as error:
         if error.rule == "limit":
             raise InputError(f"these classes are past a limit of the checker: {error.cause}") from None

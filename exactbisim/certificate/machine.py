@@ -11,7 +11,7 @@ from exactbisim.errors import InputError, Undecided
 from exactbisim.model.enclosure import Enclosure
 from exactbisim.model.entries import exact_vector
 from exactbisim.model.numbers import Vector, readable, text
-from exactbisim.search.budget import Budget, OutOfTime
+from exactbisim.search.budget import Budget, OutOfTime, budget_of
 
 if TYPE_CHECKING:
     import networkx
@@ -106,7 +106,7 @@ class Machine(ABC):
         x, n = _vector(point, "point"), len(self._enclosure.A)
         if len(x) != n:
             raise InputError(f"point: it has {len(x)} coordinates, but the system has {n} states")
-        self._budget = Budget(timeout)
+        self._budget = budget_of(timeout)
         try:
             return self._locate(x)
         except OutOfTime:

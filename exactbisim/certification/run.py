@@ -1,7 +1,5 @@
 """Checks the options, runs the search at rising precision, and believes only what the checker accepts."""
 
-import numbers
-from collections.abc import Callable
 from dataclasses import replace
 
 from exactbisim.certificate.claims import bisimulation_claim, connected_claim
@@ -14,7 +12,7 @@ from exactbisim.model.enclosure import Enclosure
 from exactbisim.model.entries import exact_number, gaussian_matrix
 from exactbisim.model.exact import to_flint, to_fmpq
 from exactbisim.model.system import System
-from exactbisim.search.budget import Budget, OutOfTime
+from exactbisim.search.budget import Budget, OutOfTime, budget_of
 from exactbisim.search.decide import Connected, NotStable, Request, Search, Separated
 from exactbisim.search.witness import Obstacle, TooWide
 
@@ -37,14 +35,6 @@ def request_of(method: object, classes: object, gamma: object, transform: object
         gamma=None if gamma is None else to_fmpq(exact_number(gamma, "gamma")),
         transform=None if T is None else (to_flint(T[0]), to_flint(T[1])),
     )
-
-
-def budget_of(timeout: object, progress: Callable[[str], None] | None = None) -> Budget:
-    if timeout is None:
-        return Budget(None, progress)
-    if isinstance(timeout, bool) or not isinstance(timeout, numbers.Real) or not float(timeout) >= 0:
-        raise InputError(f"timeout: expected a number of seconds, 0 or more, not {timeout!r}")
-    return Budget(float(timeout), progress)
 
 
 def _is_narrower(new: Enclosure, old: Enclosure) -> bool:

@@ -29,7 +29,7 @@ class Mat:
 
     def __init__(self, rows: Sequence[Sequence[int]], den: int = 1) -> None:
         self.rows, self.den, self.height, self.width = rows, den, len(rows), len(rows[0])
-        self.size = self.height * self.width
+        self.size, self.bits = self.height * self.width, max(map(int.bit_length, chain([den], *rows)))
 
     @staticmethod
     def of(rows: Sequence[Sequence[Fraction | int]]) -> "Mat":
@@ -46,10 +46,6 @@ class Mat:
         return Mat([[int(i == j) for j in range(size)] for i in range(size)])
 
     @cached_property
-    def bits(self) -> int:
-        return max(self.den, *map(abs, chain(*self.rows))).bit_length()
-
-    @cached_property
     def T(self) -> "Mat":
         return Mat(list(zip(*self.rows)), self.den)
 
@@ -63,15 +59,15 @@ class Mat:
         spend(self.size, self.bits, (abs(factor.numerator) + factor.denominator).bit_length(), self.size)
         return Mat([[x * factor.numerator for x in row] for row in self.rows], self.den * factor.denominator)
 
-    def __add__(self, other: "Mat") -> "Mat":
+    def __add__(self, other: "Mat", sign: int = 1) -> "Mat":
         """The sum; if `other` has one row, it is added to each row."""
         spend(2 * self.size, self.bits, other.bits, self.size)
         den = lcm(self.den, other.den)
-        a, b = den // self.den, den // other.den
+        a, b = den // self.den, sign * den // other.den
         return Mat([[a * x + b * y for x, y in zip(*pair)] for pair in zip(self.rows, cycle(other.rows))], den)
 
     def __sub__(self, other: "Mat") -> "Mat":
-        return self + other * -1
+        return self.__add__(other, -1)
 
     def __matmul__(self, other: "Mat") -> "Mat":
         spend(self.height * (self.width + 20) * other.width, self.bits, other.bits, self.height * other.width)
@@ -141,7 +137,8 @@ def least_determinant(middle: Mat, radius: Mat) -> Fraction:
     size, inverse = middle.inverted()
     if inverse is None or not radius:
         return size
-    spill = abs(inverse) @ radius  # rounded up below, or the second inverse would have far longer entries
-    above = Mat([[-(-(x << 64) // spill.den) for x in row] for row in spill.rows], 1 << 64)
-    shrink, series = (Mat.identity(middle.height) - above).inverted()
+    spill = abs(inverse) @ radius
+    if middle.height > 4:  # round up, or the second inverse would have far longer entries than the first
+        spill = Mat([[-(-(x << 64) // spill.den) for x in row] for row in spill.rows], 1 << 64)
+    shrink, series = (Mat.identity(middle.height) - spill).inverted()
     return size * shrink if series is not None and min(chain(*series.rows)) >= 0 else Fraction(0)

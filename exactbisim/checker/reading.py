@@ -50,10 +50,9 @@ def fields(value: Any, place: str, required: str, optional: str = "") -> dict[st
     """An object with all the required keys and no unknown one."""
     if not isinstance(value, dict):
         reject("format", place, "expected an object")
-    for key in required.split():
-        require(key in value, "format", place, f"the key {key!a} is missing")
-    for key in value:
-        require(key in required.split() + optional.split(), "format", place, f"unknown key {key!a:.40}")
+    for key in sorted(value.keys() ^ required.split(), key=ascii):
+        if key not in optional.split():
+            reject("format", place, f"unknown key {key!a:.40}" if key in value else f"the key {key!a} is missing")
     return value
 
 
@@ -67,7 +66,8 @@ def count(value: Any, place: str, low: int = 0, high: int | None = None) -> int:
     """A JSON integer in [low, high]. Python's True is an int, hence `type`."""
     if type(value) is not int or value < low or (high is not None and value > high):
         reject("format", place, f"expected an integer from {low}" + ("" if high is None else f" to {high}"))
-    require(value <= MAX_COUNT, "limit", place, f"more than {MAX_COUNT}")
+    if value > MAX_COUNT:
+        reject("limit", place, f"more than {MAX_COUNT}")
     return value
 
 

@@ -42,7 +42,8 @@ def command(
     """
     from exactbisim.certificate.record import dumps
     from exactbisim.certification.report import report_text
-    from exactbisim.certification.run import Attempt, budget_of, request_of
+    from exactbisim.certification.run import Attempt, request_of
+    from exactbisim.search.budget import budget_of
 
     check_output(output, system)
     request, model = request_of(method, classes, gamma, transform), read(system)

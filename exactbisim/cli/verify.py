@@ -1,14 +1,12 @@
 """`exactbisim verify`: prove or refute the user's own polyhedral classes."""
 
-import os
 from collections.abc import Sequence
 from typing import Any
 
 import click
 
-from exactbisim.cli.common import Exit, json_option, note, report
+from exactbisim.cli.common import Exit, check_output, json_option, note, report, timeout_option
 from exactbisim.cli.progress import status_line
-from exactbisim.errors import InputError
 from exactbisim.files import write_atomically
 
 EXITS = {"holds": Exit.YES, "refuted": Exit.NO, "undecided": Exit.UNDECIDED}
@@ -17,7 +15,7 @@ EXITS = {"holds": Exit.YES, "refuted": Exit.NO, "undecided": Exit.UNDECIDED}
 @click.command()
 @click.argument("partition", type=click.Path())
 @click.option("-o", "--output", metavar="CERT", type=click.Path(), help="Write the certificate here, if they hold.")
-@click.option("--timeout", metavar="S", type=float, default=60, show_default=True, help="Give up after S seconds.")
+@timeout_option("the search and its check")
 @json_option
 def command(partition: str, output: str | None, timeout: float, as_json: bool) -> Exit:
     """Prove or refute your own polyhedral classes.
@@ -26,12 +24,12 @@ def command(partition: str, output: str | None, timeout: float, as_json: bool) -
     tested for invariance. Exit codes: 0 holds, 1 refuted, 3 undecided.
     """
     from exactbisim.certificate.record import dumps
-    from exactbisim.verification import verify
+    from exactbisim.search.budget import budget_of
+    from exactbisim.verification import verify_within
 
-    if output and os.path.isfile(output) and os.path.isfile(partition) and os.path.samefile(output, partition):
-        raise InputError(f"{output}: the certificate would overwrite the partition file")
+    check_output(output, partition)
     with status_line() as show:
-        result = verify(partition, timeout=timeout, progress=show)
+        result = verify_within(budget_of(timeout, show), partition, "shortest")
     for words in result.summary["notes"]:
         note(f"note: {words}")
     if output is not None and result.certificate:

@@ -18,6 +18,8 @@ def text(value: Fraction | int) -> str:
 def from_text(written: str) -> Fraction:
     """Read what `text` wrote. Only for strings that the checker has accepted, never for a user's."""
     top, _, bottom = written.partition("/")
+    if len(written) < 600:
+        return Fraction(int(top), int(bottom or 1))
     return Fraction(int(Decimal(top)), int(Decimal(bottom or 1)))
 
 

@@ -1,8 +1,11 @@
 """Time limits and progress. Effort is counted apart from time, so that results don't depend on the machine's load."""
 
 import math
+import numbers
 import time
 from collections.abc import Callable
+
+from exactbisim.errors import InputError
 
 
 class OutOfTime(Exception):
@@ -34,3 +37,12 @@ class Budget:
         part = Budget(self.remaining() * share, self.progress)
         part.words = self.words
         return part
+
+
+def budget_of(timeout: object, progress: Callable[[str], None] | None = None) -> Budget:
+    """From a timeout that a user gave."""
+    if timeout is None:
+        return Budget(None, progress)
+    if isinstance(timeout, bool) or not isinstance(timeout, numbers.Real) or not float(timeout) >= 0:
+        raise InputError(f"timeout: expected a number of seconds, 0 or more, not {timeout!r}")
+    return Budget(float(timeout), progress)

@@ -18,7 +18,6 @@ from exactbisim.search.witness import CoverSet, Link, Step
 MAX_DIMENSION = 6
 MAX_STEPS = 3000
 MAX_EDGES = 3 * 10**7  # cells times steps
-MAX_SIDE = 100_000
 BEAM = 3000
 
 Start = tuple[Step, ...]  # at least `shift` steps, whose sum lies in the subspace
@@ -52,6 +51,7 @@ class Subspace:
         self.dimension, self.axes = basis.nrows(), pivots(basis)
         self.inner = part(dynamics.A * basis.transpose(), self.axes, None)
         steps = dynamics.steps[: len(dynamics.steps) // 2]  # one of each ±δ
+        steps = steps[:: 1 + len(steps) // 30_000] if self.dimension > 1 else steps
         if steps and self.dimension < dynamics.n:
             moved = dynamics.differences(steps) * dynamics.At**shift
             outside = (moved - part(moved, None, self.axes) * basis).tolist()
@@ -102,7 +102,8 @@ class Subspace:
     ) -> Iterator[Link]:
         """Links for those of `starts` that a grid of about so many cells leads into its self-covering set."""
         side = int(min(cells, MAX_EDGES // len(self.steps)) ** (1 / self.dimension)) // 2
-        if not 2 <= side <= MAX_SIDE:
+        side = side // 8 if self.dimension == 1 else side  # a line needs far fewer
+        if side < 2:
             return
         for frame in self.frames[: 3 if cells < 30_000 else 1]:
             basis = completed((frame / side).transpose() * self.basis, self.basis)

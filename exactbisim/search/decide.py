@@ -56,7 +56,7 @@ class Search:
     """One attempt. When `run` raises Obstacle or OutOfTime, the attributes tell what is known so far."""
 
     def __init__(self, enclosure: Enclosure, request: Request, budget: Budget) -> None:
-        self.dynamics, self.request, self.budget = Dynamics(enclosure), request, budget
+        self.dynamics, self.request, self.budget = Dynamics(enclosure, budget.tick), request, budget
         self.rho: fmpq | None = None
         self.survey: Survey | None = None
         self._paper: PaperRun | None = None
@@ -81,7 +81,7 @@ class Search:
             next(stable_norms(dynamics, rho, budget))  # fail now, not after the search, if it is not all stable
 
         self.survey = survey = Survey(dynamics.midpoint, rho, budget)
-        survey.run(min(request.classes or 2, dynamics.q) if not request.paper or not request.classes else dynamics.q)
+        survey.run(dynamics.q if request.paper and request.classes else max(2, min(request.classes or 2, dynamics.q)))
         if survey.is_connected:
             links = self._links(survey, [[(u,) for u in range(dynamics.q)]], len(GRIDS), budget)
             if links is None:

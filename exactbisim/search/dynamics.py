@@ -1,6 +1,6 @@
 """A system in the forms that the search computes with."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from operator import sub
 
@@ -25,7 +25,8 @@ def _reaches_everything(rows: fmpq_mat, At: fmpq_mat) -> bool:
 class Dynamics:
     """Vectors are rows, so `x * At` is Ax. `digits` has the row Bu for each input, and `points / den` is the same."""
 
-    def __init__(self, enclosure: Enclosure) -> None:
+    def __init__(self, enclosure: Enclosure, tick: Callable[[], None] = lambda: None) -> None:
+        self._tick = tick
         self.enclosure, self.is_box = enclosure, enclosure.radius is not None
         self.A, self.B, self.U = to_flint(enclosure.A), to_flint(enclosure.B), to_flint(enclosure.U)
         self.n, self.q = self.A.nrows(), self.U.nrows()
@@ -41,13 +42,14 @@ class Dynamics:
     @cached_property
     def midpoint(self) -> "Dynamics":
         box = self.enclosure
-        return Dynamics(Enclosure(box.A, box.B, box.U)) if self.is_box else self
+        return Dynamics(Enclosure(box.A, box.B, box.U), self._tick) if self.is_box else self
 
     @cached_property
     def steps(self) -> list[Step]:
         """One step for each member of Δ, in the order that the checker gives the children of a branch."""
         first: dict[tuple[int, ...], Step] = {}
         for u, d in enumerate(self.points):
+            self._tick()
             for v, e in enumerate(self.points):
                 first.setdefault(tuple(map(sub, d, e)), (u, v))
         return [first[difference] for difference in sorted(first)]
@@ -128,6 +130,7 @@ class Dynamics:
         if self.n > 6 and _reaches_everything(rows, self.At):
             return identity(self.n)
         while rank < (rank := rows.numer_denom()[0].rank()) < self.n:
+            self._tick()
             if rows.nrows() > self.n:
                 rows = row_basis(rows)
             rows, power = stack(rows, rows * power), power * power

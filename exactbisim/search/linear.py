@@ -106,3 +106,7 @@ def to_floats(matrix: fmpq_mat) -> Array:
 def from_floats(values: Array) -> fmpq_mat:
     """The exact values of a matrix of floats or of Decimals."""
     return fmpq_mat(*values.shape, [fmpq(*x.as_integer_ratio()) for x in values.ravel().tolist()])
+
+
+def spectral_norm(matrix: Array) -> float:
+    return float(np.linalg.svd(matrix, compute_uv=False)[0])

@@ -6,12 +6,21 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from operator import mul
 
-import numpy as np
 from flint import fmpq, fmpq_mat
 
 from exactbisim.model.exact import identity
 from exactbisim.search.budget import Budget
-from exactbisim.search.linear import absolute, diagonal, is_semidefinite, log2, part, root_above, simplest, to_floats
+from exactbisim.search.linear import (
+    absolute,
+    diagonal,
+    is_semidefinite,
+    log2,
+    part,
+    root_above,
+    simplest,
+    spectral_norm,
+    to_floats,
+)
 from exactbisim.search.lyapunov import first_precision, gramian
 from exactbisim.search.witness import Norm
 
@@ -57,7 +66,7 @@ def _diagonal_norm(A: fmpq_mat, scales: Sequence[fmpq], most: fmpq) -> Quadratic
     """The Euclidean norm of the scaled states, if A contracts in it by `most` or better."""
     top = max(scales)
     weights = diagonal([top / scale for scale in scales])
-    guess = float(np.linalg.norm(to_floats(weights * A * diagonal(scales) / top), 2))
+    guess = spectral_norm(to_floats(weights * A * diagonal(scales) / top))
     near = fmpq(*(guess * (1 - 1e-12)).as_integer_ratio()) if A.nrows() > 1 else abs(A[0, 0])
     if near > most:
         return None

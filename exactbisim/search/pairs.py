@@ -1,5 +1,6 @@
 """All pairs of words of one length: which are apart, and the blocks that the others make."""
 
+import math
 from collections import deque
 from collections.abc import Iterable, Iterator
 from itertools import product
@@ -15,6 +16,7 @@ from exactbisim.search.walk import Walk
 from exactbisim.search.witness import Blocks, Step
 
 Pair = tuple[int, int]  # indices of two words, the smaller first
+LEAST_TURN = 1500  # of effort
 
 
 class Groups:
@@ -70,6 +72,7 @@ class Pairs:
         distances = abs(self._places[pairs[:, 0]] - self._places[pairs[:, 1]]).sum(axis=1)
         self.open: deque[Pair] = deque(map(tuple, pairs[np.argsort(distances, kind="stable")].tolist()))
         self.stuck: list[Pair] = []
+        self.widest = math.inf  # for the walks
         self.visits_due = len(self.open)  # until every pair has had one turn
 
     def _positions(self) -> tuple[list[list[int]], int]:
@@ -103,7 +106,7 @@ class Pairs:
 
     def advance(self, effort: int, budget: Budget) -> Iterator[tuple[Pair, tuple[list[Step], int]]]:
         """Share `effort` among the open pairs in turn, so that none can starve the rest. Yields those with a cycle."""
-        stop, share = self.graph.effort + effort, max(3000, effort // max(1, len(self.open)))
+        stop, share = self.graph.effort + effort, max(LEAST_TURN, effort // max(1, len(self.open)))
         served: set[Walk] = set()
         for _ in range(len(self.open)):
             if self.graph.effort > stop:
@@ -114,7 +117,7 @@ class Pairs:
                 walk = self.walk(pair)
                 if not walk.is_over and walk not in served:
                     served.add(walk)
-                    walk.advance(share, budget)
+                    walk.advance(share, self.widest, budget)
                 if walk.cycle:
                     yield pair, walk.cycle
                 elif not walk.root.dead:

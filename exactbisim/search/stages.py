@@ -18,7 +18,18 @@ from exactbisim.model.exact import identity
 from exactbisim.search.budget import Budget
 from exactbisim.search.dynamics import Dynamics
 from exactbisim.search.hull import Hull, lengths
-from exactbisim.search.linear import HUGE, Array, integers, part, pivots, row_basis, stack, to_float, to_floats
+from exactbisim.search.linear import (
+    HUGE,
+    Array,
+    integers,
+    part,
+    pivots,
+    row_basis,
+    spectral_norm,
+    stack,
+    to_float,
+    to_floats,
+)
 from exactbisim.search.lyapunov import first_precision, gramian, near_inverse, whitening
 
 # 64 directions of the plane, coarse ones first.
@@ -26,7 +37,7 @@ FAN = np.pi * np.array([int(f"{i:06b}"[::-1], 2) for i in range(64)]) / 64
 
 
 def whitened(A: fmpq_mat, digits: fmpq_mat, rho: fmpq, budget: Budget) -> tuple[fmpq_mat, fmpq_mat]:
-    """F and nearly FAF⁻¹, which contracts in the 2-norm by about (1 + ρ)/2. The rows `digits` must reach every state."""
+    """F and nearly FAF⁻¹, which contracts in the 2-norm by about (1 + ρ)/2. The `digits` must reach every state."""
     rate, bits = (1 + rho) / 2, first_precision(rho)
     while True:
         W = gramian(A, digits.transpose() * digits / digits.nrows(), rho, rate, bits, budget)
@@ -35,7 +46,7 @@ def whitened(A: fmpq_mat, digits: fmpq_mat, rho: fmpq, budget: Budget) -> tuple[
             moved = F * A * near_inverse(F)
             near, unit = to_floats(moved), to_floats(F * W * F.transpose())
             if abs(unit - np.eye(len(unit))).max() < 0.01 and (
-                np.linalg.norm(near, 2) < to_float(rate + (1 - rate) / 8) + 1e-14
+                spectral_norm(near) < to_float(rate + (1 - rate) / 8) + 1e-14
             ):
                 return F, moved
         bits *= 2

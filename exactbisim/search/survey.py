@@ -1,7 +1,9 @@
 """One search for both answers among the first-level pieces of an exact system, cheap rules first."""
 
+from collections import Counter
 from contextlib import suppress
 from functools import cached_property
+from itertools import islice
 
 from flint import fmpq
 
@@ -11,16 +13,19 @@ from exactbisim.search.dynamics import Dynamics
 from exactbisim.search.linear import largest_row_sum
 from exactbisim.search.meeting import GRIDS, Meetings
 from exactbisim.search.neighbours import Neighbours
-from exactbisim.search.pairs import Groups, Pair, Pairs
+from exactbisim.search.pairs import LEAST_TURN, Groups, Pair, Pairs
 from exactbisim.search.stages import Stages
-from exactbisim.search.witness import Link
+from exactbisim.search.witness import Link, Obstacle
 
-EFFORTS = (8_000, 16_000, 40_000, 80_000, 150_000, 400_000, 1_500_000)  # for the walks, round by round
-SETTLING_ROUNDS = 5  # once the verdict is "separated", further rounds can only add classes or prove them finest
+MAX_INPUTS = 3000  # the search and the certificate have an entry for each pair
+EFFORTS = (1_500, 6_000, 30_000, 80_000, 150_000, 400_000, 1_500_000)  # for the walks, round by round
+# Once the verdict is "separated", further work can only add classes or prove them finest, so it gets less.
+SETTLING_ROUNDS, SETTLING_GRIDS, SETTLING_WIDTH = 5, 3, 800
 
 
-def effort_of(round_: int) -> int:
-    return EFFORTS[min(round_, len(EFFORTS) - 1)]
+def effort_of(round_: int, pairs: Pairs) -> int:
+    """Many pairs get more, so that most have had a turn before the costly grids are tried."""
+    return max(EFFORTS[min(round_, len(EFFORTS) - 1)], min(LEAST_TURN * len(pairs.open), 400_000))
 
 
 class Survey:
@@ -42,32 +47,35 @@ class Survey:
         """Go on until every pair is settled or the means run out; sooner once there are two blocks, or `wanted`."""
         if self.is_connected:
             return
+        if self.dynamics.q > MAX_INPUTS:
+            raise Obstacle(f"no cheap rule connects the pieces, and the others take at most {MAX_INPUTS} inputs")
         budget = self.budget.portion(0.85)  # the rest is for the certificate and its check
         try:
             budget.say("separating pieces")
             self.pairs = pairs = Pairs(Neighbours(self.stages), 1, self.meetings.touching, budget)
-            round_, separated = 0, False
-            while (unsettled := pairs.unsettled()) and (pairs.open or round_ < len(GRIDS)):
+            round_, separated, grids = 0, False, len(GRIDS)
+            while (unsettled := pairs.unsettled()) and (pairs.open or round_ < grids):
                 blocks = pairs.groups().count
                 if blocks > 1 and not separated:
                     separated, budget = True, budget.portion(0.5)
-                rounds = 2 if self.stages.bases[-1].nrows() == 1 else SETTLING_ROUNDS
-                if separated and pairs.visits_due <= 0 and round_ >= rounds + 3 * (blocks < wanted):
+                if blocks >= wanted:
+                    pairs.widest, grids = SETTLING_WIDTH, SETTLING_GRIDS
+                if separated and pairs.visits_due <= 0 and round_ >= SETTLING_ROUNDS + 2 * (blocks < wanted):
                     break
                 budget.say(f"round {round_ + 1}: {len(unsettled)} pairs of pieces unsettled, {blocks} block(s) so far")
-                self._round(pairs, unsettled, round_, budget)
+                self._round(pairs, unsettled, round_, round_ < grids, budget)
                 round_ += 1
         except OutOfTime:
             self.timed_out = True
 
-    def _round(self, pairs: Pairs, unsettled: list[Pair], round_: int, budget: Budget) -> None:
+    def _round(self, pairs: Pairs, unsettled: list[Pair], round_: int, with_covers: bool, budget: Budget) -> None:
         meetings, stages = self.meetings, self.stages
-        meetings.try_determinants(unsettled, effort_of(round_) // 40, budget)
+        meetings.try_determinants(unsettled, effort_of(round_, pairs) // 40, budget)
         if round_ == 0 and stages.bases[-1].nrows() == 1 and stages.shift <= 1:
             meetings.try_covers(unsettled, stages.bases[-1], stages.shift, self._starts, 0, budget)
-        for pair, (steps, period) in pairs.advance(effort_of(round_), budget):
+        for pair, (steps, period) in pairs.advance(effort_of(round_, pairs), budget):
             meetings.add([Link("periodic", (pair, *steps), period)])
-        if round_ < len(GRIDS) and (unsettled := pairs.unsettled()):
+        if with_covers and (unsettled := pairs.unsettled()):
             for cells in (0, GRIDS[round_]) if round_ == 1 else (GRIDS[round_],) if round_ else ():
                 meetings.try_covers(unsettled, stages.bases[-1], stages.shift, self._starts, cells, budget)
 
@@ -84,9 +92,10 @@ class Survey:
         q, touching = self.dynamics.q, self.meetings.touching
         if self.pairs is None:
             label = touching.label.tolist()
-            unsettled = [(u, v) for v in range(q) for u in range(v) if label[u] != label[v]]
+            unsettled = list(islice(((u, v) for v in range(q) for u in range(v) if label[u] != label[v]), most))
+            count = (q * q - sum(size * size for size in Counter(label).values())) // 2
         else:
-            unsettled = self.pairs.unsettled()
+            count = len(unsettled := self.pairs.unsettled())
         found = []
         for pair in sorted(unsettled[:most]):
             words = [[pair]]
@@ -95,16 +104,16 @@ class Survey:
                     walk = self.pairs.walk(pair)
                     words += [[pair, *walk.steps_to(node)[:400]] for node in walk.deepest(3)]
             found.append((pair, min(largest_row_sum(self.dynamics.total(word)) for word in words)))
-        return len(unsettled), found
+        return count, found
 
 
 def split(graph: Neighbours, level: int, known: Groups, budget: Budget) -> Pairs:
     """Separate the pieces of one level as far as a bounded effort can. No proof is kept that the others meet."""
     pairs = Pairs(graph, level, known, budget)
     with suppress(OutOfTime):
-        round_ = 0
+        round_, pairs.widest = 0, SETTLING_WIDTH
         while pairs.open and (round_ <= SETTLING_ROUNDS or pairs.visits_due > 0):
-            for pair, _ in pairs.advance(effort_of(round_), budget):
+            for pair, _ in pairs.advance(effort_of(round_, pairs), budget):
                 known.join(*pair)
             round_ += 1
     return pairs

@@ -30,7 +30,8 @@ class Walk:
     def is_over(self) -> bool:
         return self.root.dead or self.cycle is not None or self.stuck
 
-    def advance(self, effort: int, budget: Budget) -> None:
+    def advance(self, effort: int, widest: float, budget: Budget) -> None:
+        """A walk that has more than `widest` nodes waiting gives up: its pieces most likely overlap."""
         graph, stop = self.graph, self.graph.effort + effort
         if self.turns and graph.blur is None:
             self._settle_ties(graph.effort + effort // 2, 120 if effort < 500_000 else 720, budget)
@@ -39,9 +40,10 @@ class Walk:
             budget.tick()
             if not self.current:
                 self.level, self.current, self.coming = self.level + 1, self.coming, []
-                if self.turns == 1 and self.root.near and self.level > self.first_level + 12 and self.current:
+                if self.turns == 1 and self.root.near and self.level > self.first_level + 6 and self.current:
                     break  # more digits at the root, in the next turn, make a shorter proof than a deep tree
-            if not self.current or graph.size > MAX_SIZE or self.level > MAX_LEVEL:
+            too_wide = len(self.current) + len(self.coming) > widest
+            if not self.current or too_wide or graph.size > MAX_SIZE or self.level > MAX_LEVEL:
                 self.stuck = True
                 break
             self._visit(budget)

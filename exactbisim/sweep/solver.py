@@ -10,8 +10,9 @@ from contextlib import suppress
 from typing import TypeAlias
 
 from exactbisim.certificate.record import dumps
-from exactbisim.certification.run import Attempt, budget_of
+from exactbisim.certification.run import Attempt
 from exactbisim.errors import InputError
+from exactbisim.search.budget import budget_of
 from exactbisim.sweep.grid import Point
 from exactbisim.sweep.outcome import Answer, Outcome, failed, timed_out
 from exactbisim.sweep.plan import Plan

@@ -44,7 +44,9 @@ def norm_of(norm, A, gamma):
 def least(A, radius):
     if not plain.determinant(A):
         return 0
-    G = [[Fraction(ceil(x * 2**64), 2**64) for x in row] for row in times(absolute(inverse(A)), radius)]
+    G = times(absolute(inverse(A)), radius)
+    if len(A) > 4:
+        G = [[Fraction(ceil(x * 2**64), 2**64) for x in row] for row in G]
     rest = combined(plain.identity(len(A)), G, -1)
     return (
         abs(plain.determinant(A)) * plain.determinant(rest)

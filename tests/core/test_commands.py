@@ -13,7 +13,9 @@ from exactbisim import files
 from exactbisim.search import budget
 
 EXAMPLE = PROOFS / "example4.toml"
-HARD = 'A = [["0.66", "-0.1"], ["0.1", "0.66"]]\nU = [[0, 0], [1, 0]]'
+# Sierpinski's pentagon: its pieces just touch, at an irrational ratio, so no enclosure settles it.
+CORNERS = [[f"cos(2*pi*{i}/5)", f"sin(2*pi*{i}/5)"] for i in range(5)]
+HARD = f'A = [["(3 - sqrt(5))/2", 0], [0, "(3 - sqrt(5))/2"]]\nU = {CORNERS}'
 
 
 @pytest.fixture

@@ -44,7 +44,7 @@ def test_binary_floats_are_read_as_asked_and_the_summary_says_so():
     assert "shortest decimals" in verify(given).summary["notes"][0]
 
 
-@pytest.mark.parametrize("timeout", ["0", "-1", "nan"])
+@pytest.mark.parametrize("timeout", ["-1", "nan"])
 def test_a_senseless_time_limit_is_refused(cli, timeout):
     assert cli("verify", CLASSES / "halves-open.toml", "--timeout", timeout).code == 2
 

@@ -1,0 +1,93 @@
+"""Runs the examples of the README and of docs/, each page from top to bottom in a folder of its own.
+
+A block with title="name" is a file. In a console block, a line "$ command" is run, must exit with 0 or with the code in
+its "# exits N", and must print the lines after it, in order ("..." skips). A pycon block is a doctest.
+"""
+
+import doctest
+import inspect
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import click
+import pytest
+
+import exactbisim as eb
+from exactbisim.cli.main import COMMANDS, program
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(\w*)([^\n]*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+
+
+def run_console(block):
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    for entry in re.split(r"^\$ ", block.replace("\\\n", " "), flags=re.MULTILINE)[1:]:
+        command, *expected = entry.splitlines()
+        if missing := [
+            tool for tool in ("pdflatex", "dot", "node") if f"{tool} " in command and not shutil.which(tool)
+        ]:
+            pytest.skip(f"{missing[0]} is not installed")
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "encoding": "utf-8"}
+        done = subprocess.run(["bash", "-c", command], env=os.environ | {"PATH": path}, **pipes)
+        code = re.search(r"# exits (\d+)$", command)
+        assert done.returncode == (int(code[1]) if code else 0), f"{command}\n{done.stdout}"
+        rest = done.stdout
+        for part in (part.strip() for line in expected for part in line.split("...")):
+            assert part in rest, f"{command}\nexpected: {part}\n{done.stdout}"
+            rest = rest[rest.index(part) + len(part) :]
+
+
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if re.search("```(console|pycon)", page.read_text("utf-8"))],
+    ids=lambda page: page.name,
+)
+def test_examples(page, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "proofs", tmp_path / "proofs")
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for language, rest, block in BLOCK.findall(page.read_text("utf-8")):
+        if title := re.search(r'title="(.+)"', rest):
+            Path(title[1]).write_text(block, "utf-8")
+        elif language == "console":
+            run_console(block)
+        elif language == "pycon":
+            test = doctest.DocTestParser().get_doctest(block, names, page.name, str(page), 0)
+            assert not doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(test, clear_globs=False).failed
+            names = test.globs
+
+
+@pytest.mark.parametrize("page", [*PAGES, *sorted((ROOT / "proofs").rglob("*.md"))], ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)[^)]*\)", BLOCK.sub("", page.read_text("utf-8")))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_reference_lists_the_public_api_with_its_arguments():
+    reference = (ROOT / "docs" / "python.md").read_text("utf-8")
+    for name in eb.__all__:
+        assert f"`{name}" in reference
+        if inspect.isfunction(function := getattr(eb, name)):
+            (listed,) = re.findall(rf"^\| `{name}\((.*?)\)`", reference, re.MULTILINE)
+            assert re.findall(r"(?:^|, )(\w+)", listed) == list(inspect.signature(function).parameters)
+
+
+def test_the_docs_name_every_flag():
+    manual = "".join(page.read_text("utf-8") for page in PAGES)
+    commands = [program.get_command(click.Context(program), name) for name in COMMANDS]
+    commands += [inner for command in commands for inner in getattr(command, "commands", {}).values()]
+    options = [option for command in commands for option in command.params if isinstance(option, click.Option)]
+    assert [option.opts for option in options if not any(flag in manual for flag in option.opts)] == []
+
+
+def test_the_docstrings_of_the_public_api():
+    for name in eb.__all__:
+        for test in doctest.DocTestFinder().find(
+            getattr(eb, name), globs=vars(inspect.getmodule(getattr(eb, name))) | {"eb": eb}
+        ):
+            assert not doctest.DocTestRunner().run(test).failed
