@@ -4,18 +4,16 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from flint import arb_mat, ctx, fmpq, fmpq_mat
+from flint import fmpq, fmpq_mat
 
+from exactbisim.certificate.diameter import diameter_bound
 from exactbisim.certificate.machine import Machine
 from exactbisim.certificate.membership import Membership
-from exactbisim.model.exact import midpoint, to_flint, to_fmpq, to_fraction
-from exactbisim.model.numbers import Vector, from_text, matrix_from_text, round_up
-from exactbisim.search.budget import Budget
+from exactbisim.model.exact import to_flint, to_fmpq
+from exactbisim.model.numbers import Vector, from_text, matrix_from_text
 from exactbisim.search.dynamics import Dynamics
-from exactbisim.search.forest import Reach
-from exactbisim.search.linear import absolute, is_zero, largest_row_sum, part
+from exactbisim.search.linear import absolute, part
 from exactbisim.search.norms import Quadratic
-from exactbisim.search.stability import balls
 from exactbisim.search.transform import Transform
 from exactbisim.search.witness import Word
 
@@ -112,28 +110,5 @@ class CellMachine(Machine):
     @cached_property
     def diameter(self) -> Fraction:
         """A bound on the 1-norm distance between two points of one class."""
-        dynamics, level = self._dynamics, len(self._blocks[0][0])
-        exact = is_zero(dynamics.A_radius)
-        outer = dynamics.A ** (self._eta if exact else 0)
-        reach, total = Reach(dynamics, self._norm), fmpq(0)
-        moved = [(dynamics.digits * dynamics.At**i * outer.transpose()).tolist() for i in range(level)]
-        for axis in range(dynamics.n):
-            direction = part(outer, [axis], None)
-            cell = 2 * self._radius * self._norm.support(direction)
-            for terms, width, row in reach.sums(direction * dynamics.A**level, Budget(None)):
-                rest = reach.rest(row) if level + terms < self._record["claim"]["depth"] else 0
-                if 10 * rest <= width + cell or terms >= 100:
-                    total += width + rest + cell
-                    break
-        spread = fmpq(0)
-        for block in (block for block in self._blocks if len(block) > 1):
-            centres = (
-                [sum(moved[i][u][axis] for i, u in enumerate(word)) for word in block] for axis in range(dynamics.n)
-            )
-            spread = max(spread, sum(max(values) - min(values) for values in centres))
-        total += spread
-        if not exact and self._eta:
-            with ctx.workprec(256):
-                power: arb_mat = balls(dynamics.At, dynamics.A_radius.transpose()) ** self._eta
-                total *= largest_row_sum(fmpq_mat([[midpoint(abs(x).upper()) for x in row] for row in power.tolist()]))
-        return round_up(to_fraction(total), 3)
+        depth = self._record["claim"]["depth"]
+        return diameter_bound(self._dynamics, self._norm, depth, self._radius, self._blocks, self._eta)

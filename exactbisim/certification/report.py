@@ -1,6 +1,7 @@
 """A summary as text for people."""
 
 from collections.abc import Iterator, Mapping
+from fractions import Fraction
 from typing import Any
 
 from exactbisim.model.numbers import approximate, from_text, readable, round_down, round_up, text
@@ -80,7 +81,9 @@ def _paper(summary: Mapping[str, Any]) -> Iterator[str]:
 
 def headline(summary: Mapping[str, Any]) -> str:
     count = summary["classes"]
-    return f"{summary['verdict']}: {text(count)} classes" if count else str(summary["verdict"])
+    if not count:
+        return str(summary["verdict"])
+    return f"{summary['verdict']}: {text(count) if count < 10**30 else readable(Fraction(count))} classes"
 
 
 def report_text(summary: Mapping[str, Any]) -> str:

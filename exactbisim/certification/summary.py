@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from exactbisim.certificate.cells import CellMachine
 from exactbisim.certificate.claims import bounds_record
+from exactbisim.certificate.diameter import diameter_bound
 from exactbisim.certificate.record import Record
 from exactbisim.model.numbers import text
 from exactbisim.search.decide import Search, Separated
@@ -81,14 +81,16 @@ def _shortfall(found: Separated, count: int, wanted: int | None, q: int) -> list
 
 
 def separated(found: Separated, search: Search, record: Record) -> Summary:
-    machine, claim, wanted = CellMachine(record), record["claim"], search.request.classes
-    summary: Summary = {"classes": machine.class_count}
+    cells, claim, wanted = found.cells, record["claim"], search.request.classes
+    count = len(cells.blocks) ** (found.refinements + 1)
+    diameter = diameter_bound(search.dynamics, cells.norm, cells.depth, cells.radius, cells.blocks, found.refinements)
+    summary: Summary = {"classes": count}
     summary |= {"classes_requested": wanted} if wanted else {}
     summary |= {key: claim[key] for key in ("depth", "radius", "contraction", "refinements")}
     summary |= {"blocks": [[list(word) for word in block] for block in claim["blocks"]]}
-    summary |= {"finest": found.links is not None, "diameter": text(machine.diameter)}
+    summary |= {"finest": found.links is not None, "diameter": text(diameter)}
     summary |= _paper(found, search, claim)
-    notes = _shortfall(found, machine.class_count, wanted, search.dynamics.q)
+    notes = _shortfall(found, count, wanted, search.dynamics.q)
     if found.paper and not found.paper.is_first:
         notes.append("This k passes, but is not proved to be the first that does: some d_k before it is only bounded.")
     if found.paper and search.dynamics.is_box:

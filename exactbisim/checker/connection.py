@@ -15,12 +15,12 @@ LINK_KEYS = {"periodic": "period", "determinant": "", "cyclic": "degree", "cover
 
 
 def has_exact_dynamics(plant: Plant, steps: list[Step]) -> bool:
-    return not any(row[j] for j in plant.reached(steps) for row in plant.A_radius.rows) if plant.is_box else True
+    return not any(row[j] for j in plant.reached(steps) for row in plant.A_radius.rows)
 
 
 def rule_periodic(plant: Plant, steps: list[Step], period: int, place: str) -> None:
     """The steps, with the last `period` of them repeated for ever, sum to 0."""
-    exact = has_exact_dynamics(plant, steps) and not any(map(plant.difference_error, steps))
+    exact = not plant.is_box or (has_exact_dynamics(plant, steps) and not any(map(plant.difference_error, steps)))
     require(exact, "periodic", place, "an equality at the midpoint does not hold on the box")
     # (I − A^period) times the infinite sum telescopes to this.
     rest = plant.total(steps) - plant.total(steps[:-period]) @ plant.A.T**period

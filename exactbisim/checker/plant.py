@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import chain
 from typing import Any
 
-from .algebra import Mat, matrix
+from .algebra import Mat, dot, matrix
 from .reading import count, fields, items, require, spend
 
 Step = tuple[int, int]  # the inputs (u, v) of two words at one position; it stands for Bu − Bv
@@ -52,10 +52,12 @@ class Plant:
     def total(self, steps: Sequence[Step]) -> Mat:
         """Σ Aⁱ(Bu_i − Bv_i) at the midpoint."""
         spend(len(steps) * self.n**2, len(steps) * self.A.bits, self.A.bits + 1000)
-        total = Mat([[0] * self.n])
-        for step in reversed(steps):
-            total = total @ self.A.T + self.difference(step)
-        return total
+        total, scale, digits = [0] * self.n, 1, self.digits.rows
+        for u, v in reversed(steps):
+            spend(20 * self.n, scale.bit_length(), self.digits.bits)
+            scale *= self.A.den
+            total = [dot(row, total) + (a - b) * scale for row, a, b in zip(self.A.rows, digits[u], digits[v])]
+        return Mat([total], self.digits.den * scale)
 
     def reached(self, steps: Sequence[Step]) -> list[int]:
         """The states that these differences can move, in any system of the box; every A keeps their span."""

@@ -80,7 +80,7 @@ def test_elimination_agrees_with_minors():
     for a, b, c, d, e, f in product((-1, 0, 2), repeat=6):
         M = [[a, b, c], [b, d, e], [c, e, f]]
         assert Mat(M, 3).is_semidefinite() == (min(principal_minors(M)) >= 0)
-    for n in [1, 2, 3, 4] * 50:
+    for n in [1, 2, 3, 4] * 50 + [5] * 10:
         M = [[x * rng.randint(0, 1) for x in row] for row in entries(rng, n, n)]
         size, inverse = Mat.of(M).inverted()
         assert size == abs(plain.determinant(M))
