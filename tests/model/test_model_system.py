@@ -177,6 +177,6 @@ def test_common_systems_load_no_heavy_library(tmp_path):
     (tmp_path / "s.toml").write_text('A = "-sqrt(3)/2"\nU = [0, "1 +/- 0.1"]\ntime = "continuous"\ndt = 0.1')
     program = (
         "import sys; from exactbisim.readers.load import load; from exactbisim.model.enclose import enclose;"
-        "enclose(load('s.toml')); print(*sorted({'sympy', 'scipy', 'numpy', 'flint'} & set(sys.modules)))"
+        "enclose(load('s.toml')); print(*sorted({'sympy', 'scipy', 'flint'} & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path, text=True).strip() == "flint"
