@@ -1,11 +1,11 @@
 """The trees that keep the cells of different blocks apart."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from functools import cache
 from itertools import combinations, product
 from math import ceil
-from operator import sub
+from operator import add, sub
 from typing import Any
 
 from .algebra import Mat, dot
@@ -68,25 +68,24 @@ def rule_separation(
         return [[x * A.den for x in row] for row in (Mat(sorted(differences)) @ power(level).T).rows]
 
     opened: dict[int, tuple[int, list[int]]] = {}
+    due: list[int] = []
 
-    def close(entry: Any, level: int, p: list[int], place: str) -> None:
-        stack = [(entry, level, p, place)]
-        while stack:
-            entry, level, p, place = stack.pop()
+    def close(entries: list[Any], level: int, nodes: Iterable[list[int]], place: str) -> None:
+        """Check the entries that are cuts, and put those that are new branches on the list of work."""
+        for i, (entry, p) in enumerate(zip(entries, nodes, strict=True)):
+            if i % 1024 == 1023:
+                spend(1)
             if type(entry) is not int or not -len(branches) <= entry < len(cuts):
-                reject("format", place, "expected the index of a cut, or -1 - the index of a branch")
+                reject("format", f"{place}[{i}]", "expected the index of a cut, or -1 - the index of a branch")
             if entry >= 0:
                 if abs(dot(cuts[entry][0], p)) < threshold(entry, level):
-                    reject("separation", place, f"cut {entry} does not close this node at level {level}")
+                    reject("separation", f"{place}[{i}]", f"cut {entry} does not close this node at level {level}")
             elif entry in opened:
-                require(opened[entry] == (level, p), "separation", place, "one branch is used for two nodes")
+                require(opened[entry] == (level, p), "separation", f"{place}[{i}]", "one branch is used for two nodes")
             else:
-                require(level < depth, "separation", place, "a branch lies below the last level")
-                opened[entry], place = (level, p), f"proof.branches[{-1 - entry}]"
-                spend(len(moves(level)) * (plant.n + 20), plant.digits.bits + level * A.bits, size + A.bits)
-                children = zip(items(branches[-1 - entry], place, len(moves(level))), moves(level))
-                for i, (child, move) in enumerate(children):
-                    stack.append((child, level + 1, [x * A.den + y for x, y in zip(p, move)], f"{place}[{i}]"))
+                require(level < depth, "separation", f"{place}[{i}]", "a branch lies below the last level")
+                opened[entry] = level, p
+                due.append(entry)
 
     @cache
     def centre(word: Word) -> list[int]:
@@ -100,8 +99,12 @@ def rule_separation(
     pairs = items(proof["pairs"], "proof.pairs", (words**2 - sum(len(block) ** 2 for block in blocks)) // 2)
     spend(len(pairs) * (plant.n + 20), plant.digits.bits + level * A.bits, size)
     centres = [[centre(word) for word in block] for block in blocks]
-    for i, (x, y) in enumerate(pair for both in combinations(centres, 2) for pair in product(*both)):
-        if i % 1024 == 1023:
-            spend(1)
-        close(pairs[i], level, list(map(sub, x, y)), f"proof.pairs[{i}]")
+    roots = (list(map(sub, x, y)) for both in combinations(centres, 2) for x, y in product(*both))
+    close(pairs, level, roots, "proof.pairs")
+    while due:
+        level, p = opened[entry := due.pop()]
+        place, scaled = f"proof.branches[{-1 - entry}]", [x * A.den for x in p]
+        spend(len(moves(level)) * (plant.n + 20), plant.digits.bits + level * A.bits, size + A.bits)
+        children = (list(map(add, scaled, move)) for move in moves(level))
+        close(items(branches[-1 - entry], place, len(moves(level))), level + 1, children, place)
     require(len(opened) == len(branches), "format", "proof.branches", "a branch is never used")

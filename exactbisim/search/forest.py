@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
 from itertools import combinations, product
-from operator import sub
+from operator import add, sub
 
 from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
 
@@ -144,7 +144,7 @@ class _Builder:
         closers = list(enumerate([] if node.closers is None else node.closers.tolist()))
         p = [x * self.A_den for x in p]
         for (index, closer), move in zip(closers[::-1] if mirrored else closers, self._moves(level)):
-            child = [x + y for x, y in zip(p, move)]
+            child = list(map(add, p, move))
             if closer >= 0:
                 entries.append(self._leaf(closer, level + 1, child))
             else:

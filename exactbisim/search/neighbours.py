@@ -88,15 +88,29 @@ class Neighbours:
         self.effort += 8 + len(point) ** 2 // 3
         return found
 
-    def closers(self, places: Array, noise: Array | float, level: int) -> tuple[Array, Array]:
+    def closers(self, places: Array, noise: Array | float, level: int, first: int | None = None) -> tuple[Array, Array]:
         """For each place, an early direction of the pool that closes it well, or −1; and the best margin."""
         stage, blur = self.stages.at(level), self.blur_at(level)
-        widths = stage.widths * CLEAR + (0 if blur is None else lengths(stage.pool @ blur))
-        margins = abs(places @ stage.pool.T) - widths
+        pool = stage.pool[:first]
+        widths = stage.widths[:first] * CLEAR + (0 if blur is None else lengths(pool @ blur))
+        margins = abs(places @ pool.T) - widths
         best = margins.max(axis=1)
         self.effort += 20 + margins.size // 150
         # Taking the first good direction, not the best, keeps the number of cuts small.
         return np.where(best > 2 * noise, (margins >= best[:, None] / 2).argmax(axis=1), -1), best
+
+    def sift(self, places: Array, noise: Array, level: int) -> Array:
+        """`closers` for many places. Most lie far outside, where the first few directions will do."""
+        found, stage = np.full(len(places), -1, np.int32), self.stages.at(level)
+        if len(places) > 200:
+            axes = places.shape[1]
+            found[:] = self.closers(places, noise + stage.widths[:axes].min() / 4, level, axes)[0]
+        left = np.flatnonzero(found < 0)
+        for start in range(0, len(left), 4000):
+            self.stages.budget.tick()
+            chunk = left[start : start + 4000]
+            found[chunk] = self.closers(places[chunk], noise[chunk], level)[0]
+        return found
 
     def close(self, nodes: list[Node], level: int, patience: int, budget: Budget) -> None:
         """Close what the pool closes, and seek new directions until that has failed `patience` times too often."""
@@ -151,11 +165,7 @@ class Neighbours:
         places = np.array([node.place for node in nodes])
         noise = NOISE * (abs(places) @ abs(G).T + sizes).sum(axis=1)
         children = ((places @ G.T)[:, None] + moves).reshape(-1, places.shape[1])
-        noise, chunk = np.repeat(noise, len(steps)), 20_000
-        parts = [
-            self.closers(children[i : i + chunk], noise[i : i + chunk], level + 1) for i in range(0, len(noise), chunk)
-        ]
-        closers = np.concatenate([found for found, _ in parts]).astype(np.int32).reshape(len(nodes), -1)
+        closers = self.sift(children, np.repeat(noise, len(steps)), level + 1).reshape(len(nodes), -1)
         self.size += closers.size // 150
         images = [[sum(map(mul, row, node.point)) for row in passage.rows] for node in nodes]
         for row, index in np.argwhere(closers < 0).tolist():

@@ -87,7 +87,7 @@ class Pairs:
     def _sift(self, pairs: Array) -> Array:
         """Close the pairs that the pool closes outright, and return the others."""
         a, b = pairs.T
-        found, _ = self.graph.closers(self._places[a] - self._places[b], self._noise[a] + self._noise[b], self.level)
+        found = self.graph.sift(self._places[a] - self._places[b], self._noise[a] + self._noise[b], self.level)
         self.closers[a, b] = self.closers[b, a] = found
         return np.asarray(pairs[found < 0])
 

@@ -20,7 +20,12 @@ from exactbisim.search.witness import Link, Obstacle
 MAX_INPUTS = 3000  # the search and the certificate have an entry for each pair
 EFFORTS = (1_500, 6_000, 30_000, 80_000, 150_000, 400_000, 1_500_000)  # for the walks, round by round
 # Once the verdict is "separated", further work can only add classes or prove them finest, so it gets less.
-SETTLING_ROUNDS, SETTLING_GRIDS, SETTLING_WIDTH = 5, 3, 800
+SETTLING_ROUNDS, SETTLING_GRIDS = 7, 3
+
+
+def settling_width(round_: int) -> int:
+    """A tree that closes is seldom wide, so the costly rounds go to the narrow walks only."""
+    return 800 if round_ < 4 else 100 if round_ < 6 else 30
 
 
 def effort_of(round_: int, pairs: Pairs) -> int:
@@ -59,8 +64,8 @@ class Survey:
                 if blocks > 1 and not separated:
                     separated, budget = True, budget.portion(0.5)
                 if blocks >= wanted:
-                    pairs.widest, grids = SETTLING_WIDTH, SETTLING_GRIDS
-                if separated and pairs.visits_due <= 0 and round_ >= SETTLING_ROUNDS + 2 * (blocks < wanted):
+                    pairs.widest, grids = settling_width(round_), SETTLING_GRIDS
+                if separated and pairs.visits_due <= 0 and round_ >= SETTLING_ROUNDS + (blocks < wanted):
                     break
                 budget.say(f"round {round_ + 1}: {len(unsettled)} pairs of pieces unsettled, {blocks} block(s) so far")
                 self._round(pairs, unsettled, round_, round_ < grids, budget)
@@ -111,8 +116,9 @@ def split(graph: Neighbours, level: int, known: Groups, budget: Budget) -> Pairs
     """Separate the pieces of one level as far as a bounded effort can. No proof is kept that the others meet."""
     pairs = Pairs(graph, level, known, budget)
     with suppress(OutOfTime):
-        round_, pairs.widest = 0, SETTLING_WIDTH
-        while pairs.open and (round_ <= SETTLING_ROUNDS or pairs.visits_due > 0):
+        round_ = 0
+        while pairs.open and (round_ < SETTLING_ROUNDS or pairs.visits_due > 0):
+            pairs.widest = settling_width(round_)
             for pair, _ in pairs.advance(effort_of(round_, pairs), budget):
                 known.join(*pair)
             round_ += 1

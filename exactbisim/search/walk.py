@@ -55,12 +55,15 @@ class Walk:
     def _visit(self, budget: Budget) -> None:
         graph, level = self.graph, self.level
         stage = graph.stages.at(level)
-        size = 1 if level == self.first_level else max(1, 1500 // len(graph.stages.dynamics.steps))
+        children = 0 if level == self.first_level else len(graph.stages.dynamics.steps)  # Δ only when it is needed
+        size = max(4, 1500 // children) if children else 1
         size = min(size, 16) if stage.dimension > 3 else size
         batch, self.current = self.current[:size], self.current[size:]
         fresh = [node for node in batch if node.closers is None]
-        # In the plane the fan leaves little for new directions to gain; in many dimensions they are everything.
+        # In the plane the fan leaves little for new directions to gain. In many dimensions they are everything, and
+        # with many inputs a branch costs far more than the search for one.
         patience = [0, 0, int(len(fresh) > 40), 2, len(fresh)][min(stage.dimension, 4)]
+        patience = len(fresh) if children > 200 and stage.dimension > 1 else patience
         if graph.blur is not None or level == self.first_level or stage.hull.table.shape[0] > 256:
             patience = max(patience, 1)
         graph.close(fresh, level, patience, budget)
