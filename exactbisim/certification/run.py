@@ -53,11 +53,13 @@ class Attempt:
         self.search: Search | None = None
 
     def result(self) -> Result:
+        blocked = []
         try:
             return self._at_rising_precision()
         except OutOfTime:
             cause = "timeout", "The time ran out before either answer was proved. A longer timeout may settle it."
         except TooWide as error:
+            blocked = error.pairs
             if has_tolerances(self.system):
                 cause = "box too wide", f"The box is too wide: {error}. Narrower tolerances may settle it."
             else:
@@ -69,7 +71,7 @@ class Attempt:
             cause = "limit", f"Neither answer was proved: {error}."
         except InvalidCertificate as error:
             cause = "limit", f"The checker did not accept what the search found ({error}), so nothing is proved."
-        return self._result("undecided", {"cause": cause[0]} | summaries.undecided(cause[1], self.search))
+        return self._result("undecided", {"cause": cause[0]} | summaries.undecided(cause[1], self.search, blocked))
 
     def _at_rising_precision(self) -> Result:
         self.budget.say("enclosing the system")

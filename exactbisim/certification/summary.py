@@ -9,7 +9,9 @@ from exactbisim.model.numbers import text
 from exactbisim.search.decide import Search, Separated
 from exactbisim.search.dynamics import Dynamics
 from exactbisim.search.linear import is_zero, largest_row_sum
+from exactbisim.search.pairs import Pair
 from exactbisim.search.paper import Row, outward
+from exactbisim.search.remaining import remaining_pairs
 from exactbisim.search.sharp import MAX_WORDS
 
 Summary = dict[str, Any]
@@ -98,23 +100,20 @@ def separated(found: Separated, search: Search, record: Record) -> Summary:
     return summary | {"notes": notes}
 
 
-def undecided(cause: str, search: Search | None) -> Summary:
+def undecided(message: str, search: Search | None, blocked: list[Pair]) -> Summary:
     """What is known so far."""
-    summary: Summary = {"message": cause}
+    summary: Summary = {"message": message}
     notes = []
     if search and search.survey:
-        survey = search.survey
-        count, near = survey.nearness(MAX_LISTED_PAIRS)
+        count, near = remaining_pairs(search.survey, blocked, MAX_LISTED_PAIRS)
         within = [{"inputs": list(pair), "within": str(outward((d, d), 3)[1])} for pair, d in near]
         summary |= {"remaining_count": count, "remaining_pairs": within}
-        if search.dynamics.is_box and not count and survey.is_connected:
-            meeting = [{"inputs": sorted(link.steps[0]), "within": "0"} for link in survey.meetings.links]
-            summary |= {"remaining_count": len(meeting), "remaining_pairs": meeting[:MAX_LISTED_PAIRS]}
         notes.append(
             "A is Schur stable." if is_zero(search.dynamics.A_radius) else "Every A in the box is Schur stable."
         )
-        if search.dynamics.is_box and summary["remaining_count"]:
+        if search.dynamics.is_box and count:
             notes.append("The distances are those at the box's midpoint.")
     if search and search.rows:
         summary["paper_rows"] = rows_summary(search.rows)
+        notes.append("The sharp method needs no minimum, and may well settle this system.")
     return summary | {"notes": notes}

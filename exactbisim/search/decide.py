@@ -81,7 +81,10 @@ class Search:
             next(stable_norms(dynamics, rho, budget))  # fail now, not after the search, if it is not all stable
 
         self.survey = survey = Survey(dynamics.midpoint, rho, budget)
-        survey.run(dynamics.q if request.paper and request.classes else max(2, min(request.classes or 2, dynamics.q)))
+        if request.paper and not request.classes:
+            survey.run(2, ample=3)  # Algorithm 1's two blocks are then not the finest, whatever else is found
+        else:
+            survey.run(dynamics.q if request.paper else max(2, min(request.classes or 2, dynamics.q)))
         if survey.is_connected:
             links = self._links(survey, [[(u,) for u in range(dynamics.q)]], len(GRIDS), budget)
             if links is None:

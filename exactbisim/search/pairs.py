@@ -104,6 +104,9 @@ class Pairs:
             self._walks[root] = Walk(self.graph, root, self.level)
         return self._walks[root]
 
+    def started_walk(self, pair: Pair) -> Walk | None:
+        return self._walks.get(self._roots[pair]) if pair in self._roots else None
+
     def advance(self, effort: int, budget: Budget) -> Iterator[tuple[Pair, tuple[list[Step], int]]]:
         """Share `effort` among the open pairs in turn, so that none can starve the rest. Yields those with a cycle."""
         stop, share = self.graph.effort + effort, max(LEAST_TURN, effort // max(1, len(self.open)))

@@ -80,7 +80,10 @@ def first_level(dynamics: Dynamics, pairs: Pairs, rho: fmpq, budget: Budget) -> 
         if count == len(blocks):
             break
     if best is None:
-        raise TooWide("the pieces of its midpoint are apart, but by less than the tolerances can move them")
+        raise TooWide(
+            "the pieces of its midpoint are apart, but not by enough for one set of classes to serve all of it",
+            found.unsettled(),
+        )
     return _classes(dynamics, best[1], best[2], budget)
 
 

@@ -1,16 +1,14 @@
 """One search for both answers among the first-level pieces of an exact system, cheap rules first."""
 
-from collections import Counter
+import math
 from contextlib import suppress
 from functools import cached_property
-from itertools import islice
 
 from flint import fmpq
 
 from exactbisim.search.budget import Budget, OutOfTime
 from exactbisim.search.cover import Start
 from exactbisim.search.dynamics import Dynamics
-from exactbisim.search.linear import largest_row_sum
 from exactbisim.search.meeting import GRIDS, Meetings
 from exactbisim.search.neighbours import Neighbours
 from exactbisim.search.pairs import LEAST_TURN, Groups, Pair, Pairs
@@ -48,8 +46,8 @@ class Survey:
     def is_connected(self) -> bool:
         return self.meetings.touching.count == 1
 
-    def run(self, wanted: int) -> None:
-        """Go on until every pair is settled or the means run out; sooner once there are two blocks, or `wanted`."""
+    def run(self, wanted: int, ample: float = math.inf) -> None:
+        """Go on until all pairs are settled or the means run out. Try less from `wanted` blocks on; stop at `ample`."""
         if self.is_connected:
             return
         if self.dynamics.q > MAX_INPUTS:
@@ -61,6 +59,8 @@ class Survey:
             round_, separated, grids = 0, False, len(GRIDS)
             while (unsettled := pairs.unsettled()) and (pairs.open or round_ < grids):
                 blocks = pairs.groups().count
+                if blocks >= ample:
+                    break
                 if blocks > 1 and not separated:
                     separated, budget = True, budget.portion(0.5)
                 if blocks >= wanted:
@@ -91,25 +91,6 @@ class Survey:
         walk = self.pairs.walk(pair)
         paths = (walk.steps_to(node) for node in list(walk.origin)[:500] if not node.dead)
         return [(pair, *path) for path in paths if len(path) == self.stages.shift - 1][:20]
-
-    def nearness(self, most: int) -> tuple[int, list[tuple[Pair, fmpq]]]:
-        """How many pairs are unsettled, and for the first `most` a distance (1-norm) that their pieces come within."""
-        q, touching = self.dynamics.q, self.meetings.touching
-        if self.pairs is None:
-            label = touching.label.tolist()
-            unsettled = list(islice(((u, v) for v in range(q) for u in range(v) if label[u] != label[v]), most))
-            count = (q * q - sum(size * size for size in Counter(label).values())) // 2
-        else:
-            count = len(unsettled := self.pairs.unsettled())
-        found = []
-        for pair in sorted(unsettled[:most]):
-            words = [[pair]]
-            if self.pairs is not None:
-                with suppress(OutOfTime):
-                    walk = self.pairs.walk(pair)
-                    words += [[pair, *walk.steps_to(node)[:400]] for node in walk.deepest(3)]
-            found.append((pair, min(largest_row_sum(self.dynamics.total(word)) for word in words)))
-        return count, found
 
 
 def split(graph: Neighbours, level: int, known: Groups, budget: Budget) -> Pairs:

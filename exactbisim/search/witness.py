@@ -79,3 +79,7 @@ class Obstacle(Exception):
 
 class TooWide(Obstacle):
     """The obstacle is the width of the box; a narrower one might be decided."""
+
+    def __init__(self, cause: str, pairs: list[Step] | None = None) -> None:
+        super().__init__(cause)
+        self.pairs = pairs or []  # of inputs whose pieces are apart at the midpoint, but not by enough

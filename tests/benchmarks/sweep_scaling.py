@@ -21,6 +21,11 @@ from pathlib import Path
 
 TARGET = 1.7
 PLANE = 'name = "z = x + iy"\nA = [["x", "-y"], ["y", "x"]]\nU = [[0, 0], [1, 0]]\n[parameters]\nx = 0\ny = 0\n'
+CONTROL = """
+import exactbisim as eb
+for i in range(1500):
+    eb.certify(eb.System(A=[[f"{i % 40}/100", "-1/3"], ["1/3", f"{i % 40}/100"]], U=[[0, 0], [1, 0]]))
+"""
 
 
 def processor_time():
@@ -46,6 +51,19 @@ def measure(system, cores, size, timeout):
     return seconds, list(csv.DictReader(Path(summary["csv"]).read_text("utf-8").splitlines()))
 
 
+def ceiling(cores):
+    """What two cores give over one when nothing is shared or serial: virtual cores often fall short of 2."""
+
+    def run(count):
+        os.sched_setaffinity(0, cores[:count])
+        start, command = time.perf_counter(), [sys.executable, "-c", CONTROL]
+        for process in [subprocess.Popen(command, env=os.environ | {"OMP_NUM_THREADS": "1"}) for _ in range(count)]:
+            process.wait()
+        return time.perf_counter() - start
+
+    return sum(2 * run(1) / run(2) for _ in range(3)) / 3
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--size", type=int, default=100, help="points along each axis (default: 100)")
@@ -60,7 +78,7 @@ def main():
     differing = [(a["verdict"], b["verdict"]) for a, b in zip(rows, others, strict=True) if a != b]
     clashes = sum("undecided" not in pair for pair in differing)
     print(f"{len(differing)} row(s) differ, {clashes} of them decided in both runs")
-    print(f"speed-up {one / two:.2f} (target {TARGET})")
+    print(f"speed-up {one / two:.2f} (target {TARGET}); two independent processes reach {ceiling(cores):.2f} here")
     return int(one / two < TARGET or clashes > 0)
 
 

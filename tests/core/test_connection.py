@@ -171,3 +171,21 @@ def test_undecided_names_the_pairs_and_how_close_they_come(monkeypatch):
     assert (result.verdict, result.certificate, pair["inputs"]) == ("undecided", None, [0, 1])
     assert 0 < F(pair["within"]) < F(1, 1000)
     assert "the pieces of u0 and u1 come within" in str(result)
+
+
+@pytest.mark.parametrize(("a", "within"), [("0.4 +/- 0.08", F(1, 3)), ("0.5 +/- 0.05", 0)])
+def test_a_box_that_is_too_wide_says_so_and_names_the_pair(a, within):
+    summary = eb.certify(eb.System(A=a, U=[0, 1])).summary
+    (pair,) = summary["remaining_pairs"]
+    assert (summary["verdict"], summary["cause"], pair["inputs"]) == ("undecided", "box too wide", [0, 1])
+    assert within <= F(pair["within"]) <= within * F(101, 100)
+
+
+def test_a_box_whose_least_determinant_is_one_half_is_connected():
+    assert eb.certify(eb.System(A="0.55 +/- 0.05", U=[0, 1])).verdict == "connected"
+
+
+def test_too_many_inputs_are_a_stated_limit(monkeypatch):
+    monkeypatch.setattr(survey, "MAX_INPUTS", 3)
+    summary = eb.certify(eb.System(A="1/9", U=[0, 1, 1, 2])).summary
+    assert (summary["cause"], summary["remaining_count"], len(summary["remaining_pairs"])) == ("limit", 5, 5)
