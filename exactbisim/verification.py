@@ -1,13 +1,17 @@
 """`verify`: prove or refute the user's own polyhedral classes."""
 
 import os
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any, Literal
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
+from exactbisim.certificate.machine import Machine
 from exactbisim.certificate.polyhedra import PolyhedralMachine, claim_and_proof
 from exactbisim.certificate.record import accept, envelope
+from exactbisim.certification.result import Result
 from exactbisim.errors import InputError, InvalidCertificate
+from exactbisim.model.entries import counted
 from exactbisim.model.numbers import matrix_text
 from exactbisim.readers.partition import Hull, Partition, read_partition
 from exactbisim.search.budget import Budget, OutOfTime, budget_of
@@ -15,21 +19,21 @@ from exactbisim.search.polyhedra.decide import decide
 from exactbisim.search.polyhedra.hull import facets
 from exactbisim.search.polyhedra.refutation import Refutation
 
-Verdict = Literal["holds", "refuted", "undecided"]
 
+@dataclass(frozen=True, repr=False)
+class Verification(Result):
+    """What `verify` found: `verdict` is "holds", "refuted" or "undecided". `print` gives the report."""
 
-@dataclass(frozen=True)
-class Verification:
-    """What `verify` found. `summary` is what --json prints; `certificate` is set when the verdict is "holds"."""
-
-    verdict: Verdict
-    summary: dict[str, Any]
-    certificate: dict[str, Any] | None = field(default=None, repr=False)
-
-    @property
-    def bisimulation(self) -> PolyhedralMachine | None:
+    @cached_property
+    def bisimulation(self) -> Machine | None:
         """The finite machine, if two or more classes hold."""
         return PolyhedralMachine(self.certificate) if self.certificate and self.summary["bisimulation"] else None
+
+    def __str__(self) -> str:
+        return _report_text(self.summary)
+
+    def __repr__(self) -> str:
+        return f"<Verification {self.verdict}: {counted(self.summary['classes'], 'class', 'classes')}>"
 
 
 def verify(
@@ -48,15 +52,14 @@ def verify(
     >>> verify({"system": {"A": [["1/2"]], "U": [0, 1]}, "classes": classes}).summary["transitions"]
     [[0, 1], [0, 1]]
     """
-    return verify_within(budget_of(timeout), partition, floats)
+    return verify_within(budget_of(timeout), read_partition(partition, floats))
 
 
-def verify_within(budget: Budget, partition: str | os.PathLike[str] | Mapping[str, Any], floats: str) -> Verification:
-    given = read_partition(partition, floats)
+def verify_within(budget: Budget, given: Partition) -> Verification:
     try:
         return _settle(given, budget)
     except OutOfTime:
-        return _result("undecided", given, {"reason": "the time ran out"})
+        return _result("undecided", given, {"cause": "timeout", "message": "the time ran out. Raise --timeout."})
     except InvalidCertificate as error:
         if error.rule == "limit":
             raise InputError(f"these classes are past a limit of the checker: {error.cause}") from None
@@ -77,7 +80,7 @@ def _settle(given: Partition, budget: Budget) -> Verification:
         "bisimulation": len(classes) > 1,
         "regular": claim.get("regular"),
         "transitions": [list(row) for row in claim["transitions"]],
-        "statement": accept(record, budget.tick),
+        "message": accept(record, budget.tick),
     }
     if "irregular" in proof:
         details["irregular"] = {"class": proof["irregular"]["class"], "point": list(proof["irregular"]["point"])}
@@ -92,7 +95,46 @@ def _refutation(found: Refutation) -> dict[str, Any]:
 
 
 def _result(
-    verdict: Verdict, given: Partition, details: dict[str, Any], certificate: dict[str, Any] | None = None
+    verdict: str, given: Partition, details: dict[str, Any], certificate: dict[str, Any] | None = None
 ) -> Verification:
-    common = {"classes": len(given.names), "names": list(given.names), "inputs": matrix_text(given.enclosure.U)}
-    return Verification(verdict, {"verdict": verdict, **common, **details, "notes": list(given.notes)}, certificate)
+    summary: dict[str, Any] = {"verdict": verdict, "name": given.system.name, "classes": len(given.names)}
+    summary |= {"names": list(given.names), "inputs": matrix_text(given.enclosure.U), **details}
+    if verdict == "refuted":
+        summary["message"] = _refutation_text(summary)
+    return Verification(verdict, summary | {"notes": list(given.notes)}, certificate)
+
+
+def _report_text(summary: Mapping[str, Any]) -> str:
+    if summary["verdict"] != "holds":
+        return f"{summary['verdict']}: {summary['message']}"
+    names = summary["names"]
+    if not summary["bisimulation"]:
+        return f"holds: {names[0]} is invariant. One class is no bisimulation, and none is claimed."
+    lines = [f"holds: the {len(names)} classes are a finite uniform bisimulation."]
+    if summary["regular"]:
+        lines.append("It is regular: each class lies in the closure of its interior.")
+    else:
+        point, name = _point(summary["irregular"]["point"]), names[summary["irregular"]["class"]]
+        lines.append(f"It is not regular: the point {point} of {name} is not in the closure of that class's interior.")
+    table = [["class", *(f"u = {_point(u)}" for u in summary["inputs"])]]
+    table += [[name, *(names[target] for target in row)] for name, row in zip(names, summary["transitions"])]
+    widths = [max(map(len, column)) for column in zip(*table)]
+    return "\n".join([*lines, "", *("  ".join(map(str.ljust, row, widths)).rstrip() for row in table)])
+
+
+def _refutation_text(summary: Mapping[str, Any]) -> str:
+    found, names = summary["refutation"], summary["names"]
+    name = names[found["classes"][0]]
+    if found["reason"] == "empty":
+        return f"{name} is empty."
+    if found["reason"] == "overlap":
+        return f"the point {_point(found['points'][0])} lies in both {name} and {names[found['classes'][1]]}."
+    where = "into two classes" if found["reason"] == "split" else "out of the classes"
+    lines = [f"the input u = {_point(summary['inputs'][found['input']])} sends points of {name} {where}."]
+    for point, image, target in zip(found["points"], found["images"], found["targets"]):
+        lines.append(f"  {_point(point)} goes to {_point(image)}, in {'no class' if target is None else names[target]}")
+    return "\n".join(lines)
+
+
+def _point(entries: Sequence[str]) -> str:
+    return entries[0] if len(entries) == 1 else f"({', '.join(entries)})"

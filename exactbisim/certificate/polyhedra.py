@@ -72,7 +72,7 @@ class PolyhedralMachine(Machine):
         return len(self._given)
 
     def label(self, state: int) -> str:
-        name: str = self._given[state]["name"]
+        name: str = self._given[self._state(state)]["name"]
         return name
 
     def _locate(self, point: Vector) -> int | None:

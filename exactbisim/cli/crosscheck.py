@@ -25,15 +25,18 @@ def command(claim: str, output: str | None, tolerance: str, timeout: float, as_j
     """
     from exactbisim.certificate.record import dumps
     from exactbisim.crosscheck.report import report_text, summary
-    from exactbisim.crosscheck.run import crosscheck, read_tolerance
+    from exactbisim.crosscheck.run import crosscheck
     from exactbisim.readers.claim import read_claim
     from exactbisim.readers.document import located
-    from exactbisim.search.budget import Budget
+    from exactbisim.readers.tolerance import MOST_FOR_CLAIMS, read_tolerance
+    from exactbisim.search.budget import budget_of
 
-    allowed, given = read_tolerance(tolerance), read_claim(claim)
+    allowed, given = read_tolerance(tolerance, MOST_FOR_CLAIMS), read_claim(claim)
     check_output(output, claim, *given.sources)
     with status_line() as show, located(claim):
-        outcome = crosscheck(given, allowed, Budget(timeout, show))
+        outcome = crosscheck(given, allowed, budget_of(timeout, show))
+    for words in outcome.notes:
+        note(f"note: {words}")
     if output and outcome.judgement.certificate:
         write_atomically(output, dumps(outcome.judgement.certificate))
         note(f"Wrote {output}")

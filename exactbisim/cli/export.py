@@ -6,12 +6,16 @@ from exactbisim.cli.common import Exit, check_output, json_option, note, report
 from exactbisim.errors import InputError
 
 TARGETS = ("latex", "smt2", "dot", "graphml", "checker")
+NONLINEAR = (
+    "The query is nonlinear, so a solver may not finish. "
+    "A certificate by --method paper, with a real T and rational entries, gives a linear one."
+)
 
 
 @click.command()
 @click.argument("certificate", metavar="[CERT]", required=False, type=click.Path())
 @click.option("--to", "target", required=True, type=click.Choice(TARGETS), help="What to write.")
-@click.option("-o", "--output", metavar="FILE", required=True, type=click.Path(), help="Write it here.")
+@click.option("-o", "--output", metavar="FILE", required=True, type=click.Path(), help="Or - for standard output.")
 @click.option("--standalone", is_flag=True, help="With --to latex: a whole document, not a fragment to \\input.")
 @json_option
 def command(certificate: str | None, target: str, output: str, standalone: bool, as_json: bool) -> Exit:
@@ -34,7 +38,9 @@ def command(certificate: str | None, target: str, output: str, standalone: bool,
         raise click.UsageError(f"--to {target} needs a certificate: CERT is missing.")
     if standalone and target != "latex":
         raise click.UsageError("--standalone belongs to --to latex.")
-    check_output(output, *filter(None, [certificate]))
+    if as_json and output == "-":
+        raise click.UsageError("--json and -o - both want standard output: keep one.")
+    check_output(None if output == "-" else output, *filter(None, [certificate]))
     accepted = None if certificate is None else source.open_source(certificate)
     if accepted is None or target == "checker":
         content = checker.standalone_checker()
@@ -44,11 +50,15 @@ def command(certificate: str | None, target: str, output: str, standalone: bool,
             content = latex(accepted, standalone) if target == "latex" else writers[target](accepted)
         except InputError as error:
             raise InputError(f"{certificate}: {error}") from None
+    notes = [NONLINEAR] if target == "smt2" and "\n(set-logic QF_NRA)" in content else []
+    for words in notes:
+        note(f"note: {words}")
+    if output == "-":
+        click.echo(content.encode(), nl=False)  # as bytes, so that they are those of the file
+        return Exit.YES
     write_atomically(output, content)
     note(f"Wrote {output}")
-    if target == "smt2" and "\n(set-logic QF_NRA)" in content:
-        note("The query is nonlinear, so a solver may not finish.")
-        note("A certificate by --method paper, with a real T and rational entries, gives a linear one.")
     if as_json:
-        report(True, {"to": target, "output": output, "certificate_sha256": accepted and accepted.sha256}, "")
+        sha256 = accepted and accepted.sha256
+        report(True, {"to": target, "output": output, "certificate_sha256": sha256, "notes": notes}, "")
     return Exit.YES

@@ -1,14 +1,13 @@
 """`exactbisim oracle`: test another implementation of Algorithms 1 and 2."""
 
 import contextlib
-import os
 import signal
 import threading
 from collections.abc import Iterator
 
 import click
 
-from exactbisim.cli.common import Exit, json_option, note, report
+from exactbisim.cli.common import Exit, Seconds, check_output, json_option, note, report
 from exactbisim.cli.progress import counter
 from exactbisim.errors import InputError
 from exactbisim.files import write_atomically
@@ -29,6 +28,7 @@ def generate(seed: int, count: int, output: str | None) -> Exit:
     """Write cases with exact expected values, as JSON Lines."""
     from exactbisim.oracle import cases
 
+    check_output(None if output == "-" else output)
     lines = []
     with counter(count, "case") as advance:
         for case in cases.generate(seed, count):
@@ -38,14 +38,17 @@ def generate(seed: int, count: int, output: str | None) -> Exit:
         click.echo("".join(lines).encode(), nl=False)  # as bytes, so that Windows leaves the newlines alone
     else:
         write_atomically(str(output), "".join(lines))
+        note(f"Wrote {output}")
     return Exit.YES
 
 
 @command.command()
 @click.argument("path", metavar="CASES")
 @click.argument("program", metavar="-- COMMAND...", nargs=-1, required=True)
-@click.option("--timeout", type=float, default=10, show_default=True, metavar="S", help="Seconds for one answer.")
-@click.option("--tolerance", default="1e-9", show_default=True, metavar="X", help="Relative error allowed in floats.")
+@click.option(
+    "--timeout", type=Seconds(), default=10, show_default=True, metavar="S", help="For one answer; inf for no limit."
+)
+@click.option("--tolerance", default="1e-9", show_default=True, metavar="TOL", help="Relative error allowed in floats.")
 @click.option("--allow-rounding", is_flag=True, help="Accept answers that differ only by rounding on a near tie.")
 @click.option("--junit", metavar="FILE", help="Also write the results as JUnit XML.")
 @json_option
@@ -63,39 +66,31 @@ def run(
     \b
     COMMAND reads one line of JSON for each case from standard input:
       {"version": 1, "id": ..., "algorithm": 1, "exact": DATA, "float": DATA}
-    DATA has A, B, U, T, T_imag and gamma, as "p/q" strings and as numbers.
+    DATA has A, B, U, T, T_imaginary and gamma, as "p/q" and as numbers.
     It writes one line for each, with values in either form:
       {"id": ..., "k": 2, "blocks": [[0], [1, 2]], "d_k": 0.75, "l_k": "1/16", "kappa": 4}
     For Algorithm 2 the request also has "z", and the answer "classes" in place of "blocks".
     {"id": ..., "skip": "why"} declines a case.
     """
     from exactbisim.oracle.cases import load_oracle_cases
-    from exactbisim.oracle.judge import read_tolerance
     from exactbisim.oracle.report import Report
     from exactbisim.oracle.run import run_cases
+    from exactbisim.readers.tolerance import read_tolerance
 
-    if not 0 < timeout < float("inf"):
-        raise InputError(f"--timeout is {timeout:g}, but must be a positive number of seconds")
+    if not timeout:
+        raise InputError("--timeout is 0, in which no program can answer; inf sets no limit")
     allowed = read_tolerance(tolerance)
     cases = load_oracle_cases(path)
-    if junit is not None:
-        _check_destination(junit, path)
+    check_output(junit, path, *program)
     with _interrupted_by_signals(), counter(len(cases), "case") as advance:
         result = Report(run_cases(cases, program, timeout, allowed, advance), allowed, allow_rounding)
     if junit is not None:
         write_atomically(junit, result.junit())
+        note(f"Wrote {junit}")
     for words in result.run.notes:
-        note(words)
+        note(f"note: {words}")
     report(as_json, result.summary(), result.words())
     return EXITS[result.verdict]
-
-
-def _check_destination(junit: str, cases: str) -> None:
-    """Refuse now what would otherwise be found out after the whole run."""
-    if os.path.isdir(junit or ".") or not os.path.isdir(os.path.dirname(junit) or "."):
-        raise InputError(f"{junit}: cannot write: --junit needs the name of a file in a folder that exists")
-    if os.path.exists(junit) and os.path.exists(cases) and os.path.samefile(junit, cases):
-        raise InputError(f"{junit}: --junit would overwrite the cases")
 
 
 @contextlib.contextmanager

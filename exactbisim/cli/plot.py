@@ -66,6 +66,8 @@ def command(
     figure.savefig(stream, format=kind, dpi=dpi)
     write_atomically(output, stream.getvalue())
     for words in figure.notes:
-        note(words)
-    report(as_json, {"output": output, "notes": list(figure.notes)}, f"Wrote {output}")
+        note(f"note: {words}")
+    note(f"Wrote {output}")
+    if as_json:
+        report(True, {"output": output, "notes": list(figure.notes)}, "")
     return Exit.YES

@@ -1,7 +1,6 @@
 """`exactbisim sweep`."""
 
 import functools
-import re
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -13,7 +12,6 @@ import click
 from exactbisim.cli.common import Exit, Seconds, json_option, note, report
 from exactbisim.cli.progress import counter
 from exactbisim.cli.system_options import system_options
-from exactbisim.errors import InputError
 
 if TYPE_CHECKING:
     from exactbisim.model.system import System
@@ -81,7 +79,7 @@ def _sweep(plan: "Plan", output: str, timeout: float, solve: "Solve", as_json: b
         if run.draw(plan, folder, outcomes):
             files["map"] = str(folder.path / run.MAPS["png"])
         else:
-            note("The map was left out, as it needs Matplotlib: pip install 'exactbisim[plot]', and repeat the command")
+            note("note: the map needs Matplotlib: pip install 'exactbisim[plot]', and repeat the command")
     note("Wrote " + " and ".join(filter(None, files.values())))
     summary = summary_of(plan, outcomes) | {"computed": len(left)} | files
     report(as_json, summary, summary_text(plan, outcomes, summary))
@@ -121,7 +119,7 @@ def command(
     jobs: int | None,
     scheduler: str | None,
     timeout: float,
-    read: "Callable[[str], System]",
+    read: "Callable[..., System]",
     as_json: bool,
     **options: Any,
 ) -> Exit:
@@ -131,16 +129,10 @@ def command(
     0 every point is settled, whatever its verdict; 3 some are undecided; 70 some failed.
     """
     from exactbisim.sweep.grid import axes_of
-    from exactbisim.sweep.plan import Plan, validate
+    from exactbisim.sweep.plan import Plan, samples, validate
 
-    axes, context = axes_of(vary), click.get_current_context()
-    try:
-        plan = Plan(read(system), axes, **options)
-    except InputError as error:
-        lacks_dt = context.params["dt"] is None and re.search(r"\bdt\b", str(error).removeprefix(system))
-        if lacks_dt and system != "-" and any(axis.name == "dt" for axis in axes):
-            return Exit(context.forward(command, dt="1"))  # any dt will do to read the file: the grid replaces it
-        raise
+    axes = axes_of(vary)
+    plan = Plan(read(system, samples(axes)), axes, **options)
     for words in validate(plan):
         note(f"note: {words}")
     with _solver(jobs, scheduler) as solve:  # first, so that a wrong address leaves no folder behind

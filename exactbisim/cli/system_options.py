@@ -10,6 +10,7 @@ from exactbisim.cli.common import note
 
 if TYPE_CHECKING:
     from exactbisim.model.system import System
+    from exactbisim.readers.load import Samples
 
 _OPTIONS = (
     click.option("--inputs", "U", metavar="U", help='The inputs, one a row: "0 1" or "[1 0; 0 1]".'),
@@ -38,10 +39,10 @@ def system_options(command: Callable[..., Any]) -> Callable[..., Any]:
     def with_reader(*arguments: Any, **keywords: Any) -> Any:
         given = {key: keywords.pop(key) for key in ("U", "levels", "entry", "dt", "time", "floats")}
 
-        def read(path: str) -> "System":
-            from exactbisim.readers.load import load
+        def read(path: str, samples: "Samples" = ()) -> "System":
+            from exactbisim.readers.load import load_at
 
-            system = load(path, **given)
+            system = load_at(samples, path, **given)
             for words in system.notes:
                 note(f"note: {words}")
             return system

@@ -11,7 +11,7 @@ from exactbisim.certificate.machine import Machine
 from exactbisim.crosscheck.classes import Classes
 from exactbisim.crosscheck.depth import Scan, Trial
 from exactbisim.crosscheck.points import Locator
-from exactbisim.crosscheck.values import Gap, Values
+from exactbisim.crosscheck.values import OUT_OF_TIME, Gap, Values
 from exactbisim.errors import Undecided
 from exactbisim.model.exact import to_flint, to_fmpq, to_fraction
 from exactbisim.model.numbers import approximate, readable
@@ -159,7 +159,7 @@ def depth_item(values: Values, k: int, here: Trial, before: Scan, first: Shown) 
         if not found.is_close:
             return replace(item, status="undecided", reason=f"the test at k = {found.k} is open: {_sides(found)}")
     if not before.is_complete:
-        return replace(item, status="undecided", reason="the time ran out before all earlier k were tested")
+        return replace(item, status="undecided", reason=f"{OUT_OF_TIME} before all earlier k were tested")
     if before.trials:
         found = before.trials[0]
         verb = "passes" if found.passes else "is too close to call"
@@ -238,7 +238,5 @@ class PointItems:
                 return replace(item, status="rounding", reason=f"{item.reason}; it is within rounding of the border")
         except (Undecided, OutOfTime) as error:
             if item.status != "wrong":
-                return replace(
-                    item, status="undecided", reason=f"{name} was not located: {str(error) or 'out of time'}"
-                )
+                return replace(item, status="undecided", reason=f"{name} was not located: {str(error) or OUT_OF_TIME}")
         return item

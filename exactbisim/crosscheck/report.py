@@ -7,6 +7,7 @@ from typing import Any
 from flint import fmpq, fmpq_mat
 
 from exactbisim.certificate.claims import bounds_record
+from exactbisim.crosscheck.classes import Counterexample
 from exactbisim.crosscheck.items import Item, Shown
 from exactbisim.crosscheck.run import Outcome
 from exactbisim.model.exact import to_fraction
@@ -50,19 +51,23 @@ def _coordinates(x: fmpq_mat) -> list[str]:
     return [str(entry) for entry in x.entries()]
 
 
+def _refutation(found: Counterexample, base: int) -> dict[str, Any]:
+    """In the form that `verify` gives."""
+    points = [] if found.point is None else [_coordinates(found.point)]
+    details = {"reason": found.reason, "classes": [number + base for number in found.classes], "points": points}
+    if found.image is None or found.letter is None:
+        return details
+    return details | {"input": found.letter + base, "images": [_coordinates(found.image)], "targets": [None]}
+
+
 def summary(outcome: Outcome) -> dict[str, Any]:
     classes, judgement, base = outcome.classes, outcome.judgement, outcome.claim.base
     judged: dict[str, Any] = {"verdict": judgement.verdict, "message": _about_classes(outcome)}
     if classes:
-        judged |= {"count": classes.count, "k": classes.k, "radius": str(classes.radius), "eta": classes.eta}
+        judged |= {"k": classes.k, "radius": str(classes.radius), "eta": classes.eta}
         judged["blocks"] = [[u + base for u in block] for block in classes.blocks]
-    if found := judgement.counterexample:
-        witness: dict[str, Any] = {"reason": found.reason}
-        if found.point is not None:
-            witness |= {"point": _coordinates(found.point), "classes": [number + base for number in found.classes]}
-        if found.image is not None and found.letter is not None:
-            witness |= {"input": found.letter + base, "image": _coordinates(found.image)}
-        judged["counterexample"] = witness
+    if judgement.counterexample:
+        judged["refutation"] = _refutation(judgement.counterexample, base)
     if outcome.safe_radius:
         judged["safe_radius"] = str(outcome.safe_radius)
     listed = [
@@ -72,15 +77,18 @@ def summary(outcome: Outcome) -> dict[str, Any]:
     ]
     return {
         "verdict": outcome.verdict,
+        "name": outcome.claim.system.name,
+        "message": _headline(outcome),
+        "classes": classes.count if classes else None,
         "faults": _kinds(outcome, "wrong"),
         "rounding": _kinds(outcome, "rounding"),
         "algorithm": outcome.claim.algorithm,
         "index_base": base,
         "tolerance": text(outcome.tolerance),
         "items": listed,
-        "classes": judged,
+        "judged": judged,
         "notes": list(outcome.notes),
-    }
+    } | ({"cause": outcome.cause} if outcome.verdict == "undecided" else {})
 
 
 def _exactly(value: fmpq) -> str:
@@ -171,6 +179,5 @@ def report_text(outcome: Outcome) -> str:
         lines.append(_about_classes(outcome))
     if outcome.safe_radius:
         lines.append(f"With the radius {_exactly(outcome.safe_radius)} they would be a bisimulation.")
-    lines += [f"note: {words}" for words in outcome.notes]
     lines.append(f"Values may be off by a relative {approximate(outcome.tolerance)}. The classes are judged exactly.")
     return "\n".join(lines)

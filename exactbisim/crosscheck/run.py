@@ -12,12 +12,10 @@ from exactbisim.crosscheck import items
 from exactbisim.crosscheck.classes import Classes
 from exactbisim.crosscheck.depth import Scan, scan, trial
 from exactbisim.crosscheck.items import Item, Shown
-from exactbisim.crosscheck.values import Gap, Values
+from exactbisim.crosscheck.values import OUT_OF_TIME, Gap, Values
 from exactbisim.crosscheck.verdict import Judgement, judge_classes
-from exactbisim.errors import InputError
-from exactbisim.model.entries import exact_number
 from exactbisim.model.exact import to_fmpq, to_fraction
-from exactbisim.model.numbers import approximate, round_down
+from exactbisim.model.numbers import round_down
 from exactbisim.readers.claim import MAX_DEPTH, Claim
 from exactbisim.search.budget import Budget, OutOfTime
 from exactbisim.search.decide import Request
@@ -52,12 +50,11 @@ class Outcome:
             return "undecided"
         return "rounding" if "rounding" in statuses else "right"
 
-
-def read_tolerance(value: object) -> Fraction:
-    tolerance = exact_number(value, "--tolerance")
-    if not 0 <= tolerance < 1:
-        raise InputError(f"--tolerance is {approximate(tolerance)}, but must be at least 0 and below 1")
-    return tolerance
+    @property
+    def cause(self) -> str:
+        """Why something is undecided, in the words of `certify`."""
+        reasons = (self.judgement.words, *self.notes, *(item.reason for item in self.items))
+        return "timeout" if any(OUT_OF_TIME in reason for reason in reasons) else "limit"
 
 
 class _Crosscheck:
@@ -67,7 +64,7 @@ class _Crosscheck:
         self.items: list[Item] = []
         self.notes = list(claim.notes)
         self.classes: Classes | None = None
-        self.judgement = Judgement("undecided", "the time ran out; a longer --timeout may settle it")
+        self.judgement = Judgement("undecided", f"{OUT_OF_TIME}; a longer --timeout may settle it")
         self.safe_radius: fmpq | None = None
 
     def outcome(self) -> Outcome:
@@ -76,7 +73,7 @@ class _Crosscheck:
         except Obstacle as error:
             self.judgement = Judgement("undecided", str(error))
         except OutOfTime:
-            self.items.append(Item("values", "the rest", None, None, "undecided", "the time ran out"))
+            self.items.append(Item("values", "the rest", None, None, "undecided", OUT_OF_TIME))
         found = tuple(self.items), self.classes, self.judgement, self.safe_radius, tuple(self.notes)
         return Outcome(self.claim, self.tolerance, *found)
 
@@ -88,6 +85,8 @@ class _Crosscheck:
         k, search.levels.budget = search.levels.k, budget.portion(0.4)
         search.levels.budget.say(f"computing d_{k}")
         gap = self._gap(search)
+        if gap.d[0] < gap.d[1] and search.levels.budget.remaining() <= 0:
+            self.notes.append(f"d_k is only enclosed, as {OUT_OF_TIME}.")
         self.classes = classes = self._classes(k, gap)
         self.items += [*items.sizes(values, k, gap), *items.counts(self.claim, classes)]
         self.items += items.transitions_item(self.claim, classes)
@@ -119,7 +118,8 @@ class _Crosscheck:
         last = min(values.deepest, FURTHER if self._is_connected else MAX_DEPTH)
         found = scan(values, values.kappa, last, self.budget.portion(0.6), to_first=True)
         if found.first is None:
-            raise Obstacle("no k is given, and the first that passes the test was not found")
+            late = "" if found.is_complete else f" before {OUT_OF_TIME}"
+            raise Obstacle(f"no k is given, and the first that passes the test was not found{late}")
         self.notes.append(f"No k is given, so it is {found.first}, the first that passes the test.")
         return found.trials[0].gap.search
 

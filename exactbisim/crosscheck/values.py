@@ -11,6 +11,7 @@ from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
 from exactbisim.errors import InputError
 from exactbisim.model.exact import midpoint, to_flint, to_fmpq
 from exactbisim.readers.claim import Claim
+from exactbisim.readers.tolerance import CANCELLATION as SHARE_OF_TERMS
 from exactbisim.search.budget import Budget, OutOfTime
 from exactbisim.search.distance import Levels
 from exactbisim.search.dynamics import Dynamics
@@ -28,7 +29,8 @@ MAX_LEVEL_BITS = 3 * 10**8  # in all the AⁱBu that a search holds
 EXACT_POWERS = 64
 EFFORT = 1_000_000  # after this, an enclosure of d_k that is well within the tolerance will do
 MOST_EFFORT = 20_000_000
-CANCELLATION = fmpq(1, 10**4)  # where a sum cancels, errors are measured against this share of its terms
+CANCELLATION = to_fmpq(SHARE_OF_TERMS)
+OUT_OF_TIME = "the time ran out"  # part of every reason that a longer timeout may remove
 
 
 def _norm1(real: fmpq_mat, imaginary: fmpq_mat) -> Bounds:

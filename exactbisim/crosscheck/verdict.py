@@ -13,7 +13,7 @@ from exactbisim.certificate.record import Record, accept, envelope
 from exactbisim.crosscheck.classes import Classes, Counterexample
 from exactbisim.crosscheck.escape import find_escape
 from exactbisim.crosscheck.overlap import separate
-from exactbisim.crosscheck.values import Gap
+from exactbisim.crosscheck.values import OUT_OF_TIME, Gap
 from exactbisim.errors import InvalidCertificate
 from exactbisim.model.exact import to_flint, to_matrix
 from exactbisim.model.system import System
@@ -49,7 +49,7 @@ def judge_classes(system: System, classes: Classes, gap: Gap, budget: Budget) ->
         record = envelope(system, classes.dynamics.enclosure, *found)
         return Judgement("holds", accept(record, budget.tick), record)
     except OutOfTime:
-        return Judgement("undecided", "the time ran out; a longer --timeout may settle it")
+        return Judgement("undecided", f"{OUT_OF_TIME}; a longer --timeout may settle it")
     except Obstacle as error:
         return Judgement("undecided", str(error))
     except InvalidCertificate as error:
@@ -125,7 +125,7 @@ def _cell_by_cell(classes: Classes, cause: str, budget: Budget) -> Counterexampl
         unions.append(tuple(facets(Hull(vertices, True), budget.tick) for vertices in sorted(cells)))
     found = decide(dynamics.enclosure, unions, budget)
     if not isinstance(found, Refutation):
-        return claim_and_proof(tuple(f"X{number + 1}" for number in range(classes.count)), unions, found)
+        return claim_and_proof(tuple(f"X{number}" for number in range(classes.count)), unions, found)
     if found.reason == "overlap":
         return Counterexample("overlap", found.classes, to_flint(found.points))
     if None not in found.targets:

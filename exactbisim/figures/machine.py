@@ -77,12 +77,13 @@ def _diagram(axes: Axes, machine: Machine, table: list[list[int]], named: bool) 
     outside = [[printable(machine.label(state), 16)] if named else [] for state in range(count)]
     for (source, target), letters in edges.items():
         x, y = _edge(axes, angles, source, target)
-        if count == 2 and source == target:
-            x, y = 0.87 * x, 0.25
+        level = "center"
+        if count == 2 and source == target:  # text keeps its size, so in a narrow panel it must grow away from the node
+            x, y, level = 0.87 * x, 1.25 * NODE, "bottom"
         if not shared:
             ground = {"boxstyle": "round,pad=0.1", "facecolor": "white", "linewidth": 0}
             words = _inputs(machine, letters, count == 2)
-            axes.text(x, y, words, size=SMALL + (count <= 3), ha="center", va="center", bbox=ground, color=INK)
+            axes.text(x, y, words, size=SMALL + (count <= 3), ha="center", va=level, bbox=ground, color=INK)
     for state, angle in enumerate(angles):
         x, y = _polar(angle)
         axes.add_patch(Circle((x, y), NODE, facecolor=colour(state, 0.62), edgecolor=colour(state, -0.15), lw=0.7))

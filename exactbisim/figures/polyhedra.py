@@ -176,6 +176,8 @@ def draw_polyhedra(axes: Axes, record: Record, plane: Plane, number: int | None,
         "Dashed edges and hollow dots are not in the class."
     ] * is_open
     notes = projection_notes(plane, "classes") + ["Outer bounds of the attractor."] * (sharp is False)
+    if plane.is_lossy and any(g.strict for member in members for g in member.region):
+        notes.append("Open edges are drawn closed.")
     if any(None in member.ends for member in members):
         notes.append("Unbounded classes are cut off at the edge.")
     if zoom:

@@ -12,6 +12,7 @@ from typing import Any
 from exactbisim.errors import InputError
 from exactbisim.model.numbers import from_text
 from exactbisim.oracle.reference import Blocks, Problem
+from exactbisim.readers.syntax import unrepeated
 
 KEYS = ("id", "k", "blocks", "d_k", "l_k", "kappa", "radius", "classes", "skip")
 
@@ -41,7 +42,7 @@ def printable(words: str, length: int = 200) -> str:
 def parse_object(line: str) -> dict[str, Any]:
     """One JSON object, with its decimals as they were written."""
     try:
-        record = json.loads(line, parse_float=Decimal, object_pairs_hook=_without_repeats)
+        record = json.loads(line, parse_float=Decimal, object_pairs_hook=unrepeated)
     except json.JSONDecodeError as error:
         raise InputError(f"not one line of JSON ({error.msg} at column {error.colno})") from None
     except InputError:
@@ -50,15 +51,6 @@ def parse_object(line: str) -> dict[str, Any]:
         raise InputError("a number is too long, or the nesting too deep") from None
     if not isinstance(record, dict):
         raise InputError("not a JSON object")
-    return record
-
-
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    record: dict[str, Any] = {}
-    for key, value in pairs:
-        if key in record:
-            raise InputError(f'"{printable(key, 40)}" occurs twice')
-        record[key] = value
     return record
 
 

@@ -11,9 +11,10 @@ from exactbisim.errors import InputError
 from exactbisim.model.numbers import Matrix, matrix_text, text
 from exactbisim.oracle.answers import number, parse_object, printable, shown, whole
 from exactbisim.oracle.families import draw_problem
-from exactbisim.oracle.judge import TOLERANCE, Outcome, judge, read_tolerance
+from exactbisim.oracle.judge import TOLERANCE, Outcome, judge
 from exactbisim.oracle.reference import Problem, diagonal
 from exactbisim.readers.document import read_text
+from exactbisim.readers.tolerance import read_tolerance
 
 FORMAT = "exactbisim-oracle-case"
 VERSION = 1
@@ -21,7 +22,7 @@ COUNT = 200
 MAX_COUNT = 10_000  # about 5 MB, which the reader of text files still takes
 MAX_SIZE = 8  # states, columns of B, and inputs
 
-_MATRICES = ("A", "B", "U", "T", "T_imag")
+_MATRICES = ("A", "B", "U", "T", "T_imaginary")
 _KEYS = ("format", "version", "id", "family", "algorithm", "z", *_MATRICES, "gamma", "expected")
 
 
@@ -92,7 +93,7 @@ def _data(problem: Problem, write: Callable[[Fraction], object]) -> dict[str, An
 def statement(case: OracleCase) -> str:
     """The problem on one line, for people."""
     problem = problem_of(case)
-    keys = _MATRICES if any(map(any, problem.T_imag)) else _MATRICES[:-1]
+    keys = _MATRICES if any(map(any, problem.T_imaginary)) else _MATRICES[:-1]
     parts = [f"{key} = [{'; '.join(map(' '.join, matrix_text(getattr(problem, key))))}]" for key in keys]
     parts += [f"gamma = {text(problem.gamma)}"] + [f"z = {problem.z}"] * (problem.z is not None)
     return f"Algorithm {problem.algorithm}: {', '.join(parts)}"
@@ -172,7 +173,7 @@ def _read_case(record: Mapping[str, Any], default_id: str) -> OracleCase:
 
 def _read_problem(record: Mapping[str, Any]) -> Problem:
     n = len(_read_matrix(record["A"], "A"))
-    defaults = {"B": diagonal([1] * n), "T": diagonal([1] * n), "T_imag": diagonal([0] * n)}
+    defaults = {"B": diagonal([1] * n), "T": diagonal([1] * n), "T_imaginary": diagonal([0] * n)}
     given = {key: _read_matrix(record[key], key) if key in record else defaults[key] for key in _MATRICES}
     m, q = len(given["B"][0]), len(given["U"])
     for key, shape in zip(_MATRICES, ((n, n), (n, m), (q, m), (n, n), (n, n))):
@@ -184,8 +185,8 @@ def _read_problem(record: Mapping[str, Any]) -> Problem:
     z = whole(record["z"], "z") if "z" in record else None
     if algorithm != (1 if z is None else 2) or (z is not None and z < 1):
         raise InputError("algorithm must be 1, without z, or 2, with a positive z")
-    A, B, U, T, T_imag = given.values()
-    return Problem(A, B, U, T, T_imag, _entry(record["gamma"], "gamma"), z)
+    A, B, U, T, T_imaginary = given.values()
+    return Problem(A, B, U, T, T_imaginary, _entry(record["gamma"], "gamma"), z)
 
 
 def _read_matrix(rows: object, name: str) -> Matrix:

@@ -73,7 +73,9 @@ def _in_basis(problem: Problem, S: Matrix) -> Problem:
     """A becomes SAS⁻¹ and T becomes ST, which leaves T⁻¹AT as it was."""
     back = inverse(S)
     assert back is not None
-    return replace(problem, A=times(times(S, problem.A), back), T=times(S, problem.T), T_imag=times(S, problem.T_imag))
+    return replace(
+        problem, A=times(times(S, problem.A), back), T=times(S, problem.T), T_imaginary=times(S, problem.T_imaginary)
+    )
 
 
 def _basis(draws: Draws, n: int) -> Matrix:
@@ -207,11 +209,11 @@ def _complex(draws: Draws, turn: int) -> Problem | None:
     problem = replace(
         _with_inputs(draws, corner([[a, -b, 0], [b, a, 0], [0, 0, third]], unit)),
         T=corner([[x, x, 0], [y, y, 0], [0, 0, 1]]),
-        T_imag=corner([[y, -y, 0], [-x, x, 0], [0, 0, 0]]),
+        T_imaginary=corner([[y, -y, 0], [-x, x, 0], [0, 0, 0]]),
     )
     problem = _in_basis(problem, corner([[1, shear, 0], [0, 1, 0], [0, 0, 1]]))
     # Every other turn keeps to a real T, for the programs that take no other.
-    real = replace(problem, T=_eye(n), T_imag=diagonal([0] * n))
+    real = replace(problem, T=_eye(n), T_imaginary=diagonal([0] * n))
     return _finished(draws, real if turn % 2 else problem, turn)
 
 

@@ -9,12 +9,11 @@ from typing import Any
 
 from exactbisim.errors import InputError
 from exactbisim.model.numbers import approximate, readable
-from exactbisim.oracle.answers import Answer, number, printable, read_answer
+from exactbisim.oracle.answers import Answer, printable, read_answer
 from exactbisim.oracle.reference import MAX_DEPTH, Blocks, Level, Problem, norm, times, transposed
+from exactbisim.readers.tolerance import CANCELLATION
 
 TOLERANCE = "1e-9"
-# A sum that cancels keeps the rounding error of its terms, so no value is judged finer than this share of them.
-CANCELLATION = Fraction(1, 10_000)
 
 
 class Outcome(StrEnum):
@@ -31,13 +30,6 @@ class Outcome(StrEnum):
 class Judgement:
     outcome: Outcome
     reasons: tuple[str, ...] = ()
-
-
-def read_tolerance(value: object) -> Fraction:
-    tolerance = number(value, "the tolerance")
-    if not 0 <= tolerance <= Fraction(1, 100):
-        raise InputError(f"the tolerance is {approximate(tolerance)}, but must lie between 0 and 0.01")
-    return tolerance
 
 
 def judge(problem: Problem, record: Mapping[str, Any], tolerance: Fraction) -> Judgement:

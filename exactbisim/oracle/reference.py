@@ -153,13 +153,13 @@ def _common_denominator(matrix: Matrix) -> int:
 
 @dataclass(frozen=True)
 class Problem:
-    """One call of Algorithm 1, or of Algorithm 2 if z is given. The transform is T + i·T_imag, and gamma is ρ + ε."""
+    """One call of Algorithm 1, or of Algorithm 2 if z is given. The transform is T + i·T_imaginary; gamma is ρ + ε."""
 
     A: Matrix
     B: Matrix
     U: Matrix
     T: Matrix
-    T_imag: Matrix
+    T_imaginary: Matrix
     gamma: Fraction
     z: int | None = None
 
@@ -179,7 +179,7 @@ class Problem:
 
     @cached_property
     def _transform(self) -> tuple[Matrix, Matrix]:
-        forward = realified(self.T, self.T_imag)
+        forward = realified(self.T, self.T_imaginary)
         backward = inverse(forward)
         if backward is None:
             raise InputError("T is singular")
@@ -250,7 +250,7 @@ class Problem:
 
         Every intermediate is then a multiple of one power of two, and less than 2⁵³ times that.
         """
-        if any(map(any, self.T_imag)) or (1 - self.gamma).numerator != 1:
+        if any(map(any, self.T_imaginary)) or (1 - self.gamma).numerator != 1:
             return False
         parts = (self.A, self.B, self.U, *self.transform_moduli, ((self.gamma,),), ((self.kappa,),))
         if any(_common_denominator(part).bit_count() != 1 for part in parts):

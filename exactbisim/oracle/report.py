@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any
 from xml.etree import ElementTree
 
-from exactbisim.model.numbers import approximate
+from exactbisim.model.numbers import approximate, text
 from exactbisim.oracle.answers import printable
 from exactbisim.oracle.cases import statement
 from exactbisim.oracle.judge import Outcome
@@ -36,11 +36,12 @@ class Report:
         return {
             "verdict": self.verdict,
             "cases": len(self.run.trials),
-            "tolerance": approximate(self.tolerance),
+            "tolerance": text(self.tolerance),
             "counts": {str(outcome): len(self.having(outcome)) for outcome in Outcome},
             # Near ties are among the smallest cases, and in one list they would bury the faults.
             "failures": [_record(trial) for trial in self.having(*FAULTS)],
             "rounding": [_record(trial) for trial in self.having(Outcome.ROUNDING)],
+            "notes": list(self.run.notes),
         }
 
     def words(self) -> str:

@@ -15,18 +15,18 @@ from exactbisim.model.entries import counted, exact_matrix, exact_number, exact_
 from exactbisim.model.limits import quoted
 from exactbisim.model.numbers import Matrix, Vector, readable
 from exactbisim.model.system import System
-from exactbisim.readers.document import located, read_document, system_from_document
+from exactbisim.readers.document import check_header, located, read_document, system_from_document
 from exactbisim.readers.load import load
 
 MAX_DEPTH = 100_000
 MAX_ETA = 200
 MAX_INPUTS = 256
 VALUES = ("epsilon", "gamma", "kappa", "l_k", "d_k", "radius")
-KEYS = ("format", "version", "system", "algorithm", "T", "T_imag", *VALUES, "k", "index_base", "blocks")
+KEYS = ("format", "version", "system", "algorithm", "T", "T_imaginary", *VALUES, "k", "index_base", "blocks")
 KEYS_OF_REFINEMENT = ("eta", "z", "words")
 ALL_KEYS = (*KEYS, *KEYS_OF_REFINEMENT, "classes", "transitions", "points")
 SPELLINGS = {"ε": "epsilon", "eps": "epsilon", "γ": "gamma", "κ": "kappa", "η": "eta", "r": "radius", "d": "d_k"}
-SPELLINGS |= {"l": "l_k", "partition": "blocks"}
+SPELLINGS |= {"l": "l_k", "partition": "blocks", "transform": "T", "t_imag": "T_imaginary", "refinements": "eta"}
 
 Table = tuple[tuple[int, ...], ...]
 
@@ -82,6 +82,8 @@ def claim_of(document: Mapping[str, Any], folder: Path) -> Claim:
     algorithm = _algorithm(given, blocks, q)
     words = _table(given["words"], "words", q, base, "input") if "words" in given else None
     eta, notes = _eta(given, q, words, classes, z) if algorithm == 2 else (0, ())
+    if base and "index_base" not in given:
+        notes += ("No index_base is given, so inputs and classes are counted from 1, as the blocks are.",)
     count = 2 if algorithm == 1 else q ** (eta + 1)
     if words and not (len(words) == len(set(words)) == count and {len(word) for word in words} == {eta + 1}):
         raise InputError(f"words: with eta = {eta} it must list each word of {counted(eta + 1, 'input')} once")
@@ -117,10 +119,7 @@ def _keys(document: Mapping[str, Any]) -> dict[str, Any]:
     given = {key.strip(): value for key, value in document.items()}
     if len(given) < len(document):
         raise InputError("a key is repeated, with spaces around it")
-    if given.get("format", "exactbisim-claim") != "exactbisim-claim":
-        raise InputError(f"its format is {quoted(given['format'])}, so it is not a claim file")
-    if str(version := given.get("version", 1)) not in ("1", "1.0"):
-        raise InputError(f"version is {quoted(version)}, but this exactbisim reads claims of version 1")
+    check_header(given, "claim")
     spellings = {key.lower(): key for key in ALL_KEYS} | SPELLINGS
     for key in given:
         if key in ("A", "B", "U"):
@@ -158,11 +157,11 @@ def _system(value: Any, folder: Path) -> tuple[System, Enclosure]:
 
 def _transform(given: Mapping[str, Any], n: int) -> tuple[Matrix, Matrix]:
     real, imaginary = gaussian_matrix(given["T"], "T")
-    if "T_imag" in given:
+    if "T_imaginary" in given:
         if any(map(any, imaginary)):
-            raise InputError("T has complex entries and T_imag is given too: keep one")
-        imaginary = exact_matrix(given["T_imag"], "T_imag")
-    for name, half in (("T", real), ("T_imag", imaginary)):
+            raise InputError("T has complex entries and T_imaginary is given too: keep one")
+        imaginary = exact_matrix(given["T_imaginary"], "T_imaginary")
+    for name, half in (("T", real), ("T_imaginary", imaginary)):
         if (len(half), len(half[0])) != (n, n):
             raise InputError(f"{name} is {len(half)}×{len(half[0])} but A is {n}×{n}")
     return real, imaginary
@@ -181,15 +180,13 @@ def _optional(given: Mapping[str, Any], key: str, low: int, high: int | None) ->
 
 
 def _base(given: Mapping[str, Any], q: int) -> int:
-    """Blocks hold every input, so a 0 among them shows the base. Nothing else does for certain."""
+    """Blocks hold every input once, so they show the base. Nothing else does for certain."""
     if "index_base" in given:
         return _whole(given["index_base"], "index_base", 0, 1)
     listed = [key for key in ("blocks", "words", "transitions", "points") if key in given]
-    indices = (
-        [exact_number(x, "blocks") for row in _rows(given["blocks"], "blocks") for x in row]
-        if "blocks" in given
-        else []
-    )
+    indices = sorted(exact_number(x, "blocks") for row in _rows(given.get("blocks", []), "blocks") for x in row)
+    if indices == list(range(1, q + 1)):
+        return 1
     if listed and 0 not in indices:
         raise InputError(
             f"{listed[0]}: say what inputs and classes are counted from, with index_base = 0 or index_base = 1"

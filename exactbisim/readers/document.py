@@ -14,6 +14,7 @@ from exactbisim.readers.syntax import parse_table
 from exactbisim.readers.text import Path, decoded, read_bytes
 
 __all__ = [
+    "check_header",
     "decode",
     "located",
     "parse_document",
@@ -57,6 +58,14 @@ def read_document(path: Path) -> dict[str, Any]:
     return parse_document(read_text(path), os.fspath(path))
 
 
+def check_header(document: Mapping[str, Any], kind: str) -> None:
+    """In a file that people type, `format` and `version` may be left out."""
+    if (found := document.get("format", f"exactbisim-{kind}")) != f"exactbisim-{kind}":
+        raise InputError(f"its format is {quoted(found)}, so it is not a {kind} file")
+    if str(version := document.get("version", VERSION)) not in (f"{VERSION}", f"{VERSION}.0"):
+        raise InputError(f"version is {quoted(version)}, but this exactbisim reads {kind} files of version {VERSION}")
+
+
 def system_from_document(document: Any, place: str, floats: str = "shortest") -> System:
     """A table with the keys of a system file."""
     with located(place):
@@ -72,10 +81,13 @@ def system_keys(document: Any) -> dict[str, Any]:
         if (clean := str(key).strip()) in keys:
             raise InputError(f"the key {quoted(clean)} is repeated")
         keys[clean] = value
-    if keys.pop("format", "exactbisim-system") != "exactbisim-system":
-        raise InputError(f"its format is {quoted(document.get('format'))}, so it is not a system file")
-    if (version := keys.pop("version", VERSION)) not in (VERSION, str(VERSION)):
-        raise InputError(f"version is {quoted(version)}, but this exactbisim reads system files of version {VERSION}")
+    check_header(keys, "system")
+    keys = {key: value for key, value in keys.items() if key not in ("format", "version")}
+    if "system" in keys and "A" not in keys:
+        raise InputError(
+            "it is not a system file, but has a system under the key 'system', as the files for `verify` and "
+            "`crosscheck` do. Put that system in a file of its own, which `system` can then name"
+        )
     for key in keys:
         if key not in KEYS:
             raise InputError(_unknown(key, keys))

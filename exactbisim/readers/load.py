@@ -2,6 +2,8 @@
 
 import os
 import re
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
 from typing import Any
 
 from exactbisim.errors import InputError
@@ -11,6 +13,8 @@ from exactbisim.readers.document import located, system_keys
 from exactbisim.readers.syntax import parse_table
 from exactbisim.readers.text import Path, decoded, read_bytes
 from exactbisim.readers.workspace import Found
+
+Samples = Sequence[Mapping[str, Fraction]]
 
 _MOST_KEYS = 10 * MAX_PARAMETERS
 _FLAT_INPUTS = re.compile(r"""(?:^[ \t]*+|["'])(U|levels)["']?\s*+[=:]\s*+\[([-+−\d,\s]*+)\]""", re.M)
@@ -31,6 +35,11 @@ def load(
     `U` or `levels`, `dt` and `time` supply what the file lacks. The first three also replace what it has, and the
     system's `notes` then say so. `entry` picks an entry of an .ifs file, or a struct of a .mat file.
     """
+    return load_at((), path, U=U, levels=levels, entry=entry, dt=dt, time=time, floats=floats)
+
+
+def load_at(samples: Samples, path: Path, *, entry: str | None, floats: str, **given: Any) -> System:
+    """`load`, for a sweep. If the file alone is no system, the first of `samples` that makes it one is put in."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"load needs the path of a file, not a {type(path).__name__}; System takes matrices")
     place = os.fspath(path)
@@ -38,8 +47,23 @@ def load(
     data = read_bytes(path, MAX_BINARY_BYTES if suffix in (".mat", ".npz") else MAX_TEXT_BYTES)
     with located(place):
         found = _read(data, suffix, None if entry is None else str(entry))
-        found = _completed(found, {"U": U, "levels": levels, "dt": dt, "time": time})
-        return with_notes(System(**found.keys, floats=floats), found.notes)
+        found, errors = _completed(found, given), []
+        for values in ({}, *samples):
+            try:
+                return with_notes(System(**_put(values, found.keys), floats=floats), found.notes)
+            except InputError as error:
+                errors.append(error)
+        raise errors[-1]
+
+
+def _put(values: Mapping[str, Fraction], keys: dict[str, Any]) -> dict[str, Any]:
+    named = {} if keys.get("parameters") is None else keys["parameters"]
+    if not values or not isinstance(named, Mapping):
+        return keys
+    is_timed = keys.get("time") is not None or keys.get("dt") is not None  # else dt is a parameter like any other
+    step = {"dt": values["dt"]} if "dt" in values and is_timed else {}
+    put = {name: value for name, value in values.items() if name in named or name not in step}
+    return keys | step | {"parameters": {**named, **put}}
 
 
 def _read(data: bytes, suffix: str, entry: str | None) -> Found:

@@ -19,7 +19,7 @@ from exactbisim.model.limits import MAX_TEXT_BYTES, Refusal, bounded, quoted
 from exactbisim.model.numbers import Matrix, Vector
 from exactbisim.model.system import System
 from exactbisim.model.terms import apply
-from exactbisim.readers.document import decode, parse_document, read_bytes, system_from_document
+from exactbisim.readers.document import check_header, decode, located, parse_document, read_bytes, system_from_document
 from exactbisim.readers.load import load
 
 SHAPES = {"inequalities": (), "H": ("h", "strict"), "vertices": ("open",)}  # each with the keys that go with it
@@ -77,6 +77,7 @@ class Partition:
     names: tuple[str, ...]
     classes: tuple[tuple[Polyhedron | Hull, ...], ...]
     notes: tuple[str, ...]
+    sources: tuple[str, ...]  # other files that were read
 
 
 def lies_in(point: Vector, union: Iterable[Polyhedron]) -> bool:
@@ -101,10 +102,8 @@ def read_partition(source: str | os.PathLike[str] | Mapping[str, Any], floats: s
 
 
 def _partition(document: Mapping[str, Any], place: str, folder: Path, reader: Reader) -> Partition:
-    if document.get("format", "exactbisim-partition") != "exactbisim-partition":
-        raise InputError(f"{place}: its format is {quoted(document['format'])}, so it is not a partition file")
-    if str(version := document.get("version", 1)) not in ("1", "1.0"):
-        raise InputError(f"{place}: version is {quoted(version)}, but this exactbisim reads partitions of version 1")
+    with located(place):
+        check_header(document, "partition")
     if "system" not in document:
         raise InputError(f"{place}: 'system' is missing: give a [system] table with A, B and U, or a system file")
     _refuse_unknown(document, ("format", "version", "system", "classes"), place)
@@ -118,15 +117,18 @@ def _partition(document: Mapping[str, Any], place: str, folder: Path, reader: Re
     names: dict[str, int] = {}
     classes = []
     for index, value in enumerate(_list(document.get("classes"), f"{place}: classes", "[[classes]] tables")):
-        table = dict(_table(value, f"{place}: class {index + 1}"))
-        name = table.pop("name", f"X{index + 1}")
+        table = dict(_table(value, f"{place}: classes, item {index + 1}"))
+        name = table.pop("name", f"X{index}")
         if not isinstance(name, str) or not name.strip() or re.search(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", name):
-            raise InputError(f"{place}: class {index + 1}: its name must be one line of text, in quotes")
+            raise InputError(f"{place}: classes, item {index + 1}: its name must be one line of text, in quotes")
         if names.setdefault(name, index) != index:
-            raise InputError(f"{place}: classes {names[name] + 1} and {index + 1} are both called {quoted(name)}")
+            raise InputError(
+                f"{place}: classes, items {names[name] + 1} and {index + 1}: both are called {quoted(name)}"
+            )
         classes.append(_members(table, f"{place}: class {quoted(name)}", len(enclosure.A), reader))
     notes = tuple(dict.fromkeys((*system.notes, *reader.notes)))
-    return Partition(system, enclosure, tuple(names), tuple(classes), notes)
+    sources = (str(folder / document["system"]),) if isinstance(document["system"], str | os.PathLike) else ()
+    return Partition(system, enclosure, tuple(names), tuple(classes), notes, sources)
 
 
 def _system(value: Any, place: str, folder: Path, floats: str) -> System:

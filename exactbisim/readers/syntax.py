@@ -46,7 +46,7 @@ def parse_table(text: str, prefer_json: bool = False) -> dict[str, Any]:
 
 def _parsed(text: str, as_json: bool) -> Any:
     if as_json:
-        return json.loads(text, parse_float=decimal, parse_constant=Decimal, object_pairs_hook=_unrepeated)
+        return json.loads(text, parse_float=decimal, parse_constant=Decimal, object_pairs_hook=unrepeated)
     if _DOTTED_KEY.search(text):  # tomllib takes quadratic time on these
         raise _too_deep()
     return tomllib.loads(text, parse_float=decimal)
@@ -98,7 +98,7 @@ def _explained(error: ValueError, text: str) -> str:
     return f"line {number}, {quoted(line)}: {cause}"
 
 
-def _unrepeated(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def unrepeated(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     table: dict[str, Any] = {}
     for key, value in pairs:
         if key in table:

@@ -6,15 +6,17 @@ import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
-from matplotlib import style
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
+from exactbisim.figures.style import house_style, printable
 from exactbisim.model.numbers import approximate
 from exactbisim.sweep.grid import Axis, spelt
 from exactbisim.sweep.outcome import Outcome
@@ -32,8 +34,9 @@ _OTHERS = {
     "invalid": ("#FFFFFF", "v"),
     "failed": ("#882255", "P"),
 }
-# Names are the user's text, never mathematics; and journals refuse Type 3 fonts.
-_SETTINGS = {"text.parse_math": False, "pdf.fonttype": 42, "font.size": 9}
+# Names are the user's text, never mathematics.
+_SETTINGS: dict[Any, Any] = {"text.parse_math": False, "font.size": 10, "axes.labelsize": 11, "axes.titlesize": 11}
+_SETTINGS |= {"axes.formatter.useoffset": True, "axes.formatter.limits": (-5, 6)}  # farads must fit under an axis
 
 
 @dataclass(frozen=True)
@@ -141,7 +144,7 @@ def figure_of(plan: Plan, outcomes: Sequence[Outcome]) -> Figure:
         frame.set_xticks([])
     else:
         frame.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
-    name = "".join(c if c.isprintable() else " " for c in plan.system.name or "")
+    name = printable(plan.system.name or "", 200)
     frame.set_title(textwrap.fill(name, 55, max_lines=2, placeholder=" …"))
     grid = " × ".join(f"{axis.count:,}" for axis in plan.axes)
     figure.supxlabel(f"Verdicts at {grid} grid points. Nothing is claimed between them.", size=8, color="#555555")
@@ -150,7 +153,7 @@ def figure_of(plan: Plan, outcomes: Sequence[Outcome]) -> Figure:
 
 def pictures(plan: Plan, outcomes: Sequence[Outcome], kinds: Iterable[str]) -> dict[str, bytes]:
     found = {}
-    with style.context(["default", _SETTINGS]), warnings.catch_warnings():
+    with house_style(), rc_context(_SETTINGS), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure = figure_of(plan, outcomes)
         dpi = min(600, max(200, *(axis.count // 3 for axis in plan.axes)))  # a pixel for each tile, within reason

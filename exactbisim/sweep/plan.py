@@ -1,6 +1,9 @@
 """What a sweep is asked: everything that its answers depend on, but for the time allowed."""
 
+import itertools
+from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 from exactbisim.certification.run import request_of
@@ -47,9 +50,15 @@ class Plan:
                 "method": self.method,
                 "classes": None if self.classes is None else text(exact_number(self.classes, "classes")),
                 "gamma": None if self.gamma is None else text(exact_number(self.gamma, "gamma")),
-                "transform": None if T is None else {"real": matrix_text(T[0]), "imaginary": matrix_text(T[1])},
+                "transform": None if T is None else {"T": matrix_text(T[0]), "T_imaginary": matrix_text(T[1])},
             },
         }
+
+
+def samples(axes: Sequence[Axis]) -> list[dict[str, Fraction]]:
+    """A few points of the grid, at one of which to read a file that has no usable values of its own."""
+    spread = ([axis.value(i) for i in sorted({0, axis.count // 3, axis.count // 2, axis.count - 1})] for axis in axes)
+    return [{axis.name: value for axis, value in zip(axes, values)} for values in itertools.product(*spread)]
 
 
 def _named(system: System) -> dict[str, Entry]:

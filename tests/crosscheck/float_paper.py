@@ -24,7 +24,7 @@ def solve(A, B, U, T, epsilon, algorithm=1, deepest=9):
                     "system": {"A": A.tolist(), "B": B.tolist(), "U": U.tolist()},
                     "algorithm": algorithm,
                     "T": T.real.tolist(),
-                    "T_imag": T.imag.tolist(),
+                    "T_imaginary": T.imag.tolist(),
                     "epsilon": epsilon,
                     "k": k,
                     "blocks": blocks,
@@ -59,7 +59,7 @@ class Enumerated:
         self.A, self.k, self.eta, self.blocks = exact(system["A"]), judged["k"], judged["eta"], judged["blocks"]
         self.digits = exact(system["U"]) @ exact(system["B"]).T if "B" in system else exact(system["U"])
         X = exact(claim["T"])
-        Y = exact(claim["T_imag"]) if "T_imag" in claim else X * 0
+        Y = exact(claim["T_imaginary"]) if "T_imaginary" in claim else X * 0
         self.inverse = inverse(np.block([[X, -Y], [Y, X]]))[:, : len(X)]
         self.radius = Fraction(judged["radius"])
         sums = [[digit] for digit in self.digits]
@@ -92,9 +92,9 @@ class Enumerated:
     def confirms(self, found):
         if found["reason"] == "empty":
             return self.radius <= 0
-        if not set(found["classes"]) <= set(self.classes_of(found["point"])):
+        if not set(found["classes"]) <= set(self.classes_of(found["points"][0])):
             return False
         if found["reason"] == "overlap":
             return len(set(found["classes"])) == 2
-        image = self.A @ exact(found["point"]) + self.digits[found["input"]]
-        return list(image) == list(exact(found["image"])) and not self.classes_of(image)
+        image = self.A @ exact(found["points"][0]) + self.digits[found["input"]]
+        return list(image) == list(exact(found["images"][0])) and not self.classes_of(image)

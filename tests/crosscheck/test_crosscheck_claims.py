@@ -14,16 +14,17 @@ CLAIM = {"system": {"A": [[0.1]], "U": [0, 1, 2]}, "T": [[1]], "gamma": 0.2}
 )
 def test_frozen_claims(cli, name, count, points):
     summary = cli("crosscheck", FROZEN / name, "--json").json
-    assert (summary["verdict"], summary["classes"]["count"], summary["notes"]) == ("right", count, [])
+    assert (summary["verdict"], summary["classes"], summary["notes"]) == ("right", count, [])
     assert [entry["exact"] for entry in summary["items"][-3:]] == points
 
 
 @pytest.mark.parametrize(
     ("keys", "words"),
     [
-        ({"version": 2}, "reads claims of version 1"),
+        ({"version": 2}, "reads claim files of version 1"),
         ({"format": "exactbisim-certificate"}, "not a claim file"),
         ({"dk": 1}, "did you mean 'd_k'?"),
+        ({"T_imag": 1}, "did you mean 'T_imaginary'?"),
         ({"ε": 1}, "did you mean 'epsilon'?"),
         ({"A": [[1]]}, "belongs under 'system'"),
         ({"system": None}, "'system' is missing"),
@@ -33,13 +34,13 @@ def test_frozen_claims(cli, name, count, points):
         ({"T": None}, "T is missing"),
         ({"T": [[0]]}, "T is singular"),
         ({"T": [[1, 0]]}, "T is 1×2 but A is 1×1"),
-        ({"T": "1j", "T_imag": 1}, "keep one"),
+        ({"T": "1j", "T_imaginary": 1}, "keep one"),
         ({"gamma": None}, "give epsilon"),
         ({"d_k": float("nan")}, "d_k"),
         ({"k": 1.5}, "k is 3/2, but must be a whole number from 1"),
         ({"k": True}, "truth value"),
         ({"T": [[1]], "system": {"A": [[2]], "U": [0, 1]}, "k": 99_999}, "the limit is"),
-        ({"blocks": [[1], [2, 3]]}, "index_base = 0 or index_base = 1"),
+        ({"blocks": [[1], [2, 4]]}, "index_base = 0 or index_base = 1"),
         ({"transitions": [[0, 1, 1]] * 2}, "index_base = 0 or index_base = 1"),
         ({"blocks": [[0], [1, 2]], "index_base": 1}, "blocks, row 1, item 1 is 0"),
         ({"blocks": [[0], [1]]}, "input 2 is listed 0 times"),
@@ -66,13 +67,13 @@ def test_bad_claims_are_refused_with_the_cause(check, keys, words):
 def test_bad_tolerances(check, tolerance):
     ran = check(CLAIM, f"--tolerance={tolerance}")
     assert ran.code == 2
-    assert "--tolerance" in ran.err
+    assert "tolerance" in ran.err
 
 
 def test_what_matlabs_jsonencode_writes(check):
     keys = {"system": {"A": 0.1, "B": 1, "U": [0, 1, 2]}, "T": 1, "index_base": 1, "blocks": [[2, 3], 1], "l_k": []}
     ran = check(CLAIM | keys | {"points": {"x": 2, "class": 1}})
-    assert (ran.json["verdict"], ran.json["classes"]["blocks"]) == ("right", [[2, 3], [1]])
+    assert (ran.json["verdict"], ran.json["judged"]["blocks"]) == ("right", [[2, 3], [1]])
     assert ran.json["items"][-1]["name"] == "point 1"
 
 
@@ -91,3 +92,10 @@ def test_the_table_puts_misplaced_points_first(check):
     assert out.startswith("wrong: points are misplaced. The classes are a bisimulation all the same.")
     assert "point 20 lies in class 0, but is claimed to lie in class 1" in out
     assert "and 11 more points, 11 of them right" in out
+
+
+def test_blocks_that_count_from_one_show_the_base_as_for_the_oracle(check):
+    ran = check(CLAIM | {"blocks": [[1], [2, 3]], "transitions": [[1, 2, 2]] * 2})
+    assert (ran.json["verdict"], ran.json["index_base"], ran.json["classes"]) == ("right", 1, 2)
+    assert "note: No index_base is given" in ran.err
+    assert "note:" not in check(CLAIM, as_json=False).out

@@ -18,10 +18,10 @@ def plane(A, U, T=((1, 0), (0, 1)), **keys):
 
 def refutation(check, claim, *options):
     ran = check(claim, *options)
-    judged = ran.json["classes"]
+    judged = ran.json["judged"]
     assert (ran.code, ran.json["verdict"]) == (1, "refuted")
-    assert Enumerated(claim, judged).confirms(judged["counterexample"])
-    return judged["counterexample"]["reason"]
+    assert Enumerated(claim, judged).confirms(judged["refutation"])
+    return judged["refutation"]["reason"]
 
 
 def test_a_radius_that_was_rounded_up_makes_the_classes_overlap(check, tmp_path):
@@ -29,7 +29,7 @@ def test_a_radius_that_was_rounded_up_makes_the_classes_overlap(check, tmp_path)
     assert refutation(check, claim, "--tolerance", "0.1") == "overlap"
     assert not (tmp_path / "cert.json").exists()
     ran = check(claim)
-    assert (ran.json["faults"], ran.json["classes"]["safe_radius"]) == ([], "59/200")
+    assert (ran.json["faults"], ran.json["judged"]["safe_radius"]) == ([], "59/200")
     assert refutation(check, claim | {"radius": None}) == "overlap"  # from its d_k
     assert check(claim | {"radius": None, "d_k": None}).json["verdict"] == "right"
     assert "The point 0.705 lies in both class 0 and class 1." in check(claim, as_json=False).out
@@ -47,15 +47,15 @@ def test_d_k_of_zero_gives_empty_classes(check):
 def test_closure_is_decided_at_the_tie(check, a, eta):
     """|a|·r + |a| ≤ r from r = 1/3 on."""
     claim = {"system": {"A": [[a]], "U": [[0], [1]]}, "T": [[1]], "gamma": 0.3, "k": 1, "eta": eta}
-    assert check(claim | {"radius": "1/3"}).json["classes"]["verdict"] == "holds"
+    assert check(claim | {"radius": "1/3"}).json["judged"]["verdict"] == "holds"
     assert refutation(check, claim | {"radius": "0." + "3" * 40}) == "escape"
 
 
 def test_ties_with_a_complex_transform(check):
     """The norm is the Euclidean one, so the cells are discs: closed from r = 1/3 on, and disjoint up to r = 1/2."""
-    claim = plane([[0.15, -0.2], [0.2, 0.15]], [[0, 0], [0.6, 0.8]], [[1, 1], [0, 0]], T_imag=[[0, 0], [-1, 1]])
+    claim = plane([[0.15, -0.2], [0.2, 0.15]], [[0, 0], [0.6, 0.8]], [[1, 1], [0, 0]], T_imaginary=[[0, 0], [-1, 1]])
     for radius in ("1/3", "1/2"):
-        assert check(claim | {"radius": radius}).json["classes"]["verdict"] == "holds"
+        assert check(claim | {"radius": radius}).json["judged"]["verdict"] == "holds"
     assert refutation(check, claim | {"radius": "0." + "3" * 25}) == "escape"
     assert refutation(check, claim | {"radius": "0.5" + "0" * 25 + "1"}) == "overlap"
 
@@ -63,14 +63,14 @@ def test_ties_with_a_complex_transform(check):
 def test_disjointness_is_decided_in_the_norm_of_the_transform(check):
     claim = plane([[0.1, 0], [0, 0.1]], [[0, 0], [0, 1]], [[10, 0], [0, 1]], k=6)
     apart = Fraction(88889, 100000) / 2  # ten times what d_k gives
-    assert check(claim | {"radius": str(apart)}).json["classes"]["verdict"] == "holds"
+    assert check(claim | {"radius": str(apart)}).json["judged"]["verdict"] == "holds"
     assert refutation(check, claim | {"radius": str(apart + Fraction(1, 10**30))}) == "overlap"
 
 
 def test_pieces_whose_hulls_meet_are_separated_by_branching(check, tmp_path):
     claim = plane([[0.1, 0], [0, 0.1]], [[0, 0], [10, 0], [0.5, 0]], [[1, 0], [0, 9]], k=2, radius=0.12)
     claim |= {"blocks": [[0, 1], [2]]}
-    assert check(claim).json["classes"]["verdict"] == "holds"
+    assert check(claim).json["judged"]["verdict"] == "holds"
     assert json.loads((tmp_path / "cert.json").read_text())["proof"]["branches"]
 
 
@@ -84,26 +84,27 @@ def test_an_unstable_system_has_a_point_that_leaves(check):
 def test_closed_classes_that_miss_the_checkers_rule_are_proved_cell_by_cell(check, tmp_path, monkeypatch):
     """The drift (0.2, 0.2) and the columns ±(0.2, −0.2), ±(0.2, 0) never add up in full."""
     claim = plane([[0.2, 0.2], [-0.2, 0]], [[0, 0], [-1, 2]], radius=0.55)
-    assert check(claim).json["classes"]["verdict"] == "holds"
+    assert check(claim).json["judged"]["verdict"] == "holds"
     assert json.loads((tmp_path / "cert.json").read_text())["claim"]["kind"] == "polyhedra"
     assert "bisimulation" in check_certificate(tmp_path / "cert.json")
     assert refutation(check, claim | {"radius": 0.49}) == "escape"
     monkeypatch.setattr("exactbisim.crosscheck.verdict.find_spec", lambda name: None)
-    assert "exactbisim[verify]" in check(claim).json["classes"]["message"]
+    assert "exactbisim[verify]" in check(claim).json["judged"]["message"]
 
 
 def test_refining_with_a_singular_matrix(check):
     A = [[0.25, 0], [0, 0]]
-    found = check(plane(A, [[0, 0], [0, 1]], eta=1, radius=0.3)).json["classes"]["counterexample"]
-    assert found == {"reason": "overlap", "point": ["0", "0"], "classes": [0, 1]}
+    found = check(plane(A, [[0, 0], [0, 1]], eta=1, radius=0.3)).json["judged"]["refutation"]
+    assert found == {"reason": "overlap", "points": [["0", "0"]], "classes": [0, 1]}
     ran = check(plane(A, [[0, 0], [1, 0]], gamma=0.3, eta=1, index_base=0, points=[{"x": [1.25, 0], "class": 3}]))
-    assert (ran.json["faults"], ran.json["classes"]["verdict"]) == (["hypothesis"], "holds")
+    assert (ran.json["faults"], ran.json["judged"]["verdict"]) == (["hypothesis"], "holds")
     assert ran.json["items"][-1]["status"] == "right"
 
 
 def test_no_time_gives_no_answer(check, tmp_path):
     ran = check(plane([[0.1, 0], [0, 0.1]], [[0, 0], [0, 1]]), "--timeout", 0)
-    assert (ran.code, ran.json["verdict"], ran.json["classes"]["verdict"]) == (3, "undecided", "undecided")
+    assert (ran.code, ran.json["verdict"], ran.json["judged"]["verdict"]) == (3, "undecided", "undecided")
+    assert (ran.json["cause"], ran.json["classes"]) == ("timeout", None)
     assert not (tmp_path / "cert.json").exists()
 
 
@@ -137,15 +138,15 @@ def test_random_float_results_and_spoilt_ones(check):
             np.array(claim["system"]["U"]) + random.normal(size=(1, len(claim["T"]))) * claim["radius"] / 3
         ).tolist()
         summary = check(claim | {"points": [{"x": x, "class": None} for x in points]}).json
-        judged = summary["classes"]
+        judged = summary["judged"]
         plain = Enumerated(claim, judged)
         for x, entry in zip(points, summary["items"][-len(points) :]):
             assert entry["exact"] in (plain.classes_of(x) or ["none"])
         if judged["verdict"] == "refuted":
-            assert plain.confirms(judged["counterexample"])
+            assert plain.confirms(judged["refutation"])
         else:
             assert not plain.overlap()
-        seen[judged.get("counterexample", {}).get("reason", judged["verdict"])] += 1
+        seen[judged.get("refutation", {}).get("reason", judged["verdict"])] += 1
     assert min(seen["holds"], seen["overlap"], seen["escape"]) >= 3
     assert seen["undecided"] <= 1
 

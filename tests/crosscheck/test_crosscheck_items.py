@@ -26,7 +26,7 @@ def scalar(a, U=(0, 1), **keys):
 
 
 def outcome(ran):
-    return ran.code, ran.json["verdict"], ran.json["faults"] or ran.json["rounding"], ran.json["classes"]["verdict"]
+    return ran.code, ran.json["verdict"], ran.json["faults"] or ran.json["rounding"], ran.json["judged"]["verdict"]
 
 
 def item(ran, name):
@@ -68,7 +68,7 @@ def test_the_papers_example_has_exact_values(check):
 def test_it_agrees_with_the_oracle_on_every_partition_and_on_the_first_k(check, case):
     exact, expected = case.request["exact"], case.expected
     claim = {"system": {key: exact[key] for key in "ABU"}, "algorithm": case.request["algorithm"]}
-    claim |= {key: exact[key] for key in ("T", "T_imag", "gamma")}
+    claim |= {key: exact[key] for key in ("T", "T_imaginary", "gamma")}
     for partition in expected["partitions"][:3]:
         values = {key: expected[key] for key in ("k", "l_k", "kappa")}
         assert check(claim | values | partition, "--tolerance", 0).json["verdict"] == "right"
@@ -110,11 +110,11 @@ def test_a_test_that_clearly_fails_is_wrong_even_if_the_classes_hold(check):
 
 def test_any_partition_that_passes_is_right(check):
     claim = scalar(0.01, (0, 1, 3, 3.1), gamma=0.02, k=1)
-    assert check(claim).json["classes"]["blocks"] == [[0, 1], [2, 3]]
+    assert check(claim).json["judged"]["blocks"] == [[0, 1], [2, 3]]
     assert check(claim | {"blocks": [[1, 2, 3], [0]], "d_k": 1}).json["verdict"] == "right"
     for hint in ({"d_k": 1}, {"radius": 0.5}, {"transitions": [[0, 1, 1, 1]] * 2, "index_base": 0}):
         ran = check(claim | hint)
-        assert (ran.json["verdict"], ran.json["classes"]["blocks"]) == ("right", [[0], [1, 2, 3]])
+        assert (ran.json["verdict"], ran.json["judged"]["blocks"]) == ("right", [[0], [1, 2, 3]])
     assert check(claim | {"d_k": 0.9}).json["faults"] == ["values"]
     ran = check(claim | {"gamma": 0.5, "blocks": [[0, 1, 2], [3]]})
     assert "another partition passes" in item(ran, "test")["reason"]
@@ -148,7 +148,7 @@ def test_the_trace_that_floats_leave_of_a_nilpotent_power_is_no_error(check):
 
 
 def test_the_number_of_classes(check):
-    assert check(EXAMPLE_4 | {"algorithm": 2, "classes": 125}).json["classes"]["eta"] == 2
+    assert check(EXAMPLE_4 | {"algorithm": 2, "classes": 125}).json["judged"]["eta"] == 2
     assert check(EXAMPLE_4 | {"eta": 1, "classes": 5}).json["faults"] == ["values"]
     assert check(EXAMPLE_4 | {"eta": 1, "z": 25}).json["faults"] == ["values"]
 
@@ -195,4 +195,4 @@ def test_points_and_transitions_follow_a_run_through_a_great_many_classes(check)
 def test_a_great_depth(check):
     ran = check({"system": {"A": [[0.98, 0], [0, 0.1]], "U": [[0, 0], [1, 1]]}, "T": [[1, 0], [0, 1]], "epsilon": 0.01})
     assert outcome(ran) == (0, "right", [], "holds")
-    assert ran.json["classes"]["k"] > 250
+    assert ran.json["judged"]["k"] > 250

@@ -48,7 +48,7 @@ def test_the_hash_is_that_of_the_files_bytes(export, tmp_path, target):
     (tmp_path / "windows.json").write_bytes(data)
     ran, out = export(tmp_path / "windows.json", target, "--json")
     digest = hashlib.sha256(data).hexdigest()
-    assert (ran.code, ran.json) == (0, {"to": target, "output": str(out), "certificate_sha256": digest})
+    assert (ran.code, ran.json) == (0, {"to": target, "output": str(out), "certificate_sha256": digest, "notes": []})
     assert digest in out.read_text(encoding="utf-8")
 
 
@@ -145,3 +145,11 @@ def test_graphviz_reads_the_machine(export, name):
 def test_names_stay_text_in_dot(export):
     picture = ElementTree.fromstring(drawn(export(awkward(), "dot")[1], "svg"))
     assert AWKWARD in [text.text for text in picture.iterfind(".//{*}text")]
+
+
+def test_a_dash_is_standard_output(cli, export, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    ran = cli("export", EXAMPLE, "--to", "dot", "-o", "-")
+    assert (ran.code, ran.out) == (0, export(EXAMPLE, "dot")[1].read_text("utf-8"))
+    assert cli("export", EXAMPLE, "--to", "dot", "-o", "-", "--json").code == 2
+    assert not (tmp_path / "-").exists()

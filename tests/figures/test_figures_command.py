@@ -84,7 +84,7 @@ def test_flat_and_empty_polyhedra_and_hostile_names():
     ]
     found = eb.verify({"system": {"A": [[0] * 3] * 3, "U": [[0] * 3], "name": HOSTILE}, "classes": classes})
     figure = plot(found, ["classes", "zoom", "machine"], class_="ray 中")
-    assert {HOSTILE, r"$\oops_", "ray <U+4E2D>", "(b) class 1"} <= set(words(figure))
+    assert {HOSTILE, r"$\oops_", "ray [U+4E2D]", "(b) class 1"} <= set(words(figure))
     assert not any(text.get_parse_math() for text in figure.findobj(Text) if text.get_text() in (HOSTILE, r"$\oops_"))
     assert figure.axes[0].get_xlim()[1] < 9 and "Projection of 3 states" in figure.notes[0]
     assert ElementTree.fromstring(saved(figure, "svg")).tag.endswith("svg")
@@ -94,7 +94,7 @@ def test_outer_bounds_and_projections_are_declared_on_the_figure_and_on_standard
     result = eb.certify(eb.System(A=np.diag([0.99, 0.1, 0.2]), U=[[0, 0, 0], [1, 1, 1]]))
     (tmp_path / "c.json").write_text(json.dumps(result.certificate))
     ran = cli("plot", tmp_path / "c.json", "--states", "3,1", "-o", tmp_path / "c.png", "--dpi", 80, "--json")
-    assert ran.code == 0 and ran.json["notes"] == ran.err.splitlines()
+    assert ran.code == 0 and [f"note: {words}" for words in ran.json["notes"]] == ran.err.splitlines()[:-1]
     assert "onto x3 and x1" in ran.err and "Outer bounds of the classes" in ran.err
     assert "Outer bounds of the classes" in " ".join(words(plot(result, states=2)))
 
@@ -221,3 +221,10 @@ def test_a_long_title_and_the_notes_stay_on_a_narrow_sheet():
     for text in figure.texts:
         assert figure.bbox.count_contains(text.get_window_extent().corners()) == 4
         assert not text.get_window_extent().overlaps(figure.axes[0].get_window_extent())
+
+
+@pytest.mark.parametrize(("relation", "says"), [("<", True), ("<=", False)])
+def test_a_projection_says_that_it_closes_open_edges(relation, says):
+    system = {"A": np.eye(3), "U": [[0, 0, 0]]}
+    result = eb.verify({"system": system, "classes": [{"inequalities": f"0 {relation} x1 {relation} 1"}]})
+    assert ("Open edges are drawn closed." in plot(result).notes) == says

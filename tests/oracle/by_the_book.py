@@ -12,10 +12,10 @@ from itertools import combinations
 import numpy as np
 
 
-def exact_moduli(T, T_imag):
+def exact_moduli(T, T_imaginary):
     """|T| and |T⁻¹| by Gauss–Jordan elimination on the real form of T."""
     n = len(T)
-    rows = np.hstack([np.block([[T, -T_imag], [T_imag, T]]), np.eye(2 * n, dtype=int).astype(object)])
+    rows = np.hstack([np.block([[T, -T_imaginary], [T_imaginary, T]]), np.eye(2 * n, dtype=int).astype(object)])
     for j in range(2 * n):
         pivot = next(i for i in range(j, 2 * n) if rows[i, j])
         rows[[j, pivot]] = rows[[pivot, j]]
@@ -24,18 +24,18 @@ def exact_moduli(T, T_imag):
             if i != j:
                 rows[i] = rows[i] - rows[i, j] * rows[j]
     root = np.frompyfunc(lambda x: Fraction(math.isqrt(x.numerator), math.isqrt(x.denominator)), 1, 1)
-    return root(T**2 + T_imag**2), root(rows[:n, 2 * n : 3 * n] ** 2 + rows[n:, 2 * n : 3 * n] ** 2)
+    return root(T**2 + T_imaginary**2), root(rows[:n, 2 * n : 3 * n] ** 2 + rows[n:, 2 * n : 3 * n] ** 2)
 
 
 def solve(request, kind, fault=None, order=list):
     """`order` arranges the partitions, and may leave some out."""
     data = request[kind]
     read = np.frompyfunc(Fraction, 1, 1) if kind == "exact" else np.array
-    A, B, U, T, T_imag, gamma = (read(data[key]) for key in ("A", "B", "U", "T", "T_imag", "gamma"))
+    A, B, U, T, T_imaginary, gamma = (read(data[key]) for key in ("A", "B", "U", "T", "T_imaginary", "gamma"))
     if kind == "exact":
-        T, T_inverse = exact_moduli(T, T_imag)
+        T, T_inverse = exact_moduli(T, T_imaginary)
     else:
-        T, T_inverse = T + 1j * T_imag, np.linalg.inv(T + 1j * T_imag)
+        T, T_inverse = T + 1j * T_imaginary, np.linalg.inv(T + 1j * T_imaginary)
     if fault == "A transposed":
         A = A.T
 

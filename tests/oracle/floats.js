@@ -18,8 +18,8 @@ function inverse(M) {
   return rows.map((row) => row.slice(n));
 }
 
-function solve({ id, algorithm, z, float: { A, B, U, T, T_imag, gamma } }) {
-  if (T_imag.flat().some((x) => x !== 0)) return { id, skip: "complex T" };
+function solve({ id, algorithm, z, float: { A, B, U, T, T_imaginary, gamma } }) {
+  if (T_imaginary.flat().some((x) => x !== 0)) return { id, skip: "complex T" };
   const digits = U.map((u) => apply(B, u));
   const inputs = [...U.keys()];
   const kappa = (2 * longest(columns(T)) * longest(columns(inverse(T)))) / (1 - gamma);

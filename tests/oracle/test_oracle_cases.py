@@ -51,7 +51,7 @@ def test_the_frozen_file_opens_and_is_still_what_its_seed_gives(cli, tmp_path):
 def test_the_default_cases_keep_their_bytes_in_another_process():
     command = [sys.executable, "-m", "exactbisim", "oracle", "generate"]
     output = subprocess.run(command, capture_output=True, check=True, env=os.environ | {"PYTHONHASHSEED": "77"}).stdout
-    assert hashlib.sha256(output).hexdigest() == "fce74921299c7eb3af91839896c89468126ddad024adda1e089641988cadf96b"
+    assert hashlib.sha256(output).hexdigest() == "f86668940b462d175eb5ac97dde5f6a2f4af9b3bed1dbc63d9ae5ba5a4d74fdc"
 
 
 def test_a_count_only_adds_cases_and_a_seed_changes_them():
@@ -63,8 +63,10 @@ def test_a_count_only_adds_cases_and_a_seed_changes_them():
 def test_every_case_meets_the_hypotheses_of_the_paper():
     assert {case.family for case in CASES} == set(FAMILIES)
     for case in CASES:
-        A, U, T, T_imag, gamma = (np.array(case.request["float"][key]) for key in ("A", "U", "T", "T_imag", "gamma"))
-        T = T + 1j * T_imag
+        A, U, T, T_imaginary, gamma = (
+            np.array(case.request["float"][key]) for key in ("A", "U", "T", "T_imaginary", "gamma")
+        )
+        T = T + 1j * T_imaginary
         assert np.linalg.norm(np.linalg.solve(T, A @ T), 1) + 0.005 < gamma < 1
         assert not U.any(axis=1).all() and len(np.unique(U, axis=0)) == len(U)
         assert len(U) ** case.expected["k"] <= 81
@@ -90,7 +92,7 @@ def test_families_are_what_their_names_say():
         shifted = A - np.trace(A) / n * np.eye(n, dtype=int)
         assert shifted.any() and not np.linalg.matrix_power(shifted, n).any()
     assert all(np.linalg.eigvals(floats(p.A)).imag.max() > 0.01 for p in family("complex"))
-    assert {bool(floats(p.T_imag).any()) for p in family("complex")} == {False, True}
+    assert {bool(floats(p.T_imaginary).any()) for p in family("complex")} == {False, True}
     assert all(np.linalg.matrix_rank(floats(p.A)) == 1 for p in family("singular"))
     sizes = [abs(floats(p.A))[floats(p.A) != 0] for p in family("badly-scaled")]
     assert max(x.max() / x.min() for x in sizes) > 1e12
@@ -102,7 +104,7 @@ def test_families_are_what_their_names_say():
         ({}, 1, "1", "1/4", "20/7", 2),
         ({"T": [[1, 1], [0, 1]]}, 2, "1", "1/16", "80/7", 2),
         ({"T": [[1, 1], [0, 1]], "algorithm": 2, "z": 4}, 3, "3/8", "1/64", "80/7", 5),
-        ({"T": [[0, 0], [0, 0]], "T_imag": [[1, 0], [0, 1]], "algorithm": 2, "z": 5}, 1, "1", "1/4", "20/7", 25),
+        ({"T": [[0, 0], [0, 0]], "T_imaginary": [[1, 0], [0, 1]], "algorithm": 2, "z": 5}, 1, "1", "1/4", "20/7", 25),
     ],
 )
 def test_example_4(load, change, k, d_k, l_k, kappa, classes):
@@ -124,7 +126,7 @@ def test_a_file_as_windows_saves_it(tmp_path, encoding, newline):
         ("[1]", "not a JSON object"),
         pytest.param("[" * 100_000, "too deep", id="nested"),
         ('{"a": 1e99999999999999999999}', "too long"),
-        ('{"A": 1, "A": 2}', '"A" occurs twice'),
+        ('{"A": 1, "A": 2}', "the key 'A' is repeated"),
         ({"A": [[0.5]]}, "not an oracle case"),
         (EXAMPLE | {"version": 2}, "reads version 1"),
         (EXAMPLE | {"Gamma": 1}, 'unknown key "Gamma"'),
@@ -143,7 +145,7 @@ def test_a_file_as_windows_saves_it(tmp_path, encoding, newline):
         (EXAMPLE | {"gamma": 1}, "between 0 and 1"),
         (EXAMPLE | {"gamma": 0.2}, "0.25 exceeds gamma"),
         (EXAMPLE | {"T": [[1, 1], [1, 1]]}, "T is singular"),
-        (EXAMPLE | {"T_imag": [[1, 0], [0, 1]]}, "irrational"),
+        (EXAMPLE | {"T_imaginary": [[1, 0], [0, 1]]}, "irrational"),
         (EXAMPLE | {"A": [[0.5]], "U": [[0], [1]], "gamma": 0.6}, "enumerates no further"),
         (EXAMPLE | {"U": [[1, 1], [1, 1]]}, "enumerates no further"),
         (EXAMPLE | {"expected": {"kappa": "10/7"}}, 'expected.kappa does not agree with the data, which give "20/7"'),

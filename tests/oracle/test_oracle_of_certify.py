@@ -12,8 +12,8 @@ from exactbisim.oracle.cases import oracle_cases
 def test_certify_passes(case):
     request = case.request
     data = request["exact"]
-    is_real = all(y == "0" for row in data["T_imag"] for y in row)
-    T = [[f"{x} + ({y})*I" for x, y in zip(*rows)] for rows in zip(data["T"], data["T_imag"])]
+    is_real = all(y == "0" for row in data["T_imaginary"] for y in row)
+    T = [[f"{x} + ({y})*I" for x, y in zip(*rows)] for rows in zip(data["T"], data["T_imaginary"])]
     result = eb.certify(
         eb.System(A=data["A"], B=data["B"], U=data["U"]),
         method="paper",

@@ -180,11 +180,22 @@ def test_ending_the_oracle_ends_the_program(unruly):
         ([], "Missing argument"),
         (["--timeout", "nan", "--", "cat"], "--timeout"),
         (["--tolerance", "2", "--", "cat"], "between 0 and 0.01"),
-        (["--junit", "no/such/folder.xml", "--", "cat"], "folder that exists"),
-        (["--junit", "cases.jsonl", "--", "cat"], "overwrite the cases"),
+        (["--junit", "no/such/folder.xml", "--", "cat"], "there is no folder"),
+        (["--junit", "cases.jsonl", "--", "cat"], "overwrite the input"),
     ],
 )
 def test_bad_usage(cli, unruly, monkeypatch, options, words):
     monkeypatch.chdir(unruly.cases.parent)
     ran = cli("oracle", "run", unruly.cases, *options)
     assert (ran.code, ran.out) == (2, "") and words in ran.err
+
+
+def test_the_timeout_may_be_infinite_and_the_summary_is_spelt_as_elsewhere(cli, unruly):
+    ran = cli("oracle", "run", unruly.cases, "--timeout", "inf", "--json", "--", sys.executable, "-c", "pass")
+    assert (counts(ran), ran.json["tolerance"], ran.json["notes"]) == ({"crashed": len(FEW)}, "1/1000000000", [])
+
+
+def test_the_report_never_overwrites_the_program_under_test(cli, unruly, tmp_path):
+    (script := tmp_path / "mine.py").write_text("pass")
+    ran = cli("oracle", "run", unruly.cases, "--junit", script, "--", sys.executable, script)
+    assert (ran.code, script.read_text()) == (2, "pass")

@@ -92,7 +92,7 @@ def test_the_matrix_form():
     ],
 )
 def test_a_bad_class_is_named_with_the_cause(shape, words):
-    with pytest.raises(InputError, match=f"class 'X1'.*{words}"):
+    with pytest.raises(InputError, match=f"class 'X0'.*{words}"):
         rows(**shape)
 
 
@@ -102,7 +102,7 @@ def test_a_bad_class_is_named_with_the_cause(shape, words):
         ({"version": 2}, "of version 1"),
         ({"classes": []}, "one or more"),
         ({"clases": []}, "'clases'"),
-        ({"classes": [{"name": "X2", "inequalities": []}, {"inequalities": []}]}, "both called 'X2'"),
+        ({"classes": [{"name": "X1", "inequalities": []}, {"inequalities": []}]}, "both are called 'X1'"),
         ({"classes": [{"name": "a\nb", "inequalities": []}]}, "one line"),
         ({"system": [1]}, "system: expected a table"),
         ({"system": {"A": [["0.5 +/- 0.1"]], "U": [0, 1]}}, "exact rational"),
@@ -192,3 +192,35 @@ def test_another_process_writes_the_same_bytes(cli, tmp_path):
     subprocess.run([sys.executable, "-m", "exactbisim", *arguments, tmp_path / "a"], check=True, capture_output=True)
     assert cli(*arguments, tmp_path / "b").code == 0
     assert (tmp_path / "a").read_bytes() == (tmp_path / "b").read_bytes()
+
+
+def test_the_system_file_that_a_partition_names_is_never_overwritten(cli, tmp_path):
+    (plant := tmp_path / "plant.json").write_text(json.dumps(PLANE))
+    (tmp_path / "p.json").write_text(json.dumps({"system": "plant.json", "classes": [{"inequalities": []}]}))
+    ran = cli("verify", tmp_path / "p.json", "-o", plant)
+    assert (ran.code, json.loads(plant.read_text())) == (2, PLANE)
+
+
+def test_a_partition_given_as_a_system_is_recognised(cli):
+    ran = cli("check", CLASSES / "halves-open.cert.json", "--system", CLASSES / "halves-open.toml")
+    assert ran.code == 2 and "a file of its own" in ran.err
+
+
+@pytest.mark.parametrize(
+    ("name", "timeout", "verdict"),
+    [("halves-open", 60, "holds"), ("halves-closed", 60, "refuted"), ("halves-open", 0, "undecided")],
+)
+def test_a_verification_shows_the_commands_report(cli, name, timeout, verdict):
+    result = verify(CLASSES / f"{name}.toml", timeout=timeout)
+    assert f"{result}\n" == cli("verify", CLASSES / f"{name}.toml", "--timeout", timeout).out
+    assert repr(result) == f"<Verification {verdict}: 2 classes>"
+    assert result.summary["message"] and result.summary.get("cause") == (None if timeout else "timeout")
+
+
+def test_names_stay_text_in_jupyter_and_default_to_the_number_of_the_class():
+    result = verify({"system": PLANE, "classes": [{"name": "<i>", "inequalities": "x1<0"}, {"inequalities": "x1>0"}]})
+    assert "&lt;i&gt;" in result._repr_html_() and "<i>" not in result._repr_html_()
+    assert result.bisimulation.label(1) == "X1"
+    for state in (-1, 2):
+        with pytest.raises(InputError, match="there is no class"):
+            result.bisimulation.label(state)

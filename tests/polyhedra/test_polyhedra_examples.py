@@ -41,7 +41,7 @@ def test_holds_and_the_stored_certificate_proves_the_same(name):
     result, record = verify(CLASSES / f"{name}.toml"), stored(f"{name}.cert.json")
     assert result.verdict == "holds"
     assert (result.summary["regular"], result.summary["transitions"]) == HOLD[name]
-    assert check_certificate(record) == result.summary["statement"]
+    assert check_certificate(record) == result.summary["message"]
     assert (record["system"], record["claim"]) == (result.certificate["system"], result.certificate["claim"])
 
 

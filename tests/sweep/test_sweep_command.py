@@ -35,7 +35,7 @@ def test_the_scalar_family_has_its_known_verdicts_and_each_certificate_is_about_
     assert len(list((tmp_path / "out/certificates").iterdir())) == 11
     assert ran.json["runs"][3] == {"from": "-1/3", "to": "1/3", "points": 5, "verdict": "separated", "classes": 2}
     assert ran.json["map"] is None
-    assert "map was left out" in ran.err
+    assert "map needs Matplotlib" in ran.err
 
 
 def test_a_grid_finer_than_floats_finds_the_exact_border(sweep, scalar, rows):
@@ -151,3 +151,22 @@ def test_an_axis_is_exact_and_its_values_are_written_exactly(first, width, count
     assert (values[0], values[-1]) == (first, first + width)
     assert len({b - a for a, b in zip(values[1:], values[: count - 1])}) == 1
     assert [Fraction(spelt(value)) for value in values] == values
+
+
+@pytest.mark.parametrize("parameters", ["", "[parameters]\na = 0"], ids=["absent", "unusable"])
+def test_a_varied_parameter_needs_no_value_in_the_file(sweep, tmp_path, rows, parameters):
+    sweep(system(tmp_path, f'A = "1/a"\nU = [0, 1]\n{parameters}'), "--vary", "a=0:3:4")
+    assert [row["verdict"] for row in rows()] == ["invalid", "marginal", "connected", "separated"]
+    again = sweep(system(tmp_path, 'A = "1/a"\nU = [0, 1]\n[parameters]\na = 7'), "--vary", "a=0:3:4", "--json")
+    assert again.json["computed"] == 0
+
+
+def test_a_name_that_the_grid_does_not_supply_is_still_missing(sweep, tmp_path):
+    ran = sweep(system(tmp_path, 'A = "a*q"\nU = [0, 1]'), "--vary", "a=0:1:2")
+    assert ran.code == 2 and "'q' is not defined" in ran.err
+
+
+def test_the_manifest_spells_a_transform_as_certificates_do(sweep, scalar, tmp_path):
+    sweep(scalar, "--vary", "a=0.1:0.2:2", "--method", "paper", "--transform", "2i")
+    options = json.loads((tmp_path / "out/sweep.json").read_text("utf-8"))["options"]
+    assert options["transform"] == {"T": [["0"]], "T_imaginary": [["2"]]}

@@ -53,3 +53,8 @@ def test_values_that_floats_cannot_tell_apart_are_drawn_apart(vary):
     frame = picture.figure_of(plan, [Outcome((i,), "connected") for i in range(3)]).axes[0]
     assert list(map(Fraction, frame.lines[0].get_xdata())) == [0, 1, 2]
     assert frame.get_xlabel().startswith("i, where x = 0")
+
+
+def test_a_character_that_the_fonts_lack_is_shown_as_in_other_figures():
+    figure = picture.figure_of(plan_of("x=0:1:2", name="電 1"), [Outcome((i,), "connected") for i in range(2)])
+    assert figure.axes[0].get_title() == "[U+96FB] 1"
