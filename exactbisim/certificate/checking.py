@@ -36,6 +36,10 @@ def _holds(record: Record, system: System, rule: str, place: str, cause: str) ->
 
 def opened(certificate: Certificate, system: System | None = None) -> tuple[Record, str]:
     """The record, once accepted, and the statement that it proves."""
+    if hasattr(certificate, "verdict"):
+        raise InputError("certificate: this is a result; pass its attribute `certificate`")
+    if certificate is None:
+        raise InputError("certificate: it is None; only 'separated', 'connected' and 'holds' come with one")
     record: Any = read(certificate) if isinstance(certificate, str | os.PathLike) else certificate
     statement = accept(record)
     relation = "The box holds" if "radius" in record["system"] else "The numbers are those of"

@@ -105,7 +105,7 @@ class Machine(ABC):
         """The class that holds `point`, or None. Raises Undecided rather than guess."""
         x, n = _vector(point, "point"), len(self._enclosure.A)
         if len(x) != n:
-            raise InputError(f"point: it has {len(x)} coordinates, but the system has {n} states")
+            raise InputError(f"point: it has {len(x)} coordinate(s), but the system has {n} state(s)")
         self._budget = budget_of(timeout)
         try:
             return self._locate(x)

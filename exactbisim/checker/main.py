@@ -27,7 +27,7 @@ def read_certificate(path: str) -> Any:
     try:
         return json.loads(data, object_pairs_hook=unique_keys)
     except (ValueError, RecursionError) as error:
-        reject("format", "file", f"it is not JSON, or is cut short: {error}")
+        reject("format", "file", f"it is no certificate (not JSON), or is cut short: {error}")
 
 
 def check_certificate(certificate: Any, tick: Callable[[], None] = lambda: None) -> str:
@@ -43,7 +43,7 @@ def check_certificate(certificate: Any, tick: Callable[[], None] = lambda: None)
     plant = Plant(record["system"])
     subject = "every system in the box" if plant.is_box else "the system"
     statement = CLAIMS[kind](plant, record["claim"], record["proof"])
-    return f"For {subject} in this certificate (n = {plant.n} states, q = {plant.q} inputs): {statement}"
+    return f"For {subject} in this certificate (states: {plant.n}, inputs: {plant.q}): {statement}"
 
 
 def run_checker(arguments: list[str]) -> int:

@@ -55,7 +55,7 @@ def check_output(output: str | None, *sources: str) -> None:
     """Refuse now, not after the work, an output that cannot be written or that is one of the inputs."""
     if output is None:
         return
-    if not output or os.path.isdir(output):
+    if output in ("", "-") or os.path.isdir(output):
         raise InputError(f"{output!r}: cannot write: expected the name of a file")
     if not os.path.isdir(os.path.dirname(output) or "."):
         raise InputError(f"{output}: cannot write: there is no folder {os.path.dirname(output)}")

@@ -27,7 +27,7 @@ class PlusMinus(sympy.Function):  # type: ignore[misc]
 
 
 def to_sympy(entry: Fraction | str, parameters: Collection[str] = ()) -> Any:
-    """An entry, a parameter's value or dt of a `System`, with a symbol for each name. It is for display."""
+    """An entry, a parameter's value or dt of a `System`, with a symbol for each name."""
     return _from_tree(parse(entry).tree if isinstance(entry, str) else entry, parameters)
 
 

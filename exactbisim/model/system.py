@@ -140,6 +140,19 @@ class System:
         """What a user should know about how the input was read."""
         return self._written.notes
 
+    def to_sympy(self) -> dict[str, Any]:
+        """SymPy matrices "A", "B" and "U", "dt" or None, and "parameters" from each symbol to its expression."""
+        import sympy
+
+        from exactbisim.model.symbolic import to_sympy
+
+        named = self.parameters
+        rows = {key: [[to_sympy(x, named) for x in row] for row in getattr(self, key)] for key in "ABU"}
+        return {key: sympy.Matrix(entries) for key, entries in rows.items()} | {
+            "dt": None if self.dt is None else to_sympy(self.dt, named),
+            "parameters": {sympy.Symbol(name): to_sympy(value, named) for name, value in named.items()},
+        }
+
     def __setattr__(self, key: str, value: object) -> None:
         raise AttributeError("a System cannot be changed; make a new one")
 

@@ -27,7 +27,7 @@ def test_the_false_claim_is_rejected(condition):
 @pytest.mark.parametrize(
     ("certificate", "said", "unsaid"),
     [
-        (cells("1/2"), "For the system in this certificate (n = 1 states, q = 2 inputs): The 2 classes", "splits"),
+        (cells("1/2"), "For the system in this certificate (states: 1, inputs: 2): The 2 classes", "splits"),
         (cells("0.6", box={"A": "0.01"}), "For every system in the box", "d_k"),
         (cells("1/2", U="-1; 0; 1", refinements=2), "The 27 classes (depth 1, radius 1/2)", "box"),
         (cells("1/2", refinements=99), "The 2^100 classes", "box"),

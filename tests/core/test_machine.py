@@ -130,7 +130,7 @@ def test_bad_arguments_name_their_cause():
         (lambda: machine.step(None, [1, 0]), "None is no class"),
         (lambda: machine.step(-1, [1, 0]), "no class -1"),
         (lambda: machine.step(0.5, [1, 0]), "number of a class"),
-        (lambda: machine.locate([1]), "has 1 coordinates"),
+        (lambda: machine.locate([1]), "has 1 coordinate"),
         (machine.graph, "past the limit"),
     ]:
         with pytest.raises(eb.InputError, match=words):

@@ -67,3 +67,11 @@ def test_a_box_is_about_each_system_in_it():
     assert "The box holds the system given" in eb.check(FROZEN / "box.json", eb.System(A="0.21", U=[0, 1]))
     with pytest.raises(eb.InvalidCertificate, match="another system"):
         eb.check(FROZEN / "box.json", eb.System(A="0.2101", U=[0, 1]))
+
+
+@pytest.mark.parametrize(
+    ("a", "part", "words"), [("1/3", lambda r: r, "pass its"), (2, lambda r: r.certificate, "is None")]
+)
+def test_what_is_not_a_certificate_is_named(a, part, words):
+    with pytest.raises(eb.InputError, match=words):
+        eb.check(part(eb.certify(eb.System(A=a, U=[0, 1]))))

@@ -180,3 +180,12 @@ def test_common_systems_load_no_heavy_library(tmp_path):
         "enclose(load('s.toml')); print(*sorted({'sympy', 'scipy', 'flint'} & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path, text=True).strip() == "flint"
+
+
+def test_a_system_goes_to_sympy_and_back():
+    system = System(
+        A=[["-E/lambda", "sqrt(3)/2"], [0, "0.4 +/- 0.03"]], U=[[0, "pi"]], parameters={"E": "2^-3", "lambda": "2*E"}
+    )
+    written = system.to_sympy()
+    assert str(written["A"][0, 0].subs(written["parameters"]).subs(written["parameters"])) == "-1/2"
+    assert enclose(System(**written)) == enclose(system)
