@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from exactbisim.certificate.checking import load_bisimulation
 from exactbisim.certificate.machine import Machine
-from exactbisim.certificate.polyhedra import PolyhedralMachine, claim_and_proof
+from exactbisim.certificate.polyhedra import claim_and_proof
 from exactbisim.certificate.record import accept, envelope
 from exactbisim.certification.result import Result
 from exactbisim.errors import InputError, InvalidCertificate
@@ -27,7 +28,7 @@ class Verification(Result):
     @cached_property
     def bisimulation(self) -> Machine | None:
         """The finite machine, if two or more classes hold."""
-        return PolyhedralMachine(self.certificate) if self.certificate and self.summary["bisimulation"] else None
+        return load_bisimulation(self.certificate) if self.certificate and self.summary["bisimulation"] else None
 
     def __str__(self) -> str:
         return _report_text(self.summary)

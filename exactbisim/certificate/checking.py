@@ -21,8 +21,10 @@ def system_of(record: Record) -> System:
         return System(
             **embedded.get("source", {key: embedded[key] for key in "ABU"}), name=embedded.get("name") or None
         )
-    except (InputError, TypeError) as error:
+    except InputError as error:
         raise InvalidCertificate("source", "system.source", str(error)) from None
+    except TypeError:
+        raise InvalidCertificate("source", "system.source", "its keys are not those of a system") from None
 
 
 def _holds(record: Record, system: System, rule: str, place: str, cause: str) -> None:
@@ -41,6 +43,8 @@ def opened(certificate: Certificate, system: System | None = None) -> tuple[Reco
     if certificate is None:
         raise InputError("certificate: it is None; only 'separated', 'connected' and 'holds' come with one")
     record: Any = read(certificate) if isinstance(certificate, str | os.PathLike) else certificate
+    if isinstance(record, dict) and "verdict" in record:
+        raise InvalidCertificate("format", "certificate", "this is a summary; the certificate is what -o writes")
     statement = accept(record)
     relation = "The box holds" if "radius" in record["system"] else "The numbers are those of"
     if "source" in record["system"]:

@@ -27,7 +27,7 @@ def _spread(dynamics: Dynamics, outer: fmpq_mat, blocks: Blocks) -> fmpq:
 
 def diameter_bound(dynamics: Dynamics, norm: Norm, depth: int, radius: fmpq, blocks: Blocks, eta: int) -> Fraction:
     """In the 1-norm. A class is a translate of A^η·X_b, so add up the widths of that along the axes."""
-    exact, level = is_zero(dynamics.A_radius), len(blocks[0][0])
+    exact, level = is_zero(dynamics.A_radius) and eta <= 20, len(blocks[0][0])
     outer, reach = dynamics.A ** (eta if exact else 0), Reach(dynamics, norm)
     total = _spread(dynamics, outer, blocks)
     for axis in range(dynamics.n):
@@ -38,8 +38,8 @@ def diameter_bound(dynamics: Dynamics, norm: Norm, depth: int, radius: fmpq, blo
             if 10 * rest <= width + cell or terms >= 100:
                 total += width + rest + cell
                 break
-    if not exact and eta:  # each system of the box has its own A^η
-        with ctx.workprec(256):
+    if not exact and eta:  # each system of a box has its own A^η, and a high power is too long to write out
+        with ctx.workprec(256 + 16 * eta.bit_length()):
             power = balls(dynamics.At, dynamics.A_radius.transpose()) ** eta
             total *= largest_row_sum(fmpq_mat([[midpoint(abs(x).upper()) for x in row] for row in power.tolist()]))
     return round_up(to_fraction(total), 3)

@@ -3,6 +3,7 @@
 import operator
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
+from copy import deepcopy
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -30,7 +31,7 @@ class Machine(ABC):
     """The classes are the states, numbered from 0. An input is given by its value, a row of U."""
 
     def __init__(self, record: dict[str, Any]) -> None:
-        self._record = record
+        self._record = {key: deepcopy(record[key]) for key in ("system", "claim")}  # the caller's may be edited
         self._enclosure = Enclosure.from_record(record["system"])
         self._budget = Budget(None)  # of the `locate` that is running
 
@@ -73,7 +74,7 @@ class Machine(ABC):
             return self._enclosed_letter(u, radius.U)
         value = _vector(u, "input")
         if value not in self._letters:
-            raise InputError(f"input: ({', '.join(map(readable, value))}) is not a row of U")
+            raise self._no_such_input(value)
         return self._letters[value][0]
 
     def _enclosed_letter(self, u: object, radii: tuple[Vector, ...]) -> int:
@@ -84,9 +85,16 @@ class Machine(ABC):
         value = enclose(System(A=[[0]], B=[[0] * width], U=[u]), 256).U[0]
         rows = enumerate(zip(self.inputs, radii))
         near = [i for i, (row, radius) in rows if all(abs(x - y) <= r for x, y, r in zip(value, row, radius))]
+        if not near:
+            raise self._no_such_input(value)
         if len({self._step(0, letter) for letter in near}) != 1 or len({self.inputs[i] for i in near}) != 1:
-            raise InputError(f"input: it lies in the enclosures of {len(near)} rows of U, and must in exactly one")
+            raise InputError(f"input: it lies in the enclosures of {len(near)} rows of U, so it is ambiguous")
         return near[0]
+
+    def _no_such_input(self, value: Vector) -> InputError:
+        nearest = min(self.inputs, key=lambda row: sum(abs(x - y) for x, y in zip(row, value)))
+        advice = f"the nearest is `inputs[{self.inputs.index(nearest)}]`, which `step` takes as it is"
+        return InputError(f"input: ({', '.join(map(readable, value))}) is not a row of U; {advice}")
 
     def _state(self, state: Any) -> int:
         if state is None:
@@ -118,6 +126,8 @@ class Machine(ABC):
 
     def run(self, state: int, word: Iterable[object]) -> list[int]:
         """The classes visited, from `state` on, as the inputs of `word` are applied in turn."""
+        if not isinstance(word, Iterable) or isinstance(word, str):
+            raise InputError(f"word: expected a list of inputs, not {type(word).__name__}")
         visited = [self._state(state)]
         for u in word:
             visited.append(self._step(visited[-1], self._letter(u)))

@@ -28,11 +28,16 @@ def _listed(items: list[str], separator: str = " ") -> str:
 def _matrix(details: Mapping[str, Any]) -> str:
     if len(details["T"]) > 4:
         return "see --json"
-    rows = [[_value(x) for x in row] for row in details["T"]]
-    for row, parts in zip(rows, details.get("T_imaginary", ())):
-        for j, part in enumerate(parts):
-            row[j] += "" if part == "0" else f"{'-' if part[0] == '-' else '+'}({_value(part.lstrip('-'))})i"
-    return "[" + "; ".join(" ".join(row) for row in rows) + "]"
+    imaginary = details.get("T_imaginary") or [["0"] * len(row) for row in details["T"]]
+    return "[" + "; ".join(" ".join(map(_complex, *rows)) for rows in zip(details["T"], imaginary)) + "]"
+
+
+def _complex(real: str, imaginary: str) -> str:
+    if imaginary == "0":
+        return _value(real)
+    size, sign = _value(imaginary.lstrip("-")), "-" if imaginary[0] == "-" else "+"
+    part = "i" if size == "1" else f"{size}i" if size.isdigit() else f"({size})i"
+    return f"{sign.strip('+')}{part}" if real == "0" else f"{_value(real)}{sign}{part}"
 
 
 def _table(rows: list[Mapping[str, Any]], passed: bool) -> Iterator[str]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from exactbisim.certificate.checking import machine_of
+from exactbisim.certificate.checking import load_bisimulation
 from exactbisim.certificate.machine import Machine
 from exactbisim.certification.report import headline, report_text
 
@@ -20,8 +20,8 @@ class Result:
 
     @cached_property
     def bisimulation(self) -> Machine | None:
-        """The classes and their machine, when the verdict is "separated"."""
-        return machine_of(self.certificate) if self.certificate else None
+        """The classes and their machine, when the verdict is "separated". The certificate is checked again."""
+        return load_bisimulation(self.certificate) if self.certificate and self.verdict == "separated" else None
 
     def __str__(self) -> str:
         return report_text(self.summary)

@@ -5,18 +5,19 @@ from dataclasses import replace
 from exactbisim.certificate.claims import bisimulation_claim, connected_claim
 from exactbisim.certificate.record import Record, accept, envelope
 from exactbisim.certification import summary as summaries
+from exactbisim.certification.precision import PRECISIONS, enclosures, plant_verdict
 from exactbisim.certification.result import Result
 from exactbisim.errors import InputError, InvalidCertificate, Undecided
-from exactbisim.model.enclose import enclose, has_tolerances
+from exactbisim.model.enclose import has_tolerances
 from exactbisim.model.enclosure import Enclosure
 from exactbisim.model.entries import exact_number, gaussian_matrix
 from exactbisim.model.exact import to_flint, to_fmpq
 from exactbisim.model.system import System
 from exactbisim.search.budget import Budget, OutOfTime, budget_of
 from exactbisim.search.decide import Connected, NotStable, Request, Search, Separated
+from exactbisim.search.dynamics import Dynamics
 from exactbisim.search.witness import Obstacle, TooWide
 
-PRECISIONS = (64, 256, 1024)
 MAX_CLASSES = 10**1000
 
 
@@ -37,14 +38,6 @@ def request_of(method: object, classes: object, gamma: object, transform: object
     )
 
 
-def _is_narrower(new: Enclosure, old: Enclosure) -> bool:
-    """Whether more bits have halved some radius."""
-    if new.radius is None or old.radius is None:
-        return old.radius is not None
-    rows = (pair for key in "ABU" for pair in zip(getattr(new.radius, key), getattr(old.radius, key)))
-    return any(2 * x < y for pair in rows for x, y in zip(*pair))
-
-
 class Attempt:
     """One call of `certify`."""
 
@@ -63,7 +56,7 @@ class Attempt:
             if has_tolerances(self.system):
                 cause = "box too wide", f"The box is too wide: {error}. Narrower tolerances may settle it."
             else:
-                advice = "The system may sit exactly on the border, which no enclosure can settle."
+                advice = "No box keeps an exact equality, such as pieces that just touch or a mode that no input moves."
                 cause = "box too wide", f"The enclosure is too wide even at {PRECISIONS[-1]} bits: {error}. {advice}"
         except Undecided as error:
             cause = "box too wide", f"The box is too wide: {error}."
@@ -75,15 +68,17 @@ class Attempt:
 
     def _at_rising_precision(self) -> Result:
         self.budget.say("enclosing the system")
-        enclosure = enclose(self.system, PRECISIONS[0], self.budget.tick)
-        for bits in PRECISIONS[1:]:
+        boxes = enclosures(self.system, (self.request.classes or 0) > 2, self.budget)
+        enclosure = next(boxes)
+        if enclosure.radius and (verdict := plant_verdict(self.system, self.budget)) and verdict != "stable":
+            return self._result(verdict, summaries.not_stable(verdict, Dynamics(enclosure), whole_box=False))
+        while True:
             try:
                 return self._decide(enclosure)
             except TooWide:
-                coarse, enclosure = enclosure, enclose(self.system, bits, self.budget.tick)
-                if not _is_narrower(enclosure, coarse):
+                if (finer := next(boxes, None)) is None:
                     raise
-        return self._decide(enclosure)
+                enclosure = finer
 
     def _decide(self, enclosure: Enclosure) -> Result:
         n, T = len(enclosure.A), self.request.transform
@@ -92,7 +87,9 @@ class Attempt:
         self.search = search = Search(enclosure, self.request, self.budget)
         found = search.run()
         if isinstance(found, NotStable):
-            return self._result(found.verdict, summaries.not_stable(found.verdict, search.dynamics))
+            return self._result(
+                found.verdict, summaries.not_stable(found.verdict, search.dynamics, search.dynamics.is_box)
+            )
         try:
             record, statement = self._checked(enclosure, found)
         except InvalidCertificate:

@@ -22,8 +22,8 @@ def rows_summary(rows: list[Row]) -> list[Summary]:
     return [{"k": row.k, "d_k": bounds_record(row.d), "kappa_l_k": bounds_record(row.bar)} for row in rows]
 
 
-def not_stable(verdict: str, dynamics: Dynamics) -> Summary:
-    whole = " for every system in the box" if dynamics.is_box else ""
+def not_stable(verdict: str, dynamics: Dynamics, whole_box: bool) -> Summary:
+    whole = " for every system in the box" if whole_box else ""
     if verdict == "marginal":
         message = (
             f"ρ(A) = 1 exactly{whole}. Theorem 1 of Fan and Tarraf needs ρ(A) < 1, and Theorem 4 needs ρ(A) > 1 to "
@@ -65,7 +65,7 @@ def _paper(found: Separated, search: Search, claim: Record) -> Summary:
 
 def _shortfall(found: Separated, count: int, wanted: int | None, q: int) -> list[str]:
     notes = []
-    if found.obstacle:
+    if found.obstacle and (found.paper or count < (wanted or 0)):
         ran = {1: " Algorithm 1 was run in its place.", 2: " Its first classes need no inverse, and stand."}
         notes.append(f"Algorithm 2 does not apply: {found.obstacle}.{ran.get(found.algorithm or 0, '')}")
     if wanted and count < wanted:

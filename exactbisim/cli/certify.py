@@ -5,10 +5,9 @@ from typing import TYPE_CHECKING
 
 import click
 
-from exactbisim.cli.common import Exit, check_output, json_option, note, report, timeout_option
+from exactbisim.cli.common import Exit, check_output, json_option, report, timeout_option, write_certificate
 from exactbisim.cli.progress import status_line
 from exactbisim.cli.system_options import system_options
-from exactbisim.files import write_atomically
 
 if TYPE_CHECKING:
     from exactbisim.model.system import System
@@ -40,7 +39,6 @@ def command(
     SYSTEM is a .toml, .json, .mat, .npz, .m or .ifs file. Exit codes: 0 separated; 1 connected, unstable or marginal;
     3 undecided, or fewer classes than were asked for.
     """
-    from exactbisim.certificate.record import dumps
     from exactbisim.certification.report import report_text
     from exactbisim.certification.run import Attempt, request_of
     from exactbisim.search.budget import budget_of
@@ -49,11 +47,7 @@ def command(
     request, model = request_of(method, classes, gamma, transform), read(system)
     with status_line() as show:
         result = Attempt(model, request, budget_of(timeout, show)).result()
-    if output and result.certificate:
-        write_atomically(output, dumps(result.certificate))
-        note(f"Wrote {output}")
-    elif output:
-        note(f"There is no certificate, so nothing was written to {output}")
+    write_certificate(output, result.certificate)
     summary = result.summary
     unseen = [words for words in summary["notes"] if words not in model.notes]  # `read` has shown the others
     report(as_json, summary, report_text(summary | {"notes": unseen}))

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import click
 
 from exactbisim.errors import InputError
+from exactbisim.files import write_atomically
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -22,6 +23,7 @@ class Exit(IntEnum):
     UNDECIDED = 3
     INTERNAL = 70
     INTERRUPTED = 130
+    PIPE_CLOSED = 141
 
 
 class Seconds(click.ParamType):  # type: ignore[type-arg,unused-ignore]
@@ -62,3 +64,14 @@ def check_output(output: str | None, *sources: str) -> None:
     for source in sources:
         if os.path.isfile(output) and os.path.isfile(source) and os.path.samefile(output, source):
             raise InputError(f"{output}: the output would overwrite the input")
+
+
+def write_certificate(output: str | None, certificate: dict[str, Any] | None) -> None:
+    from exactbisim.certificate.record import dumps
+
+    if output and certificate:
+        write_atomically(output, dumps(certificate))
+        note(f"Wrote {output}")
+    elif output:
+        older = " The file that is there is from an earlier run." if os.path.isfile(output) else ""
+        note(f"There is no certificate, so nothing was written to {output}.{older}")

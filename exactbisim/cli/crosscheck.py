@@ -2,9 +2,8 @@
 
 import click
 
-from exactbisim.cli.common import Exit, check_output, json_option, note, report, timeout_option
+from exactbisim.cli.common import Exit, check_output, json_option, note, report, timeout_option, write_certificate
 from exactbisim.cli.progress import status_line
-from exactbisim.files import write_atomically
 
 EXITS = {"right": Exit.YES, "rounding": Exit.YES, "wrong": Exit.NO, "refuted": Exit.NO, "undecided": Exit.UNDECIDED}
 
@@ -23,7 +22,6 @@ def command(claim: str, output: str | None, tolerance: str, timeout: float, as_j
     CLAIM is a TOML or JSON file with the system, T, epsilon or gamma, and what the program returned. Exit codes:
     0 right, or off only by rounding; 1 wrong or refuted; 3 undecided.
     """
-    from exactbisim.certificate.record import dumps
     from exactbisim.crosscheck.report import report_text, summary
     from exactbisim.crosscheck.run import crosscheck
     from exactbisim.readers.claim import read_claim
@@ -37,10 +35,6 @@ def command(claim: str, output: str | None, tolerance: str, timeout: float, as_j
         outcome = crosscheck(given, allowed, budget_of(timeout, show))
     for words in outcome.notes:
         note(f"note: {words}")
-    if output and outcome.judgement.certificate:
-        write_atomically(output, dumps(outcome.judgement.certificate))
-        note(f"Wrote {output}")
-    elif output:
-        note(f"There is no certificate, so nothing was written to {output}")
+    write_certificate(output, outcome.judgement.certificate)
     report(as_json, summary(outcome), report_text(outcome))
     return EXITS[outcome.verdict]

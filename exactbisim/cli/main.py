@@ -1,10 +1,13 @@
 """The program: finds the command, runs it, and turns every way it can end into an exit code."""
 
+import codecs
+import errno
 import importlib
 import io
 import os
 import sys
 import traceback
+import unicodedata
 from collections.abc import Sequence
 
 import click
@@ -13,6 +16,7 @@ from exactbisim.cli.common import Exit, note
 from exactbisim.errors import InputError, InvalidCertificate, Undecided
 
 COMMANDS = ("certify", "check", "locate", "verify", "crosscheck", "oracle", "export", "plot", "sweep")
+SIGNS = dict(zip("≈≥≤−·×∈‖⁻±", ("~", ">=", "<=", "-", "*", "x", "in", "||", "^-", "+/-")))
 
 
 class Commands(click.Group):
@@ -61,8 +65,11 @@ def run(arguments: Sequence[str]) -> int:
         return Exit.INTERRUPTED
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the flush at exit fails once more
-        return Exit.INTERRUPTED
+        return Exit.PIPE_CLOSED
     except Exception as error:
+        if isinstance(error, OSError) and error.errno == errno.ENOSPC:
+            note(f"exactbisim: cannot write: {error.strerror}")
+            return Exit.BAD_INPUT
         if os.environ.get("EXACTBISIM_DEBUG"):
             traceback.print_exc()
         note(f"exactbisim: internal error, which is no answer: {type(error).__name__}: {error}")
@@ -70,8 +77,20 @@ def run(arguments: Sequence[str]) -> int:
         return Exit.INTERNAL
 
 
+def _spelt_out(error: UnicodeError) -> tuple[str, int]:
+    """For a console that lacks a character: a Greek letter by its name, a sign by its nearest in ASCII."""
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    character = error.object[error.start]
+    name, plain = unicodedata.name(character, ""), unicodedata.normalize("NFKD", character)
+    if name.startswith("GREEK"):
+        return name.split()[-1].lower(), error.start + 1
+    return SIGNS.get(character, plain if plain.isascii() else ascii(character)[1:-1]), error.start + 1
+
+
 def main() -> None:
+    codecs.register_error("exactbisim", _spelt_out)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # ρ and γ must not crash a legacy console
+            stream.reconfigure(errors="exactbisim")
     sys.exit(run(sys.argv[1:]))

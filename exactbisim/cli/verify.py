@@ -2,9 +2,8 @@
 
 import click
 
-from exactbisim.cli.common import Exit, check_output, json_option, note, report, timeout_option
+from exactbisim.cli.common import Exit, check_output, json_option, note, report, timeout_option, write_certificate
 from exactbisim.cli.progress import status_line
-from exactbisim.files import write_atomically
 
 EXITS = {"holds": Exit.YES, "refuted": Exit.NO, "undecided": Exit.UNDECIDED}
 
@@ -20,7 +19,6 @@ def command(partition: str, output: str | None, timeout: float, as_json: bool) -
     PARTITION is a TOML or JSON file with a system and its classes, each a union of polyhedra. One class alone is
     tested for invariance. Exit codes: 0 holds, 1 refuted, 3 undecided.
     """
-    from exactbisim.certificate.record import dumps
     from exactbisim.readers.partition import read_partition
     from exactbisim.search.budget import budget_of
     from exactbisim.verification import verify_within
@@ -31,10 +29,6 @@ def command(partition: str, output: str | None, timeout: float, as_json: bool) -
         result = verify_within(budget_of(timeout, show), given)
     for words in result.summary["notes"]:
         note(f"note: {words}")
-    if output is not None and result.certificate:
-        write_atomically(output, dumps(result.certificate))
-        note(f"Wrote {output}")
-    elif output is not None:
-        note(f"There is no certificate, so nothing was written to {output}")
+    write_certificate(output, result.certificate)
     report(as_json, result.summary, str(result))
     return EXITS[result.verdict]

@@ -242,6 +242,8 @@ def exact_number(value: Any, place: str, floats: str = "shortest") -> Fraction:
 
 def exact_vector(value: Any, place: str, floats: str = "shortest") -> Vector:
     """A list, a row or a column."""
+    if isinstance(value, Set):
+        raise InputError(f"{place} is a set, which has no order; use a list")
     rows, _ = rows_of(value, place)
     if width(rows, place) > 1 and len(rows) > 1:
         raise InputError(f"{place} is a {len(rows)}×{len(rows[0])} matrix, not a vector{comma_hint(rows)}")

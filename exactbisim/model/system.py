@@ -81,6 +81,8 @@ class System:
         if name and not name.isascii() and re.search("[\ud800-\udfff]", name):
             raise InputError("name is not valid Unicode")
         time = _time(time)
+        if isinstance(A, System):
+            raise InputError("A is a System already; pass its attributes, as in System(s.A, s.B, U=...)")
         if statespace.is_model(A):
             A, B, time, dt = statespace.unpack(A, B, time, dt, reader)
         if dt is not None and time is None:

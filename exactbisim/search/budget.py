@@ -43,6 +43,6 @@ def budget_of(timeout: object, progress: Callable[[str], None] | None = None) ->
     """From a timeout that a user gave."""
     if timeout is None:
         return Budget(None, progress)
-    if isinstance(timeout, bool) or not isinstance(timeout, numbers.Real) or not float(timeout) >= 0:
+    if isinstance(timeout, bool) or not isinstance(timeout, numbers.Real) or timeout < 0 or timeout != timeout:
         raise InputError(f"timeout: expected a number of seconds, 0 or more, not {timeout!r}")
-    return Budget(float(timeout), progress)
+    return Budget(float(timeout) if timeout < 10**300 else None, progress)

@@ -11,7 +11,7 @@ from exactbisim.search.dynamics import Dynamics
 from exactbisim.search.grid import CellSet, Grid, self_covering_cells
 from exactbisim.search.hull import Hull
 from exactbisim.search.linear import HUGE, Array, absolute, diagonal, is_zero, part, pivots, to_floats
-from exactbisim.search.links import completed, segment_cover
+from exactbisim.search.links import completed, segment_links
 from exactbisim.search.stages import whitened
 from exactbisim.search.witness import CoverSet, Link, Step
 
@@ -67,13 +67,8 @@ class Subspace:
         return bool(part(rows, None, self.axes) * self.basis == rows)
 
     def segment_links(self, starts: list[Start]) -> Iterator[Link]:
-        exact = self.dimension == 1 and not self.dynamics.is_box
-        if found := exact and segment_cover(self.dynamics, self.basis, self.steps, self.shift):
-            cover, half = found
-            for start in starts:
-                width = half * abs(self.inner[0, 0]) ** (len(start) - self.shift)
-                if abs(self.dynamics.total(start)[0, self.axes[0]]) < width:  # an end of it is for the periodic rule
-                    yield Link("cover", start, cover=cover)
+        if self.dimension == 1:
+            yield from segment_links(self.dynamics, self.basis, self.steps, self.shift, starts)
 
     @cached_property
     def frames(self) -> list[fmpq_mat]:

@@ -14,7 +14,7 @@ from exactbisim.search.links import holds_exactly
 from exactbisim.search.meeting import GRIDS, Meetings
 from exactbisim.search.pairs import Pair, Pairs
 from exactbisim.search.paper import PaperResult, PaperRun, Row
-from exactbisim.search.sharp import deeper, first_level, refinement_obstacle, refinements_for, stable_norms
+from exactbisim.search.sharp import STRADDLES, deeper, first_level, refinement_obstacle, refinements_for, stable_norms
 from exactbisim.search.stability import spectrum, unstable_box_verdict
 from exactbisim.search.survey import Survey
 from exactbisim.search.transform import Complex, Transform, paper_norm
@@ -73,7 +73,7 @@ class Search:
         if found.verdict != "stable":
             verdict = found.verdict if is_zero(dynamics.A_radius) else unstable_box_verdict(dynamics, budget)
             if verdict is None:
-                raise TooWide(f"its midpoint is {found.verdict}, but not all of it could be shown to be")
+                raise TooWide(STRADDLES)
             return NotStable(verdict)
         given = request.gamma is not None or request.transform is not None
         norm = paper_norm(dynamics.A, rho, request.transform, request.gamma, budget) if given else None
@@ -108,7 +108,7 @@ class Search:
             pairs: list[Pair] = [link.steps[0] for link in survey.meetings.links]
             pairs += [(a[0], b[0]) for block in blocks for a, b in combinations(block[:64], 2)]
             meetings.try_determinants(pairs, len(pairs), budget)
-            for cells in GRIDS[1:rounds]:
+            for cells in GRIDS[:rounds]:
                 if meetings.touching.count > len(blocks):
                     budget.say("covering for the whole box")
                     core = dynamics.invariant_span([(u, 0) for u in range(dynamics.q)])

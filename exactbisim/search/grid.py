@@ -120,16 +120,13 @@ def self_covering_cells(grid: Grid, budget: Budget) -> CellSet | None:
         sources.append(source)
         targets.append(target.astype(np.intp))
     source, target = np.concatenate(sources), np.concatenate(targets)
-    alive = np.ones(total, bool)
     while len(source):
         budget.tick()
-        good = _erosions(alive, strides, sizes).take(target)
-        if good.all() and np.count_nonzero(alive) < total:
-            return CellSet(grid, alive.reshape(shape))
-        source, target = source[good], target[good]
         alive = np.zeros(total, bool)
         alive[source] = True
         alive[total // 2 :] = alive[total // 2 - 1 :: -1]
-        if good.all() and alive.all():
-            break
+        good = _erosions(alive, strides, sizes).take(target)
+        if good.all():
+            return CellSet(grid, alive.reshape(shape))
+        source, target = source[good], target[good]
     return None

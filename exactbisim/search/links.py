@@ -1,8 +1,10 @@
 """The cheap proofs that two pieces meet: equal digits, determinants, and a segment that covers itself."""
 
+from bisect import bisect_right
 from collections.abc import Iterator
 from functools import cache
 from itertools import pairwise
+from operator import itemgetter
 
 from flint import fmpq, fmpq_mat
 
@@ -75,22 +77,31 @@ def completed(vectors: fmpq_mat, basis: fmpq_mat) -> fmpq_mat:
     ).transpose()
 
 
-def segment_cover(dynamics: Dynamics, line: fmpq_mat, steps: list[Step], shift: int) -> tuple[CoverSet, fmpq] | None:
-    """The hull [−L, L] of these steps on an invariant line, if it covers itself; and L. For exact systems.
+def segment_links(
+    dynamics: Dynamics, line: fmpq_mat, steps: list[Step], shift: int, starts: list[tuple[Step, ...]]
+) -> Iterator[Link]:
+    """Links into the segment [−L, L] that these steps span on an invariant line, if it covers itself.
 
-    If a scalar attractor is connected it is an interval, and then so is K − K. So this rule misses no such case.
+    If a scalar attractor is connected it is an interval, and then so is K − K. So this rule misses no such case. In a
+    box, A shrinks as much as it can, and each step is as far off as the worst.
     """
     (axis,) = pivots(line)
-    a = abs((line * dynamics.At)[0, axis])
+    a = abs((line * dynamics.At)[0, axis]) - (absolute(line) * dynamics.A_radius.transpose())[0, axis]
+    error = max(part(dynamics.errors(steps), None, [axis]).entries())
     moves = sorted(zip(part(dynamics.differences(steps) * dynamics.At**shift, None, [axis]).entries(), steps))
-    half = moves[-1][0] / (1 - a)
-    if not a or any(y - x > 2 * a * half for (x, _), (y, _) in pairwise(moves)):
-        return None
+    half = (moves[-1][0] - error) / (1 - a)
+    reach = a * half - error  # of each step, to either side
+    if min(a, reach) <= 0 or any(y - x > 2 * reach for (x, _), (y, _) in pairwise(moves)):
+        return
     ends, chosen = [fmpq(0)], []
     while ends[-1] < half:
-        move, step = max(pair for pair in moves if pair[0] - a * half <= ends[-1])
-        ends.append(move + a * half)
+        move, step = moves[bisect_right(moves, ends[-1] + reach, key=itemgetter(0)) - 1]
+        ends.append(move + reach)
         chosen.append(step)
     (marks,), den = integers(fmpq_mat([ends]))
     parts = {step: [list(box)] for step, box in zip(chosen, pairwise(marks))}
-    return CoverSet(completed(line / den, line), (marks[-1],), shift, parts), half
+    cover = CoverSet(completed(line / den, line), (marks[-1],), shift, parts)
+    for start in starts:
+        distance = abs(dynamics.total(start)[0, axis]) + dynamics.errors(start[:1])[0, axis]
+        if distance < half * a ** (len(start) - shift):  # an end of the segment is for the periodic rule
+            yield Link("cover", start, cover=cover)

@@ -105,7 +105,7 @@ class PaperRun:
 
     def run(self, budget: Budget) -> PaperResult:
         if self.allowance.rate <= 0:
-            raise TooWide("not all of it contracts in the norm of T")
+            raise TooWide("not all of it contracts in the norm of T; the sharp method may do better")
         known: fmpq | None = None  # d_k is at most this, for every partition
         hoped: fmpq | None = None  # after a test that could not be settled, go on until the bar is this low
         spare, is_first, attempt, k = TABLE_EFFORT, True, 0, 0
@@ -146,7 +146,7 @@ class PaperRun:
     def _bar_for_box(self, lower: fmpq, upper: fmpq, hoped: fmpq) -> fmpq:
         """The test leaves (1 − γ)r for ‖AᵏBu‖, but the box takes a part of that."""
         if self.allowance.room(upper / (2 * self.stretch)) <= 0:
-            raise TooWide("the radius that the paper's d_k gives is less than the tolerances need")
+            raise TooWide("d_k gives a smaller radius than the tolerances need; the sharp method may do better")
         room = self.allowance.room(lower / (2 * self.stretch))
         return min(hoped, room * 2 * self.stretch / (1 - self.norm.gamma)) if room > 0 else hoped
 

@@ -19,6 +19,7 @@ from exactbisim.search.pairs import Groups, Pairs
 from exactbisim.search.survey import split
 from exactbisim.search.witness import Blocks, Cells, TooWide
 
+STRADDLES = "it could not be shown to lie on one side of ρ(A) = 1"
 MAX_WORDS = 2200  # of a deeper level; the certificate has an entry for each pair of them
 
 
@@ -35,7 +36,7 @@ def stable_norms(dynamics: Dynamics, rho: fmpq, budget: Budget) -> Iterator[tupl
             found = True
             yield norm, allowance
     if not found:
-        raise TooWide("its midpoint is stable, but not all of it could be shown to be")
+        raise TooWide(STRADDLES)
 
 
 @dataclass(frozen=True)
@@ -90,7 +91,7 @@ def first_level(dynamics: Dynamics, pairs: Pairs, rho: fmpq, budget: Budget) -> 
 def refinement_obstacle(dynamics: Dynamics, blocks: Blocks) -> str | None:
     """Why f_w(X_b) would not be classes again, or None if they would."""
     if not least_determinant(dynamics.A, dynamics.A_radius):
-        return "A is not shown to be invertible over the box" if dynamics.A.det() else "A is singular"
+        return "A is singular" if is_zero(dynamics.A_radius) else "A is not shown to be invertible over the box"
     steps = [(block[0][0], word[0]) for block in blocks for word in block[1:]]
     if steps and not (is_zero(dynamics.differences(steps)) and is_zero(dynamics.errors(steps))):
         return "some pieces are not apart"

@@ -94,3 +94,9 @@ def unstable_box_verdict(dynamics: Dynamics, budget: Budget) -> str | None:
         else:
             verdicts.add("unstable" if _is_unstable_throughout(middle, radius) else "mixed")
     return "unstable" if "unstable" in verdicts else None if "mixed" in verdicts else "marginal"
+
+
+def continuous_verdict(A: fmpq_mat, budget: Budget) -> str:
+    """The verdict on exp(A·dt) for any dt > 0. Cayley's transform takes the left half plane to the unit disc."""
+    unit = A**0
+    return spectrum((unit + A) * (unit - A).inv(), budget).verdict if (unit - A).det() else "unstable"

@@ -28,6 +28,7 @@ from exactbisim.search.linear import (
     to_floats,
 )
 from exactbisim.search.stability import spectrum
+from exactbisim.search.witness import Obstacle
 
 Complex = tuple[fmpq_mat, fmpq_mat]  # real and imaginary parts
 
@@ -161,8 +162,10 @@ def _guesses(A: fmpq_mat, most: fmpq | None, budget: Budget) -> Iterator[Complex
             bases = _scaled_bases(near, None if most is None else to_float(most))
         for _, T in bases:
             yield from_floats(T.real), from_floats(T.imag)
-    bits = 8
-    while True:
+    # The error in the norm falls as the n-th root of the perturbation, and no gap is finer than the data.
+    sizes = (x.p.bit_length() + x.q.bit_length() for x in (*A.entries(), most or fmpq(1)))
+    bits, finest = 8, 2 * A.nrows() * (64 + max(sizes))
+    while bits < finest:
         budget.tick()
         if guess := _perturbed_eigenvectors(A, bits):
             yield guess
@@ -191,7 +194,7 @@ def _chosen(A: fmpq_mat, most: fmpq | None, budget: Budget) -> Transform:
                 if 3 * digits > max(x.q.bit_length() for half in guess for x in half.entries()):
                     return whole
                 digits += 1 + digits // 2
-    raise RuntimeError("the guesses have no end")
+    raise Obstacle("no T was found with ‖T⁻¹AT‖₁ ≤ γ; for a complex T, γ must exceed ρ(A) by 10⁻³⁰ or more")
 
 
 def paper_norm(A: fmpq_mat, rho: fmpq, T: Complex | None, gamma: fmpq | None, budget: Budget) -> Transform:

@@ -163,3 +163,8 @@ def test_the_main_job_imports_nothing_heavy():
     imported = {line.split("|")[-1].strip() for line in lines}
     assert "flint" in imported
     assert not imported & {"sympy", "scipy", "matplotlib", "networkx", "z3", "dask"}
+
+
+def test_a_legacy_console_gets_the_letters_by_name():
+    command = [sys.executable, "-m", "exactbisim", "certify", EXAMPLE, "--method", "paper"]
+    assert b"gamma = " in subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "cp1252"})

@@ -3,9 +3,10 @@ from collections import Counter
 from fractions import Fraction as F
 from itertools import pairwise, product
 
+import numpy as np
 import pytest
 import sympy
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import exactbisim as eb
@@ -16,6 +17,7 @@ from exactbisim.search import survey
 from exactbisim.search.budget import Budget
 from exactbisim.search.decide import Connected, Separated
 from exactbisim.search.dynamics import Dynamics
+from exactbisim.search.grid import Grid, self_covering_cells
 from exactbisim.search.meeting import Meetings
 from exactbisim.search.neighbours import Neighbours
 from exactbisim.search.pairs import Groups, Pairs
@@ -189,3 +191,19 @@ def test_too_many_inputs_are_a_stated_limit(monkeypatch):
     monkeypatch.setattr(survey, "MAX_INPUTS", 3)
     summary = eb.certify(eb.System(A="1/9", U=[0, 1, 1, 2])).summary
     assert (summary["cause"], summary["remaining_count"], len(summary["remaining_pairs"])) == ("limit", 5, 5)
+
+
+@given(st.integers(13, 49), st.integers(2, 8), st.sampled_from(["sqrt(2)*1e-9", "0 +/- 1e-12", "0 +/- 1e-5"]))
+def test_a_narrow_scalar_box_is_decided_as_its_midpoint_is(hundredths, q, nudge):
+    assume(hundredths * q != 100)
+    system = eb.System(A=f"{hundredths}/100 + {nudge}", B="pi", U=list(range(q)))
+    assert eb.certify(system).verdict == ("connected" if hundredths * q > 100 else "separated")
+
+
+def test_an_irrational_ratio_next_to_the_border_is_connected():
+    assert eb.certify(eb.System(A="1/3 + sqrt(2)*1e-25", U=[0, 1, 2])).verdict == "connected"
+
+
+def test_a_grid_of_which_every_cell_survives_is_a_cover():
+    grid = Grid(np.array([8]), np.array([[1.25]]), np.array([[-3.0], [0.0], [3.0]]), np.zeros((3, 1)))
+    assert self_covering_cells(grid, Budget(None)).count(np.array([[0]]), np.array([[16]])) == [16]

@@ -131,6 +131,8 @@ def test_bad_arguments_name_their_cause():
         (lambda: machine.step(-1, [1, 0]), "no class -1"),
         (lambda: machine.step(0.5, [1, 0]), "number of a class"),
         (lambda: machine.locate([1]), "has 1 coordinate"),
+        (lambda: machine.locate({1, 0}), "no order"),
+        (lambda: machine.run(0, None), "list of inputs"),
         (machine.graph, "past the limit"),
     ]:
         with pytest.raises(eb.InputError, match=words):
@@ -146,7 +148,7 @@ def test_results_and_machines_survive_pickling():
 def test_an_irrational_input_is_named_by_its_expression():
     machine = eb.certify(eb.System(A="1/4", U=[0, "sqrt(2)"])).bisimulation
     assert machine.run(0, ["sqrt(2)", 0]) == [0, 1, 0]
-    with pytest.raises(eb.InputError, match="0 rows of U"):
+    with pytest.raises(eb.InputError, match=r"nearest is `inputs\[1\]`"):
         machine.step(0, "1.41")
 
 
@@ -160,3 +162,12 @@ def test_refined_classes_of_a_box_are_given_only_where_all_systems_agree():
         except eb.Undecided:
             outcomes.add("open")
     assert outcomes == {1, "open", None}
+
+
+def test_a_machine_never_follows_an_edited_certificate():
+    before, after = (eb.certify(eb.System(A="0.3", U=[0, 1])) for _ in range(2))
+    machine = after.bisimulation
+    before.certificate["claim"]["radius"] = after.certificate["claim"]["radius"] = "5"
+    assert machine.locate(3) is None
+    with pytest.raises(eb.InvalidCertificate):
+        before.bisimulation.locate(3)

@@ -143,3 +143,10 @@ def test_bounds_replace_a_minimum_that_is_out_of_reach(monkeypatch):
     ruled_out = all(ends(row["d_k"])[1] < ends(row["kappa_l_k"])[0] for row in summary["paper_rows"][:-1])
     assert summary["paper_details"]["k_is_first"] == ruled_out
     assert any("not proved to be the first" in note for note in summary["notes"]) != ruled_out
+
+
+def test_a_gamma_closer_to_rho_than_moduli_are_rounded_is_a_stated_limit():
+    system = eb.System([["0.3", "-0.4"], ["0.4", "0.3"]], [1, 0], [0, 1])
+    summary = eb.certify(system, method="paper", gamma="0.5 + 1e-40").summary
+    assert (summary["cause"], "no T was found" in summary["message"]) == ("limit", True)
+    assert eb.certify(system, method="paper", gamma="0.5 + 1e-30").verdict == "separated"

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import exactbisim as eb
 from exactbisim.certificate.record import dumps
+from exactbisim.model.numbers import from_text
 from exactbisim.search import forest
 from exactbisim.search.witness import Cut
 
@@ -125,3 +126,19 @@ def test_a_fault_in_the_search_costs_the_answer_and_no_more(monkeypatch):
     result = certify(**EXAMPLE_4)
     assert (result.verdict, result.certificate, result.bisimulation) == ("undecided", None, None)
     assert "rule 'separation'" in result.summary["message"]
+
+
+def test_a_stiff_plant_gets_the_bits_that_refinement_needs():
+    system = eb.System([[-60, 1], [1, -1]], [60, 0], [0, 1], dt=1, time="continuous")
+    assert eb.certify(system, classes=10**6).summary["classes"] == 2**20
+
+
+def test_an_enclosure_of_zero_is_not_called_singular():
+    notes = eb.certify(eb.System(A="exp(-1e6)", U=[0, 1]), method="paper", classes=8).summary["notes"]
+    assert "not shown to be invertible" in notes[0]
+
+
+def test_the_most_classes_need_no_long_numbers():
+    summary = certify(*dense(12, 2, 0.5), classes=10**1000).summary
+    assert summary["classes"] >= 10**1000
+    assert 0 < from_text(summary["diameter"]) < F(1, 10**900)

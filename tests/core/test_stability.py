@@ -90,3 +90,17 @@ def test_unstable_says_what_is_ruled_out_and_under_which_hypotheses():
     assert "Corollary 2" in line
     assert "bounded" not in line
     assert "0 is not an input here" in message(A=2, U=[-1, 1])
+
+
+@pytest.mark.parametrize(
+    ("A", "expected"),
+    [
+        ([[0, 1], [-1, 0]], "marginal"),
+        ([[-1, 1], [1, -1]], "marginal"),
+        ([[1, 0], [1, -1]], "unstable"),
+        ([["1e-400", 1], [-1, 0]], "unstable"),
+        ([["-1e-30", 1], [-1, 0]], "stable"),
+    ],
+)
+def test_a_sampled_rational_plant_is_decided_exactly(A, expected):
+    assert verdict(A, time="continuous", dt="0.1") == expected
