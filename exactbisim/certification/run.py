@@ -1,5 +1,6 @@
 """Checks the options, runs the search at rising precision, and believes only what the checker accepts."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 from exactbisim.certificate.claims import bisimulation_claim, connected_claim
@@ -101,6 +102,11 @@ class Attempt:
             refused = self.request.paper and self.request.classes
             notes = ["Algorithm 2 does not apply: the pieces are not disjoint."] if refused else []
             return self._result("connected", statement | {"notes": notes}, record)
+        with suppress(OutOfTime, Obstacle, InvalidCertificate):  # the last level that was checked stands
+            for better in search.deeper:
+                (record, statement), found = self._checked(enclosure, better), better
+                if len(found.cells.blocks) >= (self.request.classes or 0):
+                    break
         return self._result("separated", statement | summaries.separated(found, search, record), record)
 
     def _checked(self, enclosure: Enclosure, found: Connected | Separated) -> tuple[Record, summaries.Summary]:

@@ -69,15 +69,12 @@ def _shortfall(found: Separated, count: int, wanted: int | None, q: int) -> list
         ran = {1: " Algorithm 1 was run in its place.", 2: " Its first classes need no inverse, and stand."}
         notes.append(f"Algorithm 2 does not apply: {found.obstacle}.{ran.get(found.algorithm or 0, '')}")
     if wanted and count < wanted:
-        how = (
-            "The sharp method also tries deeper levels."
-            if found.paper
-            else (
-                f"Deeper levels were tried as far as time and the limit of {MAX_WORDS} words allow."
-                if q * q <= MAX_WORDS
-                else f"The next level has more than {MAX_WORDS} words, which is the limit."
-            )
-        )
+        if found.paper:
+            how = "The sharp method also tries deeper levels."
+        elif q * q > MAX_WORDS:
+            how = f"The next level has more than {MAX_WORDS} words, which is the limit."
+        else:
+            how = f"Deeper levels were tried while they added classes, within the time and up to {MAX_WORDS} words."
         notes.append(f"{text(wanted)} classes were asked for and not reached; {count} is the best found. {how}")
     return notes
 

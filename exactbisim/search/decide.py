@@ -1,5 +1,6 @@
 """From an enclosure to the witnesses of a verdict."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import combinations
@@ -59,6 +60,7 @@ class Search:
         self.dynamics, self.request, self.budget = Dynamics(enclosure, budget.tick), request, budget
         self.rho: fmpq | None = None
         self.survey: Survey | None = None
+        self.deeper: Iterator[Separated] = iter(())  # with ever more classes, if `run` gave too few
         self._paper: PaperRun | None = None
 
     @property
@@ -126,7 +128,8 @@ class Search:
         if len(cells.blocks) < wanted:
             obstacle = refinement_obstacle(self.dynamics, cells.blocks)
             if obstacle:
-                cells = deeper(self.dynamics, classes, wanted, self.budget)
+                levels = deeper(self.dynamics, pairs, classes, self.budget)
+                self.deeper = (Separated(found, 0, None, obstacle) for found in levels)
             else:
                 refinements = refinements_for(len(cells.blocks), wanted)
         return Separated(cells, refinements, self._finest(survey, cells.blocks), obstacle)

@@ -18,6 +18,8 @@ from exactbisim.search.neighbours import Node
 from exactbisim.search.pairs import Pairs
 from exactbisim.search.witness import Blocks, Cut, Forest, Norm, Obstacle
 
+TERMS = (200, 1500, 20_000)  # all roundings of a direction are tried with few terms before any gets more
+
 
 class Reach:
     """Bounds on Σ_{i≥0} (max_u − min_u of c·AⁱBu): some terms exactly, and the rest by the norm."""
@@ -166,7 +168,9 @@ def _fit(
     return None
 
 
-def grow_forest(pairs: Pairs, blocks: Blocks, norm: Norm, radius: fmpq, budget: Budget) -> Separation:
+def grow_forest(
+    pairs: Pairs, blocks: Blocks, norm: Norm, radius: fmpq, budget: Budget, terms: tuple[int, ...] = TERMS
+) -> Separation:
     """The trees for blocks whose cross pairs are all apart, with room for cells of more than `radius`."""
     builder, stages = _Builder(pairs, budget), pairs.graph.stages
     entries, dynamics = builder.unroll(blocks), builder.dynamics
@@ -178,7 +182,7 @@ def grow_forest(pairs: Pairs, blocks: Blocks, norm: Norm, radius: fmpq, budget: 
         proposed = from_floats((stage.precise[index][0] if index in stage.precise else stage.pool[index])[None])
         for most, candidate in (
             (most, candidate)
-            for most in (200, 3000, 20_000)
+            for most in terms
             for candidate in _roundings(proposed * frames(level), dynamics.scales, len(builder.groups) <= 24)
         ):
             heights = (points * fmpz_mat([[x] for x in candidate])).entries()
@@ -188,14 +192,14 @@ def grow_forest(pairs: Pairs, blocks: Blocks, norm: Norm, radius: fmpq, budget: 
         else:
             raise Obstacle("a direction that separates two pieces in floats could not be made exact")
         # More terms never loosen the bound, so groups with one direction can share the longest.
-        number, terms, slack = fitted.get(candidate, (len(fitted), *fit))
-        fitted[candidate] = number, max(terms, fit[0]), min(slack, fit[1])
+        number, longest, slack = fitted.get(candidate, (len(fitted), *fit))
+        fitted[candidate] = number, max(longest, fit[0]), min(slack, fit[1])
         numbers.append(number)
 
     def renumbered(listed: list[int]) -> list[int]:
         return [numbers[entry] if entry >= 0 else entry for entry in listed]
 
-    cuts = [Cut(direction, terms) for direction, (_, terms, _) in fitted.items()]
+    cuts = [Cut(direction, longest) for direction, (_, longest, _) in fitted.items()]
     forest = Forest(cuts, [renumbered(branch) for branch in builder.branches], renumbered(entries))
     slacks = [(fmpq_mat([direction]), slack) for direction, (_, _, slack) in fitted.items()]
     return Separation(forest, max(level for level, _ in builder.groups), slacks)

@@ -1,7 +1,7 @@
 """Quadratic norms in which A contracts, with short entries."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from operator import mul
@@ -21,7 +21,7 @@ from exactbisim.search.linear import (
     spectral_norm,
     to_floats,
 )
-from exactbisim.search.lyapunov import first_precision, gramian
+from exactbisim.search.lyapunov import first_precision, gramian, whitening
 from exactbisim.search.witness import Norm
 
 
@@ -87,12 +87,14 @@ def _rounded(P: fmpq_mat, digits: int) -> fmpq_mat:
     return fmpq_mat(n, n, [(x / unit + fmpq(1, 2)).floor() * unit for x, unit in zip(P.entries(), units)])
 
 
-def _lyapunov_norm(A: fmpq_mat, rho: fmpq, rate: fmpq, scales: Sequence[fmpq], budget: Budget) -> Quadratic:
+def _short_norm(
+    A: fmpq_mat, rho: fmpq, rate: fmpq, solved: Callable[[int], fmpq_mat | None], budget: Budget
+) -> Quadratic:
+    """From solved(bits), a P in which A contracts by about `rate`, with as few digits as keep that true."""
     room = min(1 - rate, rate - rho) / 2
-    gamma = simplest(rate + room / 2, rate + room)
-    Q, bits, digits = diagonal([1 / scale**2 for scale in scales]), first_precision(rho), 0
+    gamma, bits, digits = simplest(rate + room / 2, rate + room), first_precision(rho), 0
     while True:
-        P = gramian(A.transpose(), Q, rho, rate, bits, budget)
+        P = solved(bits)
         while P is not None and all(P[i, i] > 0 for i in range(A.nrows())) and 4 * digits < bits:
             budget.tick()
             norm = Quadratic(_rounded(P, digits), gamma)
@@ -102,10 +104,30 @@ def _lyapunov_norm(A: fmpq_mat, rho: fmpq, rate: fmpq, scales: Sequence[fmpq], b
         bits, digits = 2 * bits, digits // 2
 
 
+def _lyapunov_norm(A: fmpq_mat, rho: fmpq, rate: fmpq, scales: Sequence[fmpq], budget: Budget) -> Quadratic:
+    Q = diagonal([1 / scale**2 for scale in scales])
+    return _short_norm(A, rho, rate, lambda bits: gramian(A.transpose(), Q, rho, rate, bits, budget), budget)
+
+
+def _near(rho: fmpq) -> fmpq:
+    return simplest(rho + (1 - rho) / 8, rho + (1 - rho) / 4)
+
+
 def plain_norm(A: fmpq_mat, rho: fmpq, scales: Sequence[fmpq], budget: Budget) -> Quadratic:
     """A norm that is short to write, with γ not far above ρ."""
-    found = _diagonal_norm(A, scales, rho + (1 - rho) / 3)
-    return found or _lyapunov_norm(A, rho, simplest(rho + (1 - rho) / 8, rho + (1 - rho) / 4), scales, budget)
+    return _diagonal_norm(A, scales, rho + (1 - rho) / 3) or _lyapunov_norm(A, rho, _near(rho), scales, budget)
+
+
+def shaped_norm(A: fmpq_mat, digits: fmpq_mat, rho: fmpq, extents: Sequence[fmpq], budget: Budget) -> Quadratic:
+    """A norm whose ball is shaped like the attractor, and so is thin along modes that the digits hardly move."""
+    Q = digits.transpose() * digits + diagonal([(extent * (1 - rho) ** 2 / 1000) ** 2 for extent in extents])
+
+    def solved(bits: int) -> fmpq_mat | None:
+        W = gramian(A, Q, rho, _near(rho), bits, budget)
+        F = None if W is None else whitening(W, bits)
+        return None if F is None else F.transpose() * F
+
+    return _short_norm(A, rho, _near(rho), solved, budget)
 
 
 def _tightened(norm: Quadratic, A: fmpq_mat, rho: fmpq, budget: Budget) -> Quadratic:

@@ -1,23 +1,22 @@
 """The sharp method: from pieces that are apart to classes, as many as were asked for."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 
 from flint import fmpq
 
-from exactbisim.search.budget import Budget, OutOfTime
+from exactbisim.search.budget import Budget
 from exactbisim.search.closure import Allowance, close_cells
 from exactbisim.search.dynamics import Dynamics
-from exactbisim.search.forest import grow_forest
+from exactbisim.search.forest import TERMS, grow_forest
 from exactbisim.search.linear import is_zero
 from exactbisim.search.links import least_determinant
 from exactbisim.search.lyapunov import whitening
 from exactbisim.search.neighbours import Neighbours
-from exactbisim.search.norms import Quadratic, plain_norm, quadratic_norms
+from exactbisim.search.norms import Quadratic, plain_norm, quadratic_norms, shaped_norm
 from exactbisim.search.pairs import Groups, Pairs
 from exactbisim.search.survey import split
-from exactbisim.search.witness import Blocks, Cells, TooWide
+from exactbisim.search.witness import Blocks, Cells, Obstacle, TooWide
 
 STRADDLES = "it could not be shown to lie on one side of ρ(A) = 1"
 MAX_WORDS = 2200  # of a deeper level; the certificate has an entry for each pair of them
@@ -41,17 +40,17 @@ def stable_norms(dynamics: Dynamics, rho: fmpq, budget: Budget) -> Iterator[tupl
 
 @dataclass(frozen=True)
 class Classes:
-    """Cells, with what it took to make them, so that deeper levels can be tried in the same way."""
+    """Cells, with their norm and its allowance, so that deeper levels can be tried in the same way."""
 
     cells: Cells
+    norm: Quadratic
     allowance: Allowance
-    graph: Neighbours
 
 
-def _classes(dynamics: Dynamics, pairs: Pairs, allowance: Allowance, budget: Budget) -> Classes:
+def _classes(dynamics: Dynamics, pairs: Pairs, norm: Quadratic, allowance: Allowance, budget: Budget) -> Classes:
     blocks = pairs.blocks()
-    apart = grow_forest(pairs, blocks, allowance.norm, allowance.least_radius * fmpq(101, 100), budget)
-    return Classes(close_cells(dynamics, allowance, blocks, apart, budget), allowance, pairs.graph)
+    apart = grow_forest(pairs, blocks, norm, allowance.least_radius * fmpq(101, 100), budget)
+    return Classes(close_cells(dynamics, allowance, blocks, apart, budget), norm, allowance)
 
 
 def _blurred(pairs: Pairs, norm: Quadratic, allowance: Allowance) -> Neighbours:
@@ -66,18 +65,25 @@ def first_level(dynamics: Dynamics, pairs: Pairs, rho: fmpq, budget: Budget) -> 
     """`pairs` has at least two blocks at the midpoint. A box may need another norm, other trees, or fewer blocks."""
     budget.say("making the separation exact")
     norms = stable_norms(dynamics, rho, budget)
-    first = norm, allowance = next(norms)
+    norm, allowance = next(norms)
     blocks = pairs.blocks()
-    apart = grow_forest(pairs, blocks, norm, fmpq(0), budget)
+    try:
+        apart = grow_forest(pairs, blocks, norm, fmpq(0), budget, TERMS[:-1])
+    except Obstacle:
+        # A slow mode that the inputs hardly move swamps the bound on the later terms, unless the norm knows of it.
+        shaped = shaped_norm(dynamics.A, dynamics.offsets, rho, dynamics.extents, budget)
+        if (its_allowance := Allowance(dynamics, shaped)).rate > 0:
+            norm, allowance = shaped, its_allowance
+        apart = grow_forest(pairs, blocks, norm, fmpq(0), budget)
     if apart.largest_radius(norm) > allowance.least_radius:
-        return Classes(close_cells(dynamics, allowance, blocks, apart, budget), allowance, pairs.graph)
-    ranked = sorted([first, *norms], key=lambda item: item[1].least_radius / apart.largest_radius(item[0]))
-    best: tuple[int, Pairs, Allowance] | None = None
+        return Classes(close_cells(dynamics, allowance, blocks, apart, budget), norm, allowance)
+    ranked = sorted([(norm, allowance), *norms], key=lambda item: item[1].least_radius / apart.largest_radius(item[0]))
+    best: tuple[int, Pairs, Quadratic, Allowance] | None = None
     for norm, allowance in ranked[:3]:
         budget.say("leaving room for the whole box")
         found = split(_blurred(pairs, norm, allowance), 1, pairs.groups(), budget.portion(0.4))
         if (count := found.groups().count) > (best[0] if best else 1):
-            best = count, found, allowance
+            best = count, found, norm, allowance
         if count == len(blocks):
             break
     if best is None:
@@ -85,7 +91,7 @@ def first_level(dynamics: Dynamics, pairs: Pairs, rho: fmpq, budget: Budget) -> 
             "the pieces of its midpoint are apart, but not by enough for one set of classes to serve all of it",
             found.unsettled(),
         )
-    return _classes(dynamics, best[1], best[2], budget)
+    return _classes(dynamics, *best[1:], budget)
 
 
 def refinement_obstacle(dynamics: Dynamics, blocks: Blocks) -> str | None:
@@ -106,15 +112,14 @@ def refinements_for(blocks: int, wanted: int) -> int:
     return eta
 
 
-def deeper(dynamics: Dynamics, classes: Classes, wanted: int, budget: Budget) -> Cells:
-    """The components of ever deeper levels, until there are `wanted` or the words are too many. The best found."""
-    best, level, searching = classes.cells, 2, budget.portion(0.7)
-    with suppress(OutOfTime):
-        while len(best.blocks) < wanted and dynamics.q**level <= MAX_WORDS:
-            searching.say(f"level {level}: {len(best.blocks)} classes so far")
-            pairs = split(classes.graph, level, Groups(dynamics.q**level), searching.portion(0.5))
-            if pairs.groups().count > len(best.blocks):
-                # Checking takes about as long as this, and the half that is kept back pays for it.
-                best = _classes(dynamics, pairs, classes.allowance, searching.portion(0.6)).cells
-            level += 1
-    return best
+def deeper(dynamics: Dynamics, first: Pairs, classes: Classes, budget: Budget) -> Iterator[Cells]:
+    """The components of ever deeper levels, while the words are few enough. After one that adds none, none does."""
+    graph = _blurred(first, classes.norm, classes.allowance) if classes.allowance.least_radius else first.graph
+    level, count = 2, len(classes.cells.blocks)
+    while dynamics.q**level <= MAX_WORDS:
+        budget.say(f"level {level}: {count} classes so far")
+        pairs = split(graph, level, Groups(dynamics.q**level), budget.portion(0.4))
+        if count >= (count := pairs.groups().count):
+            return
+        yield _classes(dynamics, pairs, classes.norm, classes.allowance, budget).cells
+        level += 1

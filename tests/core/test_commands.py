@@ -55,7 +55,7 @@ def test_the_papers_report(cli):
         ("A = 2\nU = [0, 1]", [], 1, "unstable", False),
         ("A = 1\nU = [0, 1]", [], 1, "marginal", False),
         ('A = "0.5 +/- 0.05"\nU = [0, 1]', [], 3, "undecided", False),
-        ("A = 0\nU = [0, 1, 2, 3, 4, 5, 6]", ["--classes", "8"], 3, "separated", True),
+        ("A = 0\nU = [0, 1]", ["--classes", "3"], 3, "separated", True),
         ('A = "1/3"\nU = [0, 1]', ["--classes", "1e12"], 0, "separated", True),
         (HARD, ["--timeout", "0"], 3, "undecided", False),
     ],

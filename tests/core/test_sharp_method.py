@@ -142,3 +142,13 @@ def test_the_most_classes_need_no_long_numbers():
     summary = certify(*dense(12, 2, 0.5), classes=10**1000).summary
     assert summary["classes"] >= 10**1000
     assert 0 < from_text(summary["diameter"]) < F(1, 10**900)
+
+
+def test_a_slow_mode_that_no_input_moves():
+    A = [["8599/15000", "12799/15000"], ["12799/30000", "4399/30000"]]  # the eigenvalues are 0.9999 and −0.28
+    assert certify(A, [[0, 0], [-4, 4]]).summary["classes"] == 2
+
+
+def test_deeper_levels_of_a_box_leave_room_for_it():
+    summary = certify([["0.25 +/- 0.001", 0], [0, 0]], [[0, 0], [1, 1]], classes=1000).summary
+    assert 8 <= summary["classes"] < 1000
