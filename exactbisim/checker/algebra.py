@@ -37,7 +37,8 @@ class Mat:
         for bottom in {x.denominator for row in rows for x in row}:
             spend(4, den.bit_length(), bottom.bit_length())
             den = lcm(den, bottom)
-        spend(len(rows) * len(rows[0]), den.bit_length(), 20_000)  # at this price, work bounds the memory
+        spend(0, den.bit_length(), kept=len(rows) * len(rows[0]))
+        spend(len(rows) * len(rows[0]), den.bit_length(), 20_000)
         return Mat([[x.numerator * (den // x.denominator) for x in row] for row in rows], den)
 
     @staticmethod

@@ -94,12 +94,16 @@ def check_bisimulation(plant: Plant, claim: Any, proof: Any) -> str:
     if eta:
         rule_refinement(plant, blocks)
     classes = shown(len(blocks) ** (eta + 1)) if eta < 40 else f"{len(blocks)}^{eta + 1}"
+    made = f"depth {depth}, radius {shown(radius)}" + f", refinements {eta}" * (eta > 0)
     statement = (
-        f"The {classes} classes (depth {depth}, radius {shown(radius)}) are non-empty, open and disjoint, and each "
-        "input sends each class into one class: they are a regular finite uniform bisimulation on an invariant set."
+        f"The {classes} classes ({made}) are non-empty, open and disjoint, and each input sends each class into one "
+        "class: they are a regular finite uniform bisimulation on an invariant set."
     )
+    if eta and plant.is_box:
+        statement += " Each system refines them by its own maps."
     if distance is not None:
-        statement += f" For these blocks{' at the midpoint' * plant.is_box}, the recorded d_k, l_k and kappa are right."
+        where = " at the midpoint" * plant.is_box
+        statement += f" For these blocks{where}, d_k, l_k and kappa have the recorded values or bounds."
     if "finest" in claim:
         require(claim["finest"] is True and len(blocks[0][0]) == 1, "format", "claim.finest", "expected true, m = 1")
         rule_spanning(plant, [[word[0] for word in block] for block in blocks], proof)

@@ -11,6 +11,8 @@ from .algebra import Mat, matrix
 from .plant import Plant, Step
 from .reading import count, fields, integer, items, reject, require, spend
 
+Blame = tuple[str, str]  # the rule and the place that a rejection names
+
 
 def lines(low: Sequence[int], high: Sequence[int], held: int = 0) -> Iterator[tuple[int, ...]]:
     """The lines of unit cells, along the last axis, that make up a box. The caller holds `held` lines already."""
@@ -33,7 +35,7 @@ class Cover:
         if inverse is None:
             reject("cover", place, "the basis is singular")
         self.to_basis, spanning = inverse.T, basis.T.part(range(s), range(plant.n))
-        back = self.inside(spanning @ plant.A.T @ self.to_basis, place).inverted()[1]
+        back = self.inside(spanning @ plant.A.T @ self.to_basis, ("cover", place)).inverted()[1]
         if back is None:
             reject("cover", place, "A is singular on the subspace")
         self.plant, self.back, self.lift = plant, back, plant.A.T**self.shift @ self.to_basis
@@ -49,7 +51,7 @@ class Cover:
                 spend(200 * prod(map(sub, box[s:-1], box)))  # before any box is drawn
                 boxes.append(box)
             centres, halves = (Mat([list(map(op, box[s:], box)) for box in corners], 2) for op in (add, sub))
-            parts.append((plant.step(part["step"], at), centres, halves, at))
+            parts.append((plant.step(part["step"], at), centres, halves, ("cover", at)))
         self.ends: dict[tuple[int, ...], list[int]] = {}  # of each line's maximal runs: start, end, start, end, ...
         mirrored = [[-x for x in box[s:] + box[:s]] for box in boxes]
         for box in sorted(boxes + mirrored, key=itemgetter(s - 1)):
@@ -61,24 +63,24 @@ class Cover:
                 else:
                     ends += start, end
             spend(500 * (len(self.ends) - held))
-        for step, centres, halves, at in parts:
-            self.require_within(*self.preimages(step, centres, halves, at), at)
+        for step, centres, halves, blame in parts:
+            self.require_within(*self.preimages(step, centres, halves, blame), blame)
 
-    def inside(self, vectors: Mat, place: str) -> Mat:
+    def inside(self, vectors: Mat, blame: Blame) -> Mat:
         """The coordinates of vectors that must lie in the subspace."""
-        require(not any(any(row[self.dimension :]) for row in vectors.rows), "cover", place, "it leaves the subspace")
+        require(not any(any(row[self.dimension :]) for row in vectors.rows), *blame, "it leaves the subspace")
         return vectors.part(range(vectors.height), range(self.dimension))
 
-    def preimages(self, step: Step, centres: Mat, halves: Mat, place: str) -> tuple[Mat, Mat]:
+    def preimages(self, step: Step, centres: Mat, halves: Mat, blame: Blame) -> tuple[Mat, Mat]:
         """For each box, one that holds, for each of its x and each system, a y with x = A^shift·(Bu − Bv) + Ay."""
-        digit = self.inside(self.plant.difference(step) @ self.lift, place)
-        error = self.inside((self.plant.difference_error(step) + self.drift) @ abs(self.to_basis), place)
+        digit = self.inside(self.plant.difference(step) @ self.lift, blame)
+        error = self.inside((self.plant.difference_error(step) + self.drift) @ abs(self.to_basis), blame)
         centres, halves = (centres - digit) @ self.back, (halves + error) @ abs(self.back)
         excess = abs(centres) + halves - Mat([self.extent])
-        require(max(chain(*excess.rows)) <= 0, "cover", place, "a preimage leaves the extent")
+        require(max(chain(*excess.rows)) <= 0, *blame, "a preimage leaves the extent")
         return centres, halves
 
-    def require_within(self, centres: Mat, halves: Mat, place: str) -> None:
+    def require_within(self, centres: Mat, halves: Mat, blame: Blame) -> None:
         lows, highs = centres - halves, centres + halves
         for index, (lower, upper) in enumerate(zip(lows.rows, highs.rows)):
             low = [x // lows.den for x in lower]
@@ -87,13 +89,14 @@ class Cover:
                 ends = self.ends.get(line, ())
                 position = bisect_right(ends, low[-1])
                 if position % 2 == 0 or ends[position] < high[-1]:
-                    reject("cover", place, f"the preimage of box {index} is not in the set")
+                    reject(*blame, f"the preimage of box {index} is not in the set")
 
     def rule_landing(self, steps: list[Step], place: str) -> None:
         """The steps lead from 0 into W, so they go on for ever with the sum 0."""
-        require(len(steps) >= self.shift, "landing", place, "there are fewer steps than the shift")
-        centre = self.inside(self.plant.total(steps[: self.shift]) @ self.to_basis * -1, place)
+        blame = "landing", place
+        require(len(steps) >= self.shift, *blame, "there are fewer steps than the shift")
+        centre = self.inside(self.plant.total(steps[: self.shift]) @ self.to_basis * -1, blame)
         box = centre, centre * 0
         for step in steps[self.shift :]:
-            box = self.preimages(step, *box, place)
-        self.require_within(*box, place)
+            box = self.preimages(step, *box, blame)
+        self.require_within(*box, blame)

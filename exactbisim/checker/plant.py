@@ -51,7 +51,7 @@ class Plant:
 
     def total(self, steps: Sequence[Step]) -> Mat:
         """Σ Aⁱ(Bu_i − Bv_i) at the midpoint."""
-        spend(len(steps) * self.n**2, len(steps) * self.A.bits, self.A.bits + 1000)
+        spend(len(steps) * self.n**2, len(steps) * self.A.bits + self.digits.bits, self.A.bits + 1000)
         total, scale, digits = [0] * self.n, 1, self.digits.rows
         for u, v in reversed(steps):
             spend(20 * self.n, scale.bit_length(), self.digits.bits)

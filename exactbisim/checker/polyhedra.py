@@ -66,7 +66,7 @@ def rule_cases(region: Polyhedron, targets: list[Polyhedron], steps: Any, place:
             rule_motzkin(case, step, here)
         else:
             target = targets[count(step, here, 0, len(targets) - 1)]
-            spend(10 * len(target) * (len(case) + len(target)))  # also bounds the memory
+            spend(40 * len(target) * (len(case) + len(target)))  # also bounds the memory
             cases += [[*case, *target[:i], (row * -1, not strict)] for i, (row, strict) in enumerate(target)][::-1]
     require(not cases, "cases", place, "a case is left open")
 

@@ -97,14 +97,15 @@ def rule_separation(
 
     level, words = len(blocks[0][0]), sum(map(len, blocks))
     pairs = items(proof["pairs"], "proof.pairs", (words**2 - sum(len(block) ** 2 for block in blocks)) // 2)
-    spend(len(pairs) * (plant.n + 20), plant.digits.bits + level * A.bits, size)
+    spend(len(pairs) * (plant.n + 20), plant.digits.bits + level * A.bits, size, len(branches) * plant.n)
     centres = [[centre(word) for word in block] for block in blocks]
     roots = (list(map(sub, x, y)) for both in combinations(centres, 2) for x, y in product(*both))
     close(pairs, level, roots, "proof.pairs")
     while due:
         level, p = opened[entry := due.pop()]
         place, scaled = f"proof.branches[{-1 - entry}]", [x * A.den for x in p]
-        spend(len(moves(level)) * (plant.n + 20), plant.digits.bits + level * A.bits, size + A.bits)
+        bits = plant.digits.bits + level * A.bits
+        spend(len(moves(level)) * (plant.n + 20), bits, size + A.bits, len(branches) * plant.n)
         children = (list(map(add, scaled, move)) for move in moves(level))
         close(items(branches[-1 - entry], place, len(moves(level))), level + 1, children, place)
     require(len(opened) == len(branches), "format", "proof.branches", "a branch is never used")

@@ -91,7 +91,8 @@ def conditions(system, claim, proof):
     if "paper" in claim:
         d_k, l_k, kappa = (plain.bounds(claim["paper"][key]) for key in ("d_k", "l_k", "kappa"))
         yield "paper", l_k[0] <= plain.one_norm(transposed(d)) * plain.one_norm(power(A, k)) <= l_k[1]
-        yield "paper", kappa[0] <= plain.kappa(claim) <= kappa[1]
+        doubt = Fraction(1, 2**127) if any(map(any, plain.transform(claim["norm"])[1])) else 0
+        yield "paper", kappa[0] / (1 - doubt) <= plain.kappa(claim) <= kappa[1]
         steps = proof["closest"]
         yield "paper", len(steps) <= k and block_of((steps[0][0],)) != block_of((steps[0][1],))
         yield "paper", sum(map(abs, series(A, [plus(d[u], d[v], -1) for u, v in steps]))) <= d_k[1]

@@ -3,7 +3,7 @@
 import json
 import random
 import tracemalloc
-from itertools import count
+from itertools import count, product
 
 import pytest
 from checker.handmade import HAIR, cells, connected, cover, cut, l1, link, verdict
@@ -35,6 +35,22 @@ def many_differences():
     return cells(10**9, U=U, blocks=[[[0]], [[u] for u in range(1, 9000)]], branches=[[0]])
 
 
+def many_branches():
+    blocks = [[list(word)] for word in product((0, 1), repeat=8)]
+    pairs = len(blocks) * (len(blocks) - 1) // 2
+    certificate = cells("1/2", depth=9, blocks=blocks, pairs=list(range(-pairs, 0)), branches=[[0, 0, 0]] * pairs)
+    certificate["claim"]["radius"] = f"{LONG}/{3**9 // 2}"
+    return with_entry(certificate, "B", LONG)
+
+
+def many_cases():
+    classes = [{"name": "", "polyhedra": [[{"a": ["1"], "relation": "<", "b": "1"}] * 9500]}]
+    return connected("1", "0", gamma="1/2") | {
+        "claim": {"kind": "polyhedra", "classes": classes, "transitions": [[0]]},
+        "proof": {"points": [[["0"]]], "disjoint": [], "images": [[[[0]]]]},
+    }
+
+
 ABSURD = {
     "depth": lambda: cells("1/2", depth=10**9, terms=1, cuts=[cut(1, 1)]),
     "refinements": lambda: cells("1/2", refinements=10**9),
@@ -47,6 +63,9 @@ ABSURD = {
     "digits": lambda: with_entry(cells("1/2"), "B", LONG + "99"),
     "a long number times many inputs": lambda: with_entry(
         connected("0", ";".join("1" * 15_000), gamma="1/2"), "B", LONG
+    ),
+    "a long denominator under many inputs": lambda: with_entry(
+        connected("0", ";".join("1" * 50_000), gamma="1/2"), "U", f"1/{LONG}"
     ),
     "a long number to a power": lambda: with_entry(
         connected("1/2", "0; 1", link("periodic", *[(0, 1)] * 2000, period=1), norm=l1(1)), "A", f"1/{LONG[:9999]}"
@@ -79,6 +98,11 @@ def refusal(certificate, steps):
 @pytest.mark.parametrize("what", ABSURD)
 def test_it_is_refused_at_once(what):
     assert refusal(ABSURD[what](), 500) == "limit"
+
+
+@pytest.mark.parametrize("make", [many_branches, many_cases])
+def test_what_waits_to_be_checked_counts_as_memory(make):
+    assert refusal(make(), 500_000) == "limit"
 
 
 def test_differences_are_not_listed_for_a_branch_too_short_to_hold_them():

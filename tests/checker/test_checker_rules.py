@@ -29,10 +29,11 @@ def test_the_false_claim_is_rejected(condition):
     [
         (cells("1/2"), "For the system in this certificate (states: 1, inputs: 2): The 2 classes", "splits"),
         (cells("0.6", box={"A": "0.01"}), "For every system in the box", "d_k"),
-        (cells("1/2", U="-1; 0; 1", refinements=2), "The 27 classes (depth 1, radius 1/2)", "box"),
+        (cells("1/2", U="-1; 0; 1", refinements=2), "The 27 classes (depth 1, radius 1/2, refinements 2)", "box"),
+        (cells("0.6", box={"A": "0.01"}, refinements=1), "Each system refines them by its own maps", "d_k"),
         (cells("1/2", refinements=99), "The 2^100 classes", "box"),
         (cells("1/2", links=[]), "No block of inputs splits", "d_k"),
-        (paper(), "For these blocks, the recorded d_k, l_k and kappa are right", "splits"),
+        (paper(), "For these blocks, d_k, l_k and kappa have the recorded values or bounds", "splits"),
         (halves("1/2"), "This does not say that no bisimulation exists", "regular"),
     ],
 )

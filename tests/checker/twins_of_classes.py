@@ -24,6 +24,13 @@ def plane_paper(A, gamma, l_k, kappa, T="1 0; 0 1"):
     return cells("1/4", A, "-1 0; 1 0", norm=l1(T), gamma=gamma, paper=record, closest=[[0, 1]])
 
 
+def five_states(coupling):
+    """A = 0.03·I. In the box, the first two states have the determinant 0.02² − coupling² at one corner."""
+    A = ";".join(" ".join("0.03" if i == j else "0" for j in range(5)) for i in range(5))
+    radius = f"0.01 {coupling} 0 0 0; {coupling} 0.01 0 0 0" + "; 0 0 0 0 0" * 3
+    return cells("1/2", A, "-1 0 0 0 0; 1 0 0 0 0", gamma="0.03", refinements=1, box={"A": radius})
+
+
 def between(lower, upper):
     return {"lower": text(lower), "upper": text(upper)}
 
@@ -220,6 +227,9 @@ CLASSES = {
     ),
     "so is each A inside the box": twins(
         "refinement", "not open", lambda e: cells("0.6", "0.1", refinements=1, box={"A": e}), "0.05", "0.2"
+    ),
+    "with five states, the bound is rounded the safe way": twins(
+        "refinement", "not open", five_states, "0.019", "0.02"
     ),
     "each finest block is joined up": Twins(
         "spanning", "a block splits", thirds("0 | 1 2", TOUCH[1]), thirds("1 | 0 2")

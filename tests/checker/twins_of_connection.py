@@ -230,8 +230,8 @@ CONNECTION = {
         "-0.6",
         "-0.49",
     ),
-    "a link lands in the set": twins("cover", "disconnected", lambda u: row("1/3", f"0; 2; 4; {u}"), 6, 100),
-    "a point is held to a cell": twins("cover", "disconnected", carpet, 5, 100),
+    "a link lands in the set": twins("landing", "disconnected", lambda u: row("1/3", f"0; 2; 4; {u}"), 6, 100),
+    "a point is held to a cell": twins("landing", "disconnected", carpet, 5, 100),
     "the radius of A drifts a preimage": twins(
         "cover", "disconnected", lambda e: segment("0.55", extent=9, box={"A": e}), "0.01", "0.1"
     ),
@@ -254,7 +254,7 @@ CONNECTION = {
         dozen("0.2", -10, {(11, 0): "10 11"}),
     ),
     "the error of a step widens a preimage": twins(
-        "cover", "disconnected", lambda e: row("0.35", "0; 2; 4", box={"U": f"0; {e}; 0"}), "0.01", "0.5"
+        "landing", "disconnected", lambda e: row("0.35", "0; 2; 4", box={"U": f"0; {e}; 0"}), "0.01", "0.5"
     ),
     "A keeps the subspace": twins("cover", "disconnected", flat, "1/2 0.1; 0 0.1", "1/2 0; 0.1 0.1"),
     "as does each A of the box": twins(
@@ -272,9 +272,9 @@ CONNECTION = {
         "cover", "disconnected", lambda e: flat("0.55 0; 0 0.1", box={"U": e}), "0 0; 0.1 0", "0 0; 0 0.1"
     ),
     "a shifted link starts in it": twins(
-        "cover", "disconnected", lambda U: flat("1/2 0; 0 0", U, half=4, shift=1), "0 1; 4 1", "0 0; 4 1"
+        "landing", "disconnected", lambda U: flat("1/2 0; 0 0", U, half=4, shift=1), "0 1; 4 1", "0 0; 4 1"
     ),
-    "and lands in the set": twins("cover", "disconnected", lambda u: row("1/3", f"0; 6; 12; {u}", shift=1), 17, 100),
+    "and lands in the set": twins("landing", "disconnected", lambda u: row("1/3", f"0; 6; 12; {u}", shift=1), 17, 100),
     "a shift shrinks the steps": twins(
         "cover", "disconnected", lambda U: row("1/3", U, shift=1), "0; 6; 12; 18", "0; 2; 4; 10"
     ),

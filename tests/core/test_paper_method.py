@@ -69,7 +69,7 @@ def test_against_plain_enumeration(system, binary):
 def test_t_and_gamma_are_chosen_for_any_stable_a(A, U):
     result = eb.certify(eb.System(A=A, U=U), method="paper")
     assert result.summary["classes"] == 2
-    assert "d_k, l_k and kappa are right" in eb.check(result.certificate)
+    assert "d_k, l_k and kappa have the recorded values" in eb.check(result.certificate)
 
 
 def test_the_choice_keeps_kappa_small():
