@@ -167,7 +167,7 @@ def new_term(op: str, args: tuple[Value, ...]) -> Value:
     if not found.radius:
         return bounded(guess)
     if not guess or found.radius * guess.denominator**2 < Fraction(1, 2**32):
-        from exactbisim.model.symbolic import is_equal
+        from exactbisim.model.identities import is_equal
 
         if is_equal(term, guess):
             return bounded(guess)

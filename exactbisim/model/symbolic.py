@@ -10,7 +10,6 @@ import sympy
 from exactbisim.model.expression import FUNCTIONS, NAME, Node, Tree, decimal, from_decimal, parse
 from exactbisim.model.limits import MAX_BITS, MAX_EXPRESSION, MAX_NESTING, Refusal, bounded, quoted, too_long
 from exactbisim.model.numbers import text
-from exactbisim.model.terms import Term, Value
 
 _CONSTANTS = {sympy.pi: "π", sympy.E: "exp(1)", sympy.GoldenRatio: "((1 + sqrt(5))/2)"}  # `pi` may be a parameter
 
@@ -55,11 +54,8 @@ def _applied(op: str, args: list[Any]) -> Any:
     if op in ("sind", "cosd", "tand"):
         return _applied(op[:3], [args[0] * sympy.pi / 180])
     special: dict[str, Callable[..., Any]] = {
-        "pi": lambda: sympy.pi,
-        "sum": sympy.Add,
         "product": sympy.Mul,
         "power": sympy.Pow,
-        "root": sympy.Pow,
         "abs": sympy.Abs,
         "negative": lambda x: -x,
         "inverse": lambda x: 1 / x,
@@ -67,58 +63,6 @@ def _applied(op: str, args: list[Any]) -> Any:
         "log2": lambda x: sympy.log(x, 2),
     }
     return (special.get(op) or getattr(sympy, op))(*args)
-
-
-def is_equal(term: Term, guess: Fraction) -> bool:
-    """Whether SymPy proves it. A term on which SymPy might not return is not tried, and stays an enclosure."""
-    if term.size > 120 or _cost(term)[0] > 4000:
-        return False
-    value, target = _from_value(term), _from_value(guess)
-    steps = [sympy.expand, sympy.radsimp, sympy.sqrtdenest, sympy.expand_trig] if _cost(term)[1] <= 200 else []
-    steps += [sympy.simplify] if steps and term.size <= 30 else []
-    return bool(value == target) or any(sympy.expand(step(value)) == target for step in steps)
-
-
-def _from_value(value: Value) -> Any:
-    if isinstance(value, Term):
-        return _applied(value.op, [_from_value(arg) for arg in value.args])
-    return sympy.Rational(value.numerator, value.denominator)
-
-
-def _cost(value: Value) -> tuple[int, int]:
-    """Roughly, the bits of the integers and the number of summands once SymPy has multiplied everything out."""
-    if not isinstance(value, Term):
-        return value.numerator.bit_length() + value.denominator.bit_length(), 1
-    costs = [_cost(arg) for arg in value.args]
-    bits, counts = 1 + sum(cost[0] for cost in costs), [cost[1] for cost in costs]
-    if value.op == "sum":
-        return bits, sum(counts)
-    if value.op in ("power", "root"):
-        degree = min(_coefficient(value.args[1]), 10**4)
-        return bits * degree, math.comb(degree + min(counts[0], 300) - 1, degree) * counts[1]
-    if value.op in ("exp", "sinh", "cosh", "tanh", "sin", "cos", "tan"):
-        # exp(c·log x) becomes xᶜ, and sin(c·x + y) a polynomial of degree c + 1.
-        degree = _coefficient(value.args[0]) if _has_inverse_function(value.args[0]) else 1
-        return bits * degree, degree * 2 ** min(counts[0] - 1, 20) * (_multiple(value) if value.op != "exp" else 1)
-    return bits, math.prod(counts)
-
-
-def _coefficient(value: Value) -> int:
-    if not isinstance(value, Term):
-        return max(abs(value.numerator), value.denominator)
-    if value.op == "power" and isinstance(value.args[1], Fraction):
-        return min(int(min(_coefficient(value.args[0]), 10**4) ** min(int(value.args[1]), 14)), 10**4)
-    return 1 if value.op == "log" else math.prod(map(_coefficient, value.args))
-
-
-def _multiple(call: Term) -> int:
-    return _coefficient(call.args[0]) if isinstance(call.args[0], Term) else 1
-
-
-def _has_inverse_function(value: Value) -> bool:
-    if not isinstance(value, Term):
-        return False
-    return value.op in ("log", "asin", "acos", "atan") or any(map(_has_inverse_function, value.args))
 
 
 def text_from_sympy(expression: Any, read_float: Callable[[float], Fraction], binary: bool) -> str:
