@@ -82,9 +82,12 @@ class Machine(ABC):
         from exactbisim.model.system import System
 
         width = len(radii[0])
-        value = enclose(System(A=[[0]], B=[[0] * width], U=[u]), 256).U[0]
-        rows = enumerate(zip(self.inputs, radii))
-        near = [i for i, (row, radius) in rows if all(abs(x - y) <= r for x, y, r in zip(value, row, radius))]
+        given = enclose(System(A=[[0]], B=[[0] * width], U=[u]), 2048)  # finer than any box that `certify` makes
+        value, blur = given.U[0], given.radius.U[0] if given.radius else (0,) * width
+        gaps = [[r - abs(x - y) for x, y, r in zip(value, row, radius)] for row, radius in zip(self.inputs, radii)]
+        near = [i for i, gap in enumerate(gaps) if all(map(operator.le, blur, gap))]
+        if not near and any(min(gap) >= 0 for gap in gaps):
+            raise InputError("input: its tolerance is wider than that of the row of U in which its centre lies")
         if not near:
             raise self._no_such_input(value)
         if len({self._step(0, letter) for letter in near}) != 1 or len({self.inputs[i] for i in near}) != 1:

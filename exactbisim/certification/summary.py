@@ -35,10 +35,11 @@ def not_stable(verdict: str, dynamics: Dynamics, whole_box: bool) -> Summary:
     else:
         source, rest = "Theorem 4", "0 lies in the interior of its class and that class is bounded"
     ruled_out = f"rules out a regular finite uniform bisimulation on an invariant set in which {rest}"
-    if any(
-        not any(u) and not (dynamics.is_box and any(r)) for u, r in zip(dynamics.U.tolist(), dynamics.U_radius.tolist())
-    ):
+    inputs = list(zip(dynamics.U.tolist(), dynamics.U_radius.tolist()))
+    if any(not any(u) and not any(radii) for u, radii in inputs):
         claim = f"Since 0 ∈ U, {source} of Fan and Tarraf {ruled_out}. It rules out nothing else"
+    elif any(all(abs(x) <= r for x, r in zip(u, radii)) for u, radii in inputs):
+        claim = f"For 0 ∈ U, {source} of Fan and Tarraf {ruled_out}. But 0 is not shown to be an input here"
     else:
         claim = (
             f"For 0 ∈ U, {source} of Fan and Tarraf {ruled_out}. But 0 is not an input here, so that hypothesis fails"

@@ -138,7 +138,8 @@ class Search:
         """Algorithm 2 if classes were asked for and the pieces are disjoint, else Algorithm 1."""
         dynamics, wanted, obstacle = self.dynamics, self.request.classes, None
         if wanted and survey.meetings.links:
-            obstacle = "the pieces of inputs {} and {} are not disjoint".format(*survey.meetings.links[0].steps[0])
+            (u, v), *_ = survey.meetings.links[0].steps  # they meet at the midpoint, which may not be the system
+            obstacle = f"the pieces of inputs {u} and {v} are not {'shown to be ' * dynamics.is_box}disjoint"
         elif wanted and (unsettled := pairs.unsettled()):
             obstacle = "the pieces of inputs {} and {} are not shown to be disjoint".format(*min(unsettled))
         binary = not wanted or obstacle is not None

@@ -105,7 +105,9 @@ class PaperRun:
 
     def run(self, budget: Budget) -> PaperResult:
         if self.allowance.rate <= 0:
-            raise TooWide("not all of it contracts in the norm of T; the sharp method may do better")
+            raise TooWide(
+                "γ plus its width in the norm of T is not below 1; a smaller γ or the sharp method may do better"
+            )
         known: fmpq | None = None  # d_k is at most this, for every partition
         hoped: fmpq | None = None  # after a test that could not be settled, go on until the bar is this low
         spare, is_first, attempt, k = TABLE_EFFORT, True, 0, 0

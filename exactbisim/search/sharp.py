@@ -88,7 +88,7 @@ def first_level(dynamics: Dynamics, pairs: Pairs, rho: fmpq, budget: Budget) -> 
             break
     if best is None:
         raise TooWide(
-            "the pieces of its midpoint are apart, but not by enough for one set of classes to serve all of it",
+            "the pieces of its midpoint are apart, but no one set of classes was found that serves all of it",
             found.unsettled(),
         )
     return _classes(dynamics, *best[1:], budget)
@@ -100,7 +100,7 @@ def refinement_obstacle(dynamics: Dynamics, blocks: Blocks) -> str | None:
         return "A is singular" if is_zero(dynamics.A_radius) else "A is not shown to be invertible over the box"
     steps = [(block[0][0], word[0]) for block in blocks for word in block[1:]]
     if steps and not (is_zero(dynamics.differences(steps)) and is_zero(dynamics.errors(steps))):
-        return "some pieces are not apart"
+        return "some pieces are not shown to be apart"
     return None
 
 

@@ -152,6 +152,19 @@ def test_an_irrational_input_is_named_by_its_expression():
         machine.step(0, "1.41")
 
 
+def test_inputs_that_only_a_fine_enclosure_tells_apart_are_named_by_their_expressions():
+    U = ["sqrt(2)", "sqrt(2) + 10^-100"]
+    assert eb.certify(eb.System(A="1/4", U=U)).bisimulation.run(0, U) == [0, 0, 1]
+
+
+def test_an_input_must_lie_in_its_row_with_all_of_its_tolerance():
+    U = ["0 +/- 0.01", "sqrt(2) +/- 1%"]
+    machine = eb.certify(eb.System(A="1/4", U=U)).bisimulation
+    assert machine.run(0, [*U, "0.005 +/- 0.005"]) == [0, 0, 1, 0]
+    with pytest.raises(eb.InputError, match="tolerance is wider"):
+        machine.step(0, "0 +/- 5")
+
+
 def test_refined_classes_of_a_box_are_given_only_where_all_systems_agree():
     machine = eb.certify(eb.System(A="0.2 +/- 0.01", U=[0, 1]), classes=4).bisimulation
     assert [machine.label(machine.locate(x)) for x in (0, "0.2", 1, "1.2")] == ["u0 u0", "u0 u1", "u1 u0", "u1 u1"]

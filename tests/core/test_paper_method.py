@@ -119,6 +119,7 @@ def test_bad_options_are_refused(options, words):
         ({"A": [["1/5", 0], [0, 0]], "U": [[0, 0], [1, 1], [0, 3]]}, 3, "A is singular"),
         ({"A": "1/5", "B": [[1, 1]], "U": [[0, 0], [1, 0], [0, 1]]}, 2, "inputs 1 and 2 are not disjoint"),
         ({"A": "1/2", "U": [0, 1]}, None, "not disjoint"),
+        ({"A": 0, "U": [0, "sqrt(2)", "sqrt(2) + 10^-30"]}, 2, "inputs 1 and 2 are not shown to be disjoint"),
     ],
 )
 def test_algorithm_2_names_the_hypothesis_that_fails(system, classes, words):

@@ -90,6 +90,7 @@ def test_unstable_says_what_is_ruled_out_and_under_which_hypotheses():
     assert "Corollary 2" in line
     assert "bounded" not in line
     assert "0 is not an input here" in message(A=2, U=[-1, 1])
+    assert "0 is not shown to be an input here" in message(A=2, U=["0.05 +/- 0.1", 1])
 
 
 @pytest.mark.parametrize(
