@@ -66,7 +66,8 @@ def rule_cases(region: Polyhedron, targets: list[Polyhedron], steps: Any, place:
             rule_motzkin(case, step, here)
         else:
             target = targets[count(step, here, 0, len(targets) - 1)]
-            spend(40 * len(target) * (len(case) + len(target)))  # also bounds the memory
+            longest = len(case) + len(target)
+            spend(10 * len(target) * longest, kept=(len(cases) + len(target)) * longest // 4)  # cases share their rows
             cases += [[*case, *target[:i], (row * -1, not strict)] for i, (row, strict) in enumerate(target)][::-1]
     require(not cases, "cases", place, "a case is left open")
 

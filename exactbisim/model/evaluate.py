@@ -162,6 +162,7 @@ def new_term(op: str, args: tuple[Value, ...]) -> Value:
         return term
     # A rational value has about as many digits as went into it, and shows as one far simpler than its neighbours.
     growth = abs(args[1].numerator) if op == "power" and isinstance(args[1], Fraction) else 1
+    growth = 16 if op == "exp" else growth  # exp(c·log x) is a power too
     found = first_range(term, min(64 + 3 * term.bits * growth, 4096))
     guess = simplest_between(found.low, found.high)
     if not found.radius:

@@ -70,6 +70,8 @@ def _factors(number: int) -> list[tuple[int, int]]:
     """Any factors serve. Primes make more forms agree, but are too costly to find in a long number."""
     if number.bit_length() <= 100:
         return list(fmpz(number).factor())
+    if number.bit_length() > 20_000:
+        raise TooLarge
     found = []
     for p in range(2, 1000):
         count = 0
@@ -138,7 +140,7 @@ def _wave(op: str, x: Form) -> Form:
     circular = op in ("sin", "cos", "tan")
     up = _cis(x) if circular else _exp(x)
     even, odd = (up + up**-1) / TWO, (up - up**-1) / (TWO * I if circular else TWO)
-    return odd if op in ("sin", "sinh") else even if op in ("cos", "cosh") else odd / even
+    return odd / even if op in ("tan", "tanh") else {"sin": odd, "sinh": odd, "cos": even, "cosh": even}[op]
 
 
 def _angle(term: Term, x: Form) -> Form:

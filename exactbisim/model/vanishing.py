@@ -12,10 +12,11 @@ from fractions import Fraction
 from flint import acb, arb, ctx, fmpz
 
 from exactbisim.model.exact import to_fmpq
-from exactbisim.model.forms import Atom, Form, Monomial, Sum
+from exactbisim.model.forms import Atom, Form, Monomial, Sum, TooLarge
 from exactbisim.model.intervals import length
 
 MAX_PRECISION = 50_000
+MAX_ADDITIONS = 20_000
 MAX_ORDER = 10**6  # of a root
 
 
@@ -83,6 +84,8 @@ def _whole_roots_expanded(terms: Sum) -> Sum:
     while any(base.kind == "root" and not 0 < e < 1 for monomial, _ in terms for base, e in monomial):
         total = Form.of(0)
         for monomial, coefficient in terms:
+            if len(terms) * len(total.top) > MAX_ADDITIONS:
+                raise TooLarge
             term = Form.of(coefficient, *((base, e % 1 if base.kind == "root" else e) for base, e in monomial))
             total += math.prod((base.of ** math.floor(e) for base, e in monomial if base.kind == "root"), start=term)
         terms = total.top

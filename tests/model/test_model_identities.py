@@ -29,6 +29,7 @@ IDENTITIES = {
     "(1 + pi)/(2 + 2*pi)": F(1, 2),
     "abs(1 - sqrt(2)) - sqrt(2)": -1,
     "exp(-log(2))": F(1, 2),
+    "exp(35*log(0.9))": F(9, 10) ** 35,
     "exp(log(1 + pi)) - pi": 1,
     "log(exp(2)*sqrt(exp(1)))": F(5, 2),
     "log(6) - log(2) - log(3)": 0,
@@ -55,6 +56,8 @@ NEARLY_RATIONAL = [
     "(1 - cos(pi/7))^300",
     "(sqrt(2 + sqrt(2)) - 1.85)^100",
     "asin(1/2 + exp(-400))/pi",
+    "exp(-99999)*(1 + pi)^30*(1 + log(2))^30*sqrt(1 + log(3))^60",
+    "log((2^9999*exp(-6931))^6)*exp(-99999)",
 ]
 
 
