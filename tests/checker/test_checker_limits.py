@@ -30,6 +30,13 @@ def many_states():
     return connected(";".join(["0 " * 60] * 60), "0 " * 60, norm={"kind": "quadratic", "P": P}, gamma="1/2")
 
 
+def long_sum():
+    steps = link("periodic", *[(0, 1)] * 5000, period=1)
+    return with_entry(
+        connected(";".join(["0 " * 20] * 20), "0; 1", steps, B=";".join("1" * 20), gamma="1/2"), "B", LONG
+    )
+
+
 def many_differences():
     U = ";".join(str(i * i) for i in range(9000))
     return cells(10**9, U=U, blocks=[[[0]], [[u] for u in range(1, 9000)]], branches=[[0]])
@@ -41,6 +48,13 @@ def many_branches():
     certificate = cells("1/2", depth=9, blocks=blocks, pairs=list(range(-pairs, 0)), branches=[[0, 0, 0]] * pairs)
     certificate["claim"]["radius"] = f"{LONG}/{3**9 // 2}"
     return with_entry(certificate, "B", LONG)
+
+
+def deep_branches():
+    """A full tree whose numbers are short at its root and long at its leaves."""
+    size = 3**11 // 2
+    branches = [[-1 - child if child < size else 0 for child in range(3 * i + 1, 3 * i + 4)] for i in range(size)]
+    return with_entry(cells("1/2", depth=12, pairs=[-1], branches=branches), "A", f"1/{LONG[:2000]}")
 
 
 def many_cases():
@@ -70,6 +84,7 @@ ABSURD = {
     "a long number to a power": lambda: with_entry(
         connected("1/2", "0; 1", link("periodic", *[(0, 1)] * 2000, period=1), norm=l1(1)), "A", f"1/{LONG[:9999]}"
     ),
+    "a long number in a long sum": long_sum,
     "states": many_states,
     "a wide box": lambda: drawing("0 0 9000000 1"),
     "many boxes": lambda: drawing(";".join(["0 0 100000 1"] * 200)),
@@ -100,7 +115,7 @@ def test_it_is_refused_at_once(what):
     assert refusal(ABSURD[what](), 500) == "limit"
 
 
-@pytest.mark.parametrize("make", [many_branches, many_cases])
+@pytest.mark.parametrize("make", [many_branches, deep_branches, many_cases])
 def test_what_waits_to_be_checked_counts_as_memory(make):
     assert refusal(make(), 500_000) == "limit"
 
