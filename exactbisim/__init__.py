@@ -6,18 +6,18 @@ The public API is `__all__`. Everything else may change without notice.
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from exactbisim.certificate.checking import check, load_bisimulation
-from exactbisim.certificate.machine import Machine
-from exactbisim.certification.result import Result
-from exactbisim.certification.run import certify
+from exactbisim.api.certify import certify
+from exactbisim.api.check import check, load_bisimulation
+from exactbisim.api.result import Result
 from exactbisim.errors import ExactbisimError, InputError, InvalidCertificate, Undecided
+from exactbisim.machine.base import Machine
 from exactbisim.model.system import System
 from exactbisim.readers.load import load
 
 if TYPE_CHECKING:
+    from exactbisim.api.verify import Verification, verify
     from exactbisim.figures.plotting import plot
     from exactbisim.oracle.cases import OracleCase, load_oracle_cases, oracle_cases
-    from exactbisim.verification import Verification, verify
 
 __all__ = [
     "ExactbisimError",
@@ -42,11 +42,11 @@ __all__ = [
 # These are imported when first used, so that the main job does not wait for them.
 _HOMES = {
     "OracleCase": "oracle.cases",
-    "Verification": "verification",
+    "Verification": "api.verify",
     "load_oracle_cases": "oracle.cases",
     "oracle_cases": "oracle.cases",
     "plot": "figures.plotting",
-    "verify": "verification",
+    "verify": "api.verify",
 }
 
 

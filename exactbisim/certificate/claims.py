@@ -5,9 +5,9 @@ from flint import fmpq_mat
 from exactbisim.certificate.record import Record
 from exactbisim.model.numbers import text
 from exactbisim.search.decide import Connected, Separated
-from exactbisim.search.norms import Quadratic
-from exactbisim.search.paper import Bounds
-from exactbisim.search.transform import Transform
+from exactbisim.search.linalg.norms import Quadratic
+from exactbisim.search.paper.loop import Bounds
+from exactbisim.search.paper.transform import Transform
 from exactbisim.search.witness import CoverSet, Link, Norm
 
 

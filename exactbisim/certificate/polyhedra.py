@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
-from exactbisim.certificate.machine import Machine
+from exactbisim.machine.base import Machine
 from exactbisim.model.numbers import Vector, from_text, matrix_text, text
 from exactbisim.readers.partition import Inequality, Union, class_of
 from exactbisim.search.polyhedra.decide import Irregularity, Proof, Steps

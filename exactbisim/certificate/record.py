@@ -8,7 +8,7 @@ from typing import Any
 from exactbisim.checker.main import check_certificate, read_certificate
 from exactbisim.checker.reading import Rejected
 from exactbisim.errors import InputError, InvalidCertificate
-from exactbisim.model.enclosure import Enclosure
+from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.model.system import System, definition, is_plain
 
 Record = dict[str, Any]

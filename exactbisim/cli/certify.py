@@ -39,9 +39,9 @@ def command(
     SYSTEM is a .toml, .json, .mat, .npz, .m or .ifs file. Exit codes: 0 separated; 1 connected, unstable or marginal;
     3 undecided, or fewer classes than were asked for.
     """
-    from exactbisim.certification.report import report_text
-    from exactbisim.certification.run import Attempt, request_of
-    from exactbisim.search.budget import budget_of
+    from exactbisim.api.certify import Attempt, request_of
+    from exactbisim.api.report import report_text
+    from exactbisim.budget import budget_of
 
     check_output(output, system)
     request, model = request_of(method, classes, gamma, transform), read(system)

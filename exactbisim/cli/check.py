@@ -23,7 +23,7 @@ def command(certificate: str, system: str | None, read: "Callable[[str], System]
 
     Exit codes: 0 valid, 1 invalid, 2 unreadable or past the checker's limits.
     """
-    from exactbisim.certificate.checking import opened
+    from exactbisim.api.check import opened
 
     try:
         record, statement = opened(certificate, None if system is None else read(system))

@@ -22,12 +22,12 @@ def command(claim: str, output: str | None, tolerance: str, timeout: float, as_j
     CLAIM is a TOML or JSON file with the system, T, epsilon or gamma, and what the program returned. Exit codes:
     0 right, or off only by rounding; 1 wrong or refuted; 3 undecided.
     """
+    from exactbisim.budget import budget_of
     from exactbisim.crosscheck.report import report_text, summary
     from exactbisim.crosscheck.run import crosscheck
     from exactbisim.readers.claim import read_claim
     from exactbisim.readers.document import located
     from exactbisim.readers.tolerance import MOST_FOR_CLAIMS, read_tolerance
-    from exactbisim.search.budget import budget_of
 
     allowed, given = read_tolerance(tolerance, MOST_FOR_CLAIMS), read_claim(claim)
     check_output(output, claim, *given.sources)

@@ -22,7 +22,7 @@ def command(certificate: str, points: tuple[str, ...], timeout: float, as_json: 
     A POINT is one argument, such as 1,0 or "[1/2 -0.3]". Exit codes: 0 every point is in a class, 1 some point is in
     none, 3 some point could not be decided.
     """
-    from exactbisim.certificate.checking import load_bisimulation
+    from exactbisim.api.check import load_bisimulation
     from exactbisim.model.entries import exact_vector
     from exactbisim.model.numbers import text
 

@@ -19,9 +19,9 @@ def command(partition: str, output: str | None, timeout: float, as_json: bool) -
     PARTITION is a TOML or JSON file with a system and its classes, each a union of polyhedra. One class alone is
     tested for invariance. Exit codes: 0 holds, 1 refuted, 3 undecided.
     """
+    from exactbisim.api.verify import verify_within
+    from exactbisim.budget import budget_of
     from exactbisim.readers.partition import read_partition
-    from exactbisim.search.budget import budget_of
-    from exactbisim.verification import verify_within
 
     given = read_partition(partition)
     check_output(output, partition, *given.sources)

@@ -8,13 +8,13 @@ from typing import Literal
 
 from flint import fmpq, fmpq_mat
 
-from exactbisim.certificate.membership import is_shorter
 from exactbisim.crosscheck.values import Blocks
+from exactbisim.machine.membership import is_shorter
 from exactbisim.model.exact import to_fraction
 from exactbisim.model.numbers import exponent
 from exactbisim.search.dynamics import Dynamics
-from exactbisim.search.linear import is_zero, part, root_above
-from exactbisim.search.transform import Transform
+from exactbisim.search.linalg.exact import is_zero, part, root_above
+from exactbisim.search.paper.transform import Transform
 from exactbisim.search.witness import Word
 
 GRAIN = 2**120

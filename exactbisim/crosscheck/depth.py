@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 from flint import fmpq
 
+from exactbisim.budget import Budget, OutOfTime
 from exactbisim.crosscheck.values import Gap, Values
-from exactbisim.search.budget import Budget, OutOfTime
-from exactbisim.search.paper import Bounds
+from exactbisim.search.paper.loop import Bounds
 
 
 @dataclass(frozen=True)

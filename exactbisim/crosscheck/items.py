@@ -7,18 +7,18 @@ from typing import Literal
 
 from flint import fmpq
 
-from exactbisim.certificate.machine import Machine
+from exactbisim.budget import Budget, OutOfTime
 from exactbisim.crosscheck.classes import Classes
 from exactbisim.crosscheck.depth import Scan, Trial
 from exactbisim.crosscheck.points import Locator
 from exactbisim.crosscheck.values import OUT_OF_TIME, Gap, Values
 from exactbisim.errors import Undecided
+from exactbisim.machine.base import Machine
 from exactbisim.model.exact import to_flint, to_fmpq, to_fraction
 from exactbisim.model.numbers import approximate, readable
 from exactbisim.readers.claim import Claim, Point
-from exactbisim.search.budget import Budget, OutOfTime
-from exactbisim.search.paper import Bounds
-from exactbisim.search.transform import Transform
+from exactbisim.search.paper.loop import Bounds
+from exactbisim.search.paper.transform import Transform
 
 Status = Literal["right", "rounding", "wrong", "undecided"]
 Kind = Literal["hypothesis", "values", "test", "first-k", "transitions", "points"]

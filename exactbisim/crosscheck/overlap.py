@@ -15,12 +15,12 @@ from operator import add, mul, sub
 import numpy as np
 from flint import fmpq, fmpq_mat
 
-from exactbisim.certificate.membership import is_shorter
+from exactbisim.budget import Budget
 from exactbisim.crosscheck.classes import Classes, Counterexample, norming, shortened
 from exactbisim.crosscheck.values import Gap
-from exactbisim.search.budget import Budget
-from exactbisim.search.distance import Direction
-from exactbisim.search.linear import Array, from_floats, integers, stack, to_floats
+from exactbisim.machine.membership import is_shorter
+from exactbisim.search.linalg.exact import Array, from_floats, integers, stack, to_floats
+from exactbisim.search.paper.distance import Direction
 from exactbisim.search.witness import Cut, Forest, Obstacle, Step
 
 ANGLES = 64  # of the polygon that stands for a disc in the linear program

@@ -5,12 +5,12 @@ from functools import cached_property
 
 from flint import fmpq_mat
 
-from exactbisim.certificate.membership import Membership, is_shorter
+from exactbisim.budget import Budget
 from exactbisim.crosscheck.classes import Classes
 from exactbisim.errors import Undecided
-from exactbisim.model.enclosure import Enclosure
+from exactbisim.machine.membership import Membership, is_shorter
+from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.model.exact import to_matrix
-from exactbisim.search.budget import Budget
 from exactbisim.search.dynamics import Dynamics
 from exactbisim.search.witness import Word
 

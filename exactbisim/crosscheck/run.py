@@ -6,8 +6,9 @@ from functools import cached_property
 
 from flint import fmpq
 
-from exactbisim.certificate.checking import machine_of
-from exactbisim.certification.run import Attempt
+from exactbisim.api.certify import Attempt
+from exactbisim.api.check import machine_of
+from exactbisim.budget import Budget, OutOfTime
 from exactbisim.crosscheck import items
 from exactbisim.crosscheck.classes import Classes
 from exactbisim.crosscheck.depth import Scan, scan, trial
@@ -17,9 +18,8 @@ from exactbisim.crosscheck.verdict import Judgement, judge_classes
 from exactbisim.model.exact import to_fmpq, to_fraction
 from exactbisim.model.numbers import round_down
 from exactbisim.readers.claim import MAX_DEPTH, Claim
-from exactbisim.search.budget import Budget, OutOfTime
 from exactbisim.search.decide import Request
-from exactbisim.search.partition import Partitions
+from exactbisim.search.paper.partition import Partitions
 from exactbisim.search.witness import Obstacle
 
 RADIUS_DIGITS = 30

@@ -8,18 +8,18 @@ from functools import cached_property
 
 from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
 
+from exactbisim.budget import Budget, OutOfTime
 from exactbisim.errors import InputError
 from exactbisim.model.exact import midpoint, to_flint, to_fmpq
 from exactbisim.readers.claim import Claim
 from exactbisim.readers.tolerance import CANCELLATION as SHARE_OF_TERMS
-from exactbisim.search.budget import Budget, OutOfTime
-from exactbisim.search.distance import Levels
 from exactbisim.search.dynamics import Dynamics
-from exactbisim.search.linear import absolute, largest_row_sum, log2, part, root_above
-from exactbisim.search.paper import Bounds
-from exactbisim.search.partition import Partitions
-from exactbisim.search.stability import spectrum
-from exactbisim.search.transform import Transform
+from exactbisim.search.linalg.exact import absolute, largest_row_sum, log2, part, root_above
+from exactbisim.search.linalg.stability import spectrum
+from exactbisim.search.paper.distance import Levels
+from exactbisim.search.paper.loop import Bounds
+from exactbisim.search.paper.partition import Partitions
+from exactbisim.search.paper.transform import Transform
 from exactbisim.search.witness import Step
 
 Blocks = list[list[int]]

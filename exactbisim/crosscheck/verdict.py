@@ -7,6 +7,7 @@ from typing import Literal
 
 from flint import fmpq_mat
 
+from exactbisim.budget import Budget, OutOfTime
 from exactbisim.certificate.claims import bisimulation_claim
 from exactbisim.certificate.polyhedra import claim_and_proof
 from exactbisim.certificate.record import Record, accept, envelope
@@ -18,10 +19,9 @@ from exactbisim.errors import InvalidCertificate
 from exactbisim.model.exact import to_flint, to_matrix
 from exactbisim.model.system import System
 from exactbisim.readers.partition import Hull, Union
-from exactbisim.search.budget import Budget, OutOfTime
 from exactbisim.search.decide import Separated
-from exactbisim.search.linear import row_basis, stack
-from exactbisim.search.partition import as_words
+from exactbisim.search.linalg.exact import row_basis, stack
+from exactbisim.search.paper.partition import as_words
 from exactbisim.search.polyhedra.decide import decide
 from exactbisim.search.polyhedra.hull import facets
 from exactbisim.search.polyhedra.refutation import Refutation

@@ -6,11 +6,11 @@ import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
-from exactbisim.certificate.checking import machine_of, opened
-from exactbisim.certificate.machine import Machine
+from exactbisim.api.check import machine_of, opened
 from exactbisim.certificate.record import Record
 from exactbisim.checker.main import MAX_BYTES
 from exactbisim.errors import InputError
+from exactbisim.machine.base import Machine
 
 MAX_NAME = 200
 

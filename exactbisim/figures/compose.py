@@ -10,7 +10,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import TextToPath
 from matplotlib.transforms import Bbox
 
-from exactbisim.certificate.checking import machine_of
+from exactbisim.api.check import machine_of
 from exactbisim.certificate.record import Record
 from exactbisim.errors import InputError
 from exactbisim.figures.cells import MAX_REFINEMENTS, draw_classes, draw_zoom

@@ -8,9 +8,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, MaxNLocator
 
-from exactbisim.certificate.checking import system_of
+from exactbisim.api.certify import certify
+from exactbisim.api.check import system_of
 from exactbisim.certificate.record import Record
-from exactbisim.certification.run import certify
 from exactbisim.errors import InputError, Undecided
 from exactbisim.figures.panel import Panel
 from exactbisim.figures.scene import is_uncertain

@@ -10,10 +10,10 @@ from matplotlib.patches import Circle, FancyArrowPatch
 from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
-from exactbisim.certificate.machine import Machine
 from exactbisim.figures.panel import Panel
 from exactbisim.figures.series import Floats
 from exactbisim.figures.style import INK, PALETTE, SMALL, colour, counted, printable
+from exactbisim.machine.base import Machine
 from exactbisim.model.numbers import approximate, exponent, readable
 
 MAX_NODES = 8

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from exactbisim.certificate.checking import Certificate, opened
-from exactbisim.certification.result import Result
+from exactbisim.api.check import Certificate, opened
+from exactbisim.api.result import Result
+from exactbisim.api.verify import Verification
 from exactbisim.errors import InputError
 from exactbisim.figures.request import request_of
-from exactbisim.verification import Verification
 
 if TYPE_CHECKING:
     from exactbisim.figures.style import Sheet

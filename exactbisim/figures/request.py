@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Real
 
+from exactbisim.budget import budget_of
 from exactbisim.certificate.record import Record
 from exactbisim.errors import InputError
 from exactbisim.figures.frame import Plane, plane_of
 from exactbisim.model.entries import exact_number
 from exactbisim.model.limits import quoted
 from exactbisim.model.numbers import text
-from exactbisim.search.budget import budget_of
 
 VIEWS = ("classes", "zoom", "machine", "distances")
 COLUMN, PAGE = 3.5, 7.16  # inches: one column of a two-column journal, and both

@@ -6,12 +6,12 @@ from fractions import Fraction
 
 import numpy as np
 
-from exactbisim.certificate.checking import system_of
+from exactbisim.api.check import system_of
 from exactbisim.certificate.record import Record
 from exactbisim.figures.frame import Scale, scales_around
 from exactbisim.figures.outlines import Sum
 from exactbisim.figures.series import LEAST_TERMS, Floats, Series
-from exactbisim.model.enclose import has_tolerances
+from exactbisim.model.enclosure.of_system import has_tolerances
 
 Words = Sequence[Sequence[int]]
 

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from exactbisim.certificate.record import Record
 from exactbisim.figures.frame import Plane
-from exactbisim.model.enclosure import Enclosure
+from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.model.exact import identity, midpoint, to_flint, to_fmpq, to_fraction
 from exactbisim.model.numbers import Vector, from_text, matrix_from_text
 

@@ -13,11 +13,11 @@ from functools import lru_cache
 from typing import Any, TypeAlias, TypeVar
 
 from exactbisim.errors import InputError
-from exactbisim.model.expression import NUMBER, from_decimal, parse, plain
+from exactbisim.model.expressions.literal import split_rows
+from exactbisim.model.expressions.parser import NUMBER, from_decimal, parse, plain
+from exactbisim.model.expressions.terms import fold, fold_complex
 from exactbisim.model.limits import MAX_ENTRIES, Refusal, at_most, bounded, quoted
-from exactbisim.model.literal import split_rows
 from exactbisim.model.numbers import Matrix, Vector
-from exactbisim.model.terms import fold, fold_complex
 
 Entry: TypeAlias = Fraction | str
 Entries: TypeAlias = tuple[tuple[Entry, ...], ...]
@@ -62,7 +62,7 @@ class Reader:
         if isinstance(value, numbers.Rational) or type(value).__name__ in ("fmpz", "fmpq"):
             return bounded(Fraction(int(value.numerator), int(value.denominator)))
         if type(value).__name__ == "arb":
-            from exactbisim.model.intervals import text_from_ball
+            from exactbisim.model.expressions.intervals import text_from_ball
 
             return _from_text(text_from_ball(value))
         if isinstance(value, numbers.Real) and hasattr(value, "as_integer_ratio"):

@@ -7,7 +7,7 @@ from typing import Any
 
 import sympy
 
-from exactbisim.model.expression import FUNCTIONS, NAME, Node, Tree, decimal, from_decimal, parse
+from exactbisim.model.expressions.parser import FUNCTIONS, NAME, Node, Tree, decimal, from_decimal, parse
 from exactbisim.model.limits import MAX_BITS, MAX_EXPRESSION, MAX_NESTING, Refusal, bounded, quoted, too_long
 from exactbisim.model.numbers import text
 

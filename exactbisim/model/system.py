@@ -11,10 +11,10 @@ from typing import Any, TypeAlias
 from exactbisim.errors import InputError
 from exactbisim.model import shapes, statespace
 from exactbisim.model.entries import Entries, Entry, Reader, convert, counted, placed
-from exactbisim.model.expression import NAME, parse, plain
+from exactbisim.model.expressions.parser import NAME, parse, plain
+from exactbisim.model.expressions.terms import Term, Value, fold, lower_bound
 from exactbisim.model.limits import MAX_PARAMETERS, at_most, quoted
 from exactbisim.model.numbers import text
-from exactbisim.model.terms import Term, Value, fold, lower_bound
 
 TIMES = ("discrete", "continuous")
 Values: TypeAlias = tuple[tuple[Value, ...], ...]

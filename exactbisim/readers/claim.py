@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from exactbisim.errors import InputError
-from exactbisim.model.enclose import enclose
-from exactbisim.model.enclosure import Enclosure
+from exactbisim.model.enclosure.box import Enclosure
+from exactbisim.model.enclosure.of_system import enclose
 from exactbisim.model.entries import counted, exact_matrix, exact_number, exact_vector, gaussian_matrix, rows_of
 from exactbisim.model.limits import quoted
 from exactbisim.model.numbers import Matrix, Vector, readable

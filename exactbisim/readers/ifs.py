@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from exactbisim.errors import InputError
 from exactbisim.model.entries import exact_number
-from exactbisim.model.expression import NUMBER, plain
+from exactbisim.model.expressions.parser import NUMBER, plain
 from exactbisim.model.limits import MAX_INPUTS, at_most, quoted
 from exactbisim.readers.workspace import Found, listing
 

@@ -97,7 +97,7 @@ def _read_text(text: str, suffix: str, entry: str | None) -> Found:
 
         return read_ifs(text, entry)
     if suffix == ".m":
-        from exactbisim.readers.script import read_script
+        from exactbisim.readers.matlab.script import read_script
 
         return read_script(text)
     keys = system_keys(parse_table(text, prefer_json=suffix == ".json"))

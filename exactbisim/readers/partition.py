@@ -11,14 +11,14 @@ from pathlib import Path
 from typing import Any
 
 from exactbisim.errors import InputError
-from exactbisim.model.enclose import enclose
-from exactbisim.model.enclosure import Enclosure
+from exactbisim.model.enclosure.box import Enclosure
+from exactbisim.model.enclosure.of_system import enclose
 from exactbisim.model.entries import Reader, convert, counted, placed, rows_of, width
-from exactbisim.model.expression import Node, Tree, parse, plain
+from exactbisim.model.expressions.parser import Node, Tree, parse, plain
+from exactbisim.model.expressions.terms import apply
 from exactbisim.model.limits import MAX_TEXT_BYTES, Refusal, bounded, quoted
 from exactbisim.model.numbers import Matrix, Vector
 from exactbisim.model.system import System
-from exactbisim.model.terms import apply
 from exactbisim.readers.document import check_header, decode, located, parse_document, read_bytes, system_from_document
 from exactbisim.readers.load import load
 

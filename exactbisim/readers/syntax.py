@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from exactbisim.errors import InputError
-from exactbisim.model.expression import decimal, plain
+from exactbisim.model.expressions.parser import decimal, plain
 from exactbisim.model.limits import MAX_DIGITS, MAX_NESTING, Refusal, quoted, too_long
 
 _KEPT = r'''"""(?:[^\\]|\\.)*?"""|\'\'\'.*?\'\'\'|"(?:[^"\\\n]|\\.)*+"?|'[^'\n]*+'?|\#[^\n]*+'''

@@ -7,18 +7,25 @@ from itertools import combinations
 
 from flint import fmpq
 
-from exactbisim.model.enclosure import Enclosure
-from exactbisim.search.budget import Budget, OutOfTime
+from exactbisim.budget import Budget, OutOfTime
+from exactbisim.model.enclosure.box import Enclosure
+from exactbisim.search.apart.pairs import Pair, Pairs
 from exactbisim.search.dynamics import Dynamics
-from exactbisim.search.linear import is_zero
-from exactbisim.search.links import holds_exactly
-from exactbisim.search.meeting import GRIDS, Meetings
-from exactbisim.search.pairs import Pair, Pairs
-from exactbisim.search.paper import PaperResult, PaperRun, Row
-from exactbisim.search.sharp import STRADDLES, deeper, first_level, refinement_obstacle, refinements_for, stable_norms
-from exactbisim.search.stability import spectrum, unstable_box_verdict
-from exactbisim.search.survey import Survey
-from exactbisim.search.transform import Complex, Transform, paper_norm
+from exactbisim.search.linalg.exact import is_zero
+from exactbisim.search.linalg.stability import spectrum, unstable_box_verdict
+from exactbisim.search.paper.loop import PaperResult, PaperRun, Row
+from exactbisim.search.paper.transform import Complex, Transform, paper_norm
+from exactbisim.search.sharp.classes import (
+    STRADDLES,
+    deeper,
+    first_level,
+    refinement_obstacle,
+    refinements_for,
+    stable_norms,
+)
+from exactbisim.search.sharp.pieces import Survey
+from exactbisim.search.touching.contacts import GRIDS, Meetings
+from exactbisim.search.touching.determinants import holds_exactly
 from exactbisim.search.witness import Blocks, Cells, Link, Norm, Obstacle, TooWide
 
 

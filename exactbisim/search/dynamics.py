@@ -6,9 +6,9 @@ from operator import sub
 
 from flint import fmpq, fmpq_mat, nmod_mat
 
-from exactbisim.model.enclosure import Enclosure
+from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.model.exact import identity, to_flint
-from exactbisim.search.linear import absolute, integers, is_zero, log2, part, row_basis, stack
+from exactbisim.search.linalg.exact import absolute, integers, is_zero, log2, part, row_basis, stack
 from exactbisim.search.witness import Step
 
 

@@ -10,7 +10,7 @@ from typing import TypeAlias
 
 from exactbisim.errors import InputError
 from exactbisim.model.entries import exact_number
-from exactbisim.model.expression import NAME, plain
+from exactbisim.model.expressions.parser import NAME, plain
 from exactbisim.model.limits import at_most, quoted
 from exactbisim.model.numbers import text
 

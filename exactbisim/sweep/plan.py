@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from exactbisim.certification.run import request_of
+from exactbisim.api.certify import request_of
 from exactbisim.errors import InputError
 from exactbisim.model.entries import Entry, exact_number, gaussian_matrix
-from exactbisim.model.expression import parse
+from exactbisim.model.expressions.parser import parse
 from exactbisim.model.limits import quoted
 from exactbisim.model.numbers import matrix_text, text
 from exactbisim.model.system import System, definition, with_values

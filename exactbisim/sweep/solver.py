@@ -9,10 +9,10 @@ import threading
 from contextlib import suppress
 from typing import TypeAlias
 
+from exactbisim.api.certify import Attempt
+from exactbisim.budget import budget_of
 from exactbisim.certificate.record import dumps
-from exactbisim.certification.run import Attempt
 from exactbisim.errors import InputError
-from exactbisim.search.budget import budget_of
 from exactbisim.sweep.grid import Point
 from exactbisim.sweep.outcome import Answer, Outcome, failed, timed_out
 from exactbisim.sweep.plan import Plan

@@ -36,11 +36,11 @@ def draw(n, q, rho, seed):
 def separated_case(n, q, rho):
     """The first draw that is separated, with the T and γ that exactbisim would choose, for the baseline to use."""
     import exactbisim as eb
+    from exactbisim.budget import Budget
     from exactbisim.model.exact import to_flint
-    from exactbisim.search.budget import Budget
-    from exactbisim.search.linear import to_floats
-    from exactbisim.search.stability import spectrum
-    from exactbisim.search.transform import paper_norm
+    from exactbisim.search.linalg.exact import to_floats
+    from exactbisim.search.linalg.stability import spectrum
+    from exactbisim.search.paper.transform import paper_norm
 
     for seed in count():
         system = draw(n, q, rho, seed)

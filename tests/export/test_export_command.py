@@ -12,7 +12,7 @@ import networkx
 import pytest
 from export.exported import STORED, record
 
-from exactbisim.certificate.checking import machine_of
+from exactbisim.api.check import machine_of
 
 EXAMPLE = STORED["example4-25"]
 FORMS = ["latex", "smt2", "dot", "graphml"]

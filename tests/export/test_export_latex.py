@@ -15,7 +15,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sympy import I, Matrix, Rational
 
-from exactbisim.certificate.checking import machine_of
+from exactbisim.api.check import machine_of
 from exactbisim.export.latex.document import latex
 from exactbisim.export.latex.numbers import chain, exact
 

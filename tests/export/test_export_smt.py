@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 from export.exported import record, source
 
-from exactbisim.certificate.checking import machine_of
+from exactbisim.api.check import machine_of
 from exactbisim.errors import InputError
 from exactbisim.export.smt.query import smt2
 from exactbisim.export.smt.terms import number

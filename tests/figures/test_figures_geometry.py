@@ -14,7 +14,7 @@ from exactbisim.figures import cells, series
 from exactbisim.figures.frame import Scale, plane_of
 from exactbisim.figures.scene import scene_of, window_of
 from exactbisim.figures.shadows import dot, extremes, point_in, shadow
-from exactbisim.model.enclosure import Enclosure
+from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.readers.partition import Inequality
 
 CROSS = [[1, 0], [-1, 0], [0, 1], [0, -1], [0, 0]]

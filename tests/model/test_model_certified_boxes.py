@@ -7,7 +7,7 @@ from fractions import Fraction as F
 import pytest
 
 import exactbisim as eb
-from exactbisim.model.enclosure import Enclosure
+from exactbisim.model.enclosure.box import Enclosure
 
 
 @pytest.mark.parametrize("method", ["sharp", "paper"])

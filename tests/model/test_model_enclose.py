@@ -9,8 +9,8 @@ import mpmath
 import pytest
 
 from exactbisim.errors import InputError, Undecided
-from exactbisim.model.enclose import contains, enclose
-from exactbisim.model.enclosure import Enclosure, Radii
+from exactbisim.model.enclosure.box import Enclosure, Radii
+from exactbisim.model.enclosure.of_system import contains, enclose
 from exactbisim.model.system import System, with_values
 
 

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from exactbisim.errors import InputError
-from exactbisim.model.enclose import contains, enclose
+from exactbisim.model.enclosure.of_system import contains, enclose
 from exactbisim.model.entries import exact_matrix, exact_number, exact_vector, gaussian_matrix
 from exactbisim.model.symbolic import to_sympy
 from exactbisim.model.system import System, definition

@@ -7,11 +7,11 @@ import mpmath as mp
 import pytest
 
 import exactbisim as eb
-from exactbisim.model.expression import parse
-from exactbisim.model.forms import TooLarge
-from exactbisim.model.identities import _form, is_equal
+from exactbisim.model.expressions.forms import TooLarge
+from exactbisim.model.expressions.identities import _form, is_equal
+from exactbisim.model.expressions.parser import parse
+from exactbisim.model.expressions.terms import Term, fold
 from exactbisim.model.limits import Refusal
-from exactbisim.model.terms import Term, fold
 
 IDENTITIES = {
     "cos(pi/7) - cos(2*pi/7) + cos(3*pi/7)": F(1, 2),

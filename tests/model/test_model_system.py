@@ -17,7 +17,7 @@ import scipy.sparse
 import sympy
 
 from exactbisim.errors import InputError
-from exactbisim.model.enclose import enclose, has_tolerances
+from exactbisim.model.enclosure.of_system import enclose, has_tolerances
 from exactbisim.model.system import System, definition, is_plain, with_values
 
 A = [[0.25, -0.15], [0.0, 0.1]]
@@ -176,7 +176,8 @@ def test_with_values():
 def test_common_systems_load_no_heavy_library(tmp_path):
     (tmp_path / "s.toml").write_text('A = "-sqrt(3)/2"\nU = [0, "1 +/- 0.1"]\ntime = "continuous"\ndt = 0.1')
     program = (
-        "import sys; from exactbisim.readers.load import load; from exactbisim.model.enclose import enclose;"
+        "import sys; from exactbisim.readers.load import load;"
+        "from exactbisim.model.enclosure.of_system import enclose;"
         "enclose(load('s.toml')); print(*sorted({'sympy', 'scipy', 'flint'} & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path, text=True).strip() == "flint"

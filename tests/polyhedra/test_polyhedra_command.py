@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from exactbisim.api.verify import verify
 from exactbisim.errors import InputError
 from exactbisim.readers.partition import read_partition
 from exactbisim.search.polyhedra.feasibility import Feasibility
-from exactbisim.verification import verify
 
 ROOT = Path(__file__).parents[2]
 CLASSES, FROZEN = ROOT / "proofs" / "classes", ROOT / "tests" / "frozen"

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import pytest
 
+from exactbisim.api.verify import verify
 from exactbisim.checker.main import check_certificate
 from exactbisim.readers.partition import class_of, lies_in, read_partition
-from exactbisim.verification import verify
 
 CLASSES = Path(__file__).parents[2] / "proofs" / "classes"
 HOLD = {

@@ -9,13 +9,13 @@ import z3
 from hypothesis import given
 from hypothesis import strategies as st
 
+from exactbisim.api.verify import verify
+from exactbisim.budget import Budget
 from exactbisim.model.exact import to_column, to_flint, to_matrix
 from exactbisim.readers.partition import Hull, Inequality, lies_in
-from exactbisim.search.budget import Budget
 from exactbisim.search.polyhedra.feasibility import Feasibility
 from exactbisim.search.polyhedra.hull import facets
 from exactbisim.search.polyhedra.refutation import empty
-from exactbisim.verification import verify
 
 STILL = {"A": [[1, 0], [0, 1]], "U": [[0, 0]]}
 FAR = {"inequalities": "x1 > 100"}

@@ -10,7 +10,7 @@ from click.testing import CliRunner
 
 from exactbisim.cli.system_options import system_options
 from exactbisim.errors import InputError
-from exactbisim.model.enclose import enclose
+from exactbisim.model.enclosure.of_system import enclose
 from exactbisim.model.system import System, definition
 from exactbisim.readers.load import load
 

@@ -3,7 +3,6 @@
 from fractions import Fraction
 from typing import Any
 
-from exactbisim.certificate.cells import CellMachine
 from exactbisim.certificate.record import Record
 from exactbisim.checker.norms import TransformedNorm, moduli
 from exactbisim.checker.paper import bounds
@@ -13,6 +12,7 @@ from exactbisim.export.latex.markup import counted, indices, line, listed, point
 from exactbisim.export.latex.numbers import bound, chain, equals, exact, is_short, outward
 from exactbisim.export.latex.system import contraction, middle, norm_definition
 from exactbisim.export.latex.table import MAX_STATES, table
+from exactbisim.machine.cells import CellMachine
 from exactbisim.model.numbers import from_text
 
 MAX_BLOCKS = 12

@@ -9,7 +9,7 @@ from exactbisim.checker.plant import Plant
 from exactbisim.export.latex.markup import counted, escaped, fits, grid, line, listed, matrix, point, side_by_side
 from exactbisim.export.latex.numbers import bound, chain, equals, is_short
 from exactbisim.export.source import Source
-from exactbisim.model.enclosure import Enclosure
+from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.model.numbers import Matrix, matrix_from_text
 
 MAX_INPUTS = 16

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from exactbisim.certificate.machine import Machine
+from exactbisim.machine.base import Machine
 
 MAX_STATES = 32
 MAX_INPUTS = 16

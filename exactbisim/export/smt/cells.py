@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from fractions import Fraction
 from itertools import product
 
-from exactbisim.certificate.cells import norm_of
 from exactbisim.certificate.record import Record
 from exactbisim.errors import InputError
 from exactbisim.export.smt.terms import (
@@ -23,11 +22,12 @@ from exactbisim.export.smt.terms import (
     total,
     vector,
 )
-from exactbisim.model.enclosure import Enclosure
+from exactbisim.machine.cells import norm_of
+from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.model.exact import to_flint, to_matrix
 from exactbisim.model.numbers import Matrix, Vector, from_text, round_down, round_up
-from exactbisim.search.norms import Quadratic
-from exactbisim.search.transform import Transform
+from exactbisim.search.linalg.norms import Quadratic
+from exactbisim.search.paper.transform import Transform
 
 MAX_CELLS = 1024
 MAX_STATES = 6

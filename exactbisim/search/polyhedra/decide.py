@@ -7,10 +7,10 @@ from itertools import combinations, product
 from operator import mul
 from typing import TypeVar
 
-from exactbisim.model.enclosure import Enclosure
+from exactbisim.budget import Budget
+from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.model.numbers import Vector
 from exactbisim.readers.partition import Inequality, Polyhedron, Union, class_of, lies_in
-from exactbisim.search.budget import Budget
 from exactbisim.search.polyhedra import refutation
 from exactbisim.search.polyhedra.feasibility import Feasibility, Multipliers
 from exactbisim.search.polyhedra.refutation import Refutation, successor

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from math import gcd, isfinite, lcm
 
+from exactbisim.budget import Budget, OutOfTime
 from exactbisim.errors import InputError
 from exactbisim.model.numbers import Vector, from_text, text
 from exactbisim.readers.partition import Polyhedron
-from exactbisim.search.budget import Budget, OutOfTime
 
 Multipliers = tuple[tuple[int, int], ...]  # positions of inequalities, each with a positive weight
 

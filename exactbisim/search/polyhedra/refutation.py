@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from operator import mul
 from typing import Literal
 
-from exactbisim.model.enclosure import Enclosure
+from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.model.numbers import Vector
 from exactbisim.readers.partition import Polyhedron, Union, class_of, lies_in
 from exactbisim.search.polyhedra.feasibility import Multipliers

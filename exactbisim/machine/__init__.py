@@ -1,0 +1,1 @@
+"""The classes and their machine, read from a certificate."""

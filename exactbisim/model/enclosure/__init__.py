@@ -1,0 +1,1 @@
+"""Boxes of discrete-time systems, and the zero-order hold."""

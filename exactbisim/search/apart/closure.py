@@ -1,0 +1,63 @@
+"""The radius and the depth at which cells are closed under every input."""
+
+import math
+from bisect import bisect_left
+
+from flint import fmpq
+
+from exactbisim.budget import Budget
+from exactbisim.search.apart.cuts import Separation
+from exactbisim.search.dynamics import Dynamics
+from exactbisim.search.linalg.exact import log2, simplest, to_float
+from exactbisim.search.linalg.norms import stretch
+from exactbisim.search.witness import Blocks, Cells, Norm, Obstacle
+
+MAX_DEPTH = 10**7
+
+
+class Allowance:
+    """Closure needs ‖AᵏBu‖ ≤ rate·r − cost. Without a box, the rate is 1 − γ and the cost is 0."""
+
+    def __init__(self, dynamics: Dynamics, norm: Norm) -> None:
+        self.norm, self.rate, self.cost = norm, 1 - norm.gamma, fmpq(0)
+        if dynamics.is_box:
+            alpha = stretch(norm, dynamics.A_radius)
+            beta = norm.size_within(dynamics.error(dynamics.U, dynamics.U_radius))
+            self.rate, self.cost = self.rate - alpha, alpha * norm.size(dynamics.digits) / self.rate + beta
+
+    @property
+    def least_radius(self) -> fmpq:
+        """For rate > 0, which says that the whole box is stable."""
+        return self.cost / self.rate
+
+    def room(self, radius: fmpq) -> fmpq:
+        return self.rate * radius - self.cost
+
+
+def close_cells(dynamics: Dynamics, allowance: Allowance, blocks: Blocks, apart: Separation, budget: Budget) -> Cells:
+    """A short radius among those that the forest allows, and the least depth that suits it, or nearly."""
+    norm = allowance.norm
+    largest = apart.largest_radius(norm)
+    radius = simplest((largest + allowance.least_radius) / 2, largest)
+    room = allowance.room(radius)
+
+    def drift(terms: int) -> fmpq:
+        budget.tick()
+        return norm.size(dynamics.digits * dynamics.At**terms)
+
+    def steps_needed(size: fmpq) -> int:
+        """For γ^steps·size to fall safely below the room. The checker rounds, so a tie would not do."""
+        rate = -math.log1p(-to_float(1 - norm.gamma)) / math.log(2) if norm.gamma > fmpq(1, 2) else -log2(norm.gamma)
+        return math.ceil(min(2.0 * MAX_DEPTH, (log2(size / room) + 0.01) / max(rate, 1e-12))) if size > room else 0
+
+    # Exact powers give the least depth, but their numbers grow, so past `exact` terms γ does the rest.
+    exact = max(
+        dynamics.n, min(256, 2 * 10**7 // (dynamics.n**2 * (dynamics.A.numer_denom()[1].bit_length() + 64) * 8))
+    )
+    terms = max(1, min(exact, steps_needed(drift(0))))
+    depth = terms + steps_needed(drift(terms))
+    if depth == terms:
+        depth = terms = bisect_left(range(terms), True, 1, key=lambda k: drift(k) <= room)
+    if depth > MAX_DEPTH:
+        raise Obstacle(f"the pieces are apart, but a mode is so slow that the depth would pass the limit {MAX_DEPTH}")
+    return Cells(norm, max(depth, apart.depth), radius, terms, blocks, apart.forest)

@@ -1,0 +1,190 @@
+"""Coordinates in which the rest of a pair of words looks the same at every level.
+
+At level j the rest of two words adds a point of Z_j = Σ_{i≥j} AⁱΔ, which spans V_j = AʲV (V: the reachable subspace).
+The V_j shrink until some level ν, from which on A is invertible on them. So there are ν + 1 stages. Before the last
+a partial difference is held as it is; in the last it is multiplied by A⁻¹ at each level, so that it always faces Z_ν.
+Each stage has a frame in which its Z is about round, whatever the scaling of the system.
+"""
+
+import math
+from decimal import Decimal
+from functools import cached_property
+from operator import mul
+
+import numpy as np
+from flint import fmpq, fmpq_mat
+
+from exactbisim.budget import Budget
+from exactbisim.model.exact import identity
+from exactbisim.search.apart.hull import Hull, lengths
+from exactbisim.search.dynamics import Dynamics
+from exactbisim.search.linalg.exact import (
+    HUGE,
+    Array,
+    integers,
+    part,
+    pivots,
+    row_basis,
+    spectral_norm,
+    stack,
+    to_float,
+    to_floats,
+)
+from exactbisim.search.linalg.lyapunov import first_precision, gramian, near_inverse, whitening
+
+# 64 directions of the plane, coarse ones first.
+FAN = np.pi * np.array([int(f"{i:06b}"[::-1], 2) for i in range(64)]) / 64
+
+
+def whitened(A: fmpq_mat, digits: fmpq_mat, rho: fmpq, budget: Budget) -> tuple[fmpq_mat, fmpq_mat]:
+    """F and nearly FAF⁻¹, which contracts in the 2-norm by about (1 + ρ)/2. The `digits` must reach every state."""
+    rate, bits = (1 + rho) / 2, first_precision(rho)
+    while True:
+        W = gramian(A, digits.transpose() * digits / digits.nrows(), rho, rate, bits, budget)
+        F = None if W is None else whitening(W, bits)
+        if F is not None:
+            moved = F * A * near_inverse(F)
+            near, unit = to_floats(moved), to_floats(F * W * F.transpose())
+            if abs(unit - np.eye(len(unit))).max() < 0.01 and (
+                spectral_norm(near) < to_float(rate + (1 - rate) / 8) + 1e-14
+            ):
+                return F, moved
+        bits *= 2
+
+
+def split_coordinates(basis: fmpq_mat) -> fmpq_mat:
+    """An invertible matrix whose first rows read off coordinates in an echelon basis, and whose others vanish on it."""
+    n, chosen = basis.ncols(), pivots(basis)
+    if len(chosen) in (0, n):
+        return identity(n)
+    reading = part(identity(n), chosen, None)
+    return stack(
+        reading, part(identity(n) - basis.transpose() * reading, [i for i in range(n) if i not in chosen], None)
+    )
+
+
+def padded(block: fmpq_mat, size: int, rest: fmpq) -> fmpq_mat:
+    """`block` in the top left corner, and `rest` on the remaining diagonal."""
+    s = block.nrows()
+    if s == size:
+        return block
+    return fmpq_mat([[block[i, j] if max(i, j) < s else rest * int(i == j) for j in range(size)] for i in range(size)])
+
+
+def to_decimals(matrix: fmpq_mat) -> Array:
+    return np.array([[Decimal(int(x.p)) / int(x.q) for x in row] for row in matrix.tolist()], dtype=object)
+
+
+class Stage:
+    """One stage, with a growing pool of directions in its frame and the hull's width along each."""
+
+    def __init__(self, dynamics: Dynamics, index: int, basis: fmpq_mat, rho: fmpq, budget: Budget) -> None:
+        n, self.dimension, self.basis = dynamics.n, basis.nrows(), basis
+        chosen, self.split = pivots(basis), split_coordinates(basis)
+        self.digits = dynamics.offsets * dynamics.At**index
+        self.inner = part(dynamics.A * basis.transpose(), chosen, None)
+        F = moved = fmpq_mat(0, 0)
+        if chosen:
+            F, moved = whitened(self.inner, part(self.digits, None, chosen), rho, budget)
+        self.frame = padded(F, n, fmpq(1) if len(chosen) == n else 1 / max(dynamics.extents)) * self.split
+        self.rows, self.den = integers(self.frame)
+        self.unframe, self._whitening = near_inverse(self.frame), F
+        self.A, digits = to_floats(padded(moved, n, fmpq(0))), to_floats(self.digits * self.frame.transpose())
+        self._reach = min(HUGE, 5 * float(lengths(digits).max()) * to_float(1 / (1 - rho)))
+        self.hull = Hull.of(self.A, digits, self._reach, 1e-13)
+        self.precise_hulls: dict[int, Hull] = {}
+        self.precise: dict[int, tuple[Array, Decimal]] = {}  # by place in the pool: direction and width in Decimals
+        self.pool = np.eye(n)
+        if self.dimension == 2:
+            fan = np.zeros((len(FAN), n))
+            fan[:, 0], fan[:, 1] = np.cos(FAN), np.sin(FAN)
+            self.pool = np.vstack([self.pool, fan[2:]])
+        elif self.dimension > 2:  # the states' own axes suit grids, and give short directions
+            axes = to_floats(self.unframe)
+            axes = axes[abs(axes).max(axis=1) > 0]
+            axes /= abs(axes).max(axis=1, keepdims=True)
+            self.pool = np.vstack([axes / lengths(axes)[:, None], self.pool])
+        self.widths = self.hull.widths(self.pool)
+
+    def place(self, point: tuple[int, ...], den: int) -> list[float]:
+        """Where point/den lies in the frame. One that is absurdly far is drawn in along its ray."""
+        tops = [sum(map(mul, row, point)) for row in self.rows]
+        bottom = max(den * self.den, max(map(abs, tops)) >> 300)
+        return [top / bottom for top in tops]
+
+    def add(self, direction: Array) -> int:
+        self.pool = np.vstack([self.pool, direction])
+        self.widths = np.append(self.widths, self.hull.widths(direction[None]))
+        return len(self.pool) - 1
+
+    def precise_hull(self, digits: int) -> Hull:
+        """The hull in Decimals. Call it under a decimal context of that precision."""
+        if digits not in self.precise_hulls:
+            F = self._whitening
+            A = to_decimals(padded(F * self.inner * F.inv() if self.dimension else F, len(self.A), fmpq(0)))
+            points = to_decimals(self.digits * self.frame.transpose())
+            self.precise_hulls[digits] = Hull.of(A, points, Decimal(self._reach), Decimal(10) ** -(digits // 2))
+        return self.precise_hulls[digits]
+
+
+class Stages:
+    """All stages of a system, each built when it is first needed."""
+
+    def __init__(self, dynamics: Dynamics, rho: fmpq, budget: Budget) -> None:
+        self.dynamics, self.rho, self.budget = dynamics, rho, budget
+        self.bases = [dynamics.invariant_span([(u, 0) for u in range(dynamics.q)])]
+        singular = dynamics.A.det() == 0
+        while singular and (image := row_basis(self.bases[-1] * dynamics.At)) != self.bases[-1]:
+            budget.tick()
+            self.bases.append(image)
+        self.shift = len(self.bases) - 1  # the least ν
+        self.last = max(1, self.shift)  # so that pairs which close at once need no A⁻¹
+        self._built: dict[int, Stage] = {}
+        self._passages: dict[int, Passage] = {}
+
+    def at(self, level: int) -> Stage:
+        index = min(level, self.last)
+        if index not in self._built:
+            self._built[index] = Stage(self.dynamics, index, self.bases[min(index, self.shift)], self.rho, self.budget)
+        return self._built[index]
+
+    @cached_property
+    def back(self) -> fmpq_mat:
+        """A⁻¹ on the last subspace, made invertible on the whole space."""
+        stage = self.at(self.last)
+        inverse = stage.inner.inv() if stage.dimension else stage.inner
+        if stage.dimension == self.dynamics.n:
+            return inverse
+        return stage.split.inv() * padded(inverse, self.dynamics.n, fmpq(1)) * stage.split
+
+    def rescaling(self, level: int) -> fmpq_mat:
+        """The matrix that takes a partial difference of this level to the point held for it."""
+        return self.back ** (level - self.last) if level > self.last else identity(self.dynamics.n)
+
+    def passage(self, level: int) -> "Passage":
+        index = min(level, self.last)
+        if index not in self._passages:
+            self._passages[index] = Passage(self, index)
+        return self._passages[index]
+
+
+class Passage:
+    """The way from one level to the next, x ↦ G(x + digit_u − digit_v): exactly, and between the frames in floats."""
+
+    def __init__(self, stages: Stages, index: int) -> None:
+        dynamics = stages.dynamics
+        self._stages, self._index = stages, index
+        self.G = stages.back if index == stages.last else identity(dynamics.n)
+        self.digits = dynamics.offsets * dynamics.At**index * self.G.transpose()
+        rows, self.den = integers(stack(self.G, self.digits))
+        self.rows, self.moves = rows[: dynamics.n], rows[dynamics.n :]
+
+    @cached_property
+    def in_frames(self) -> tuple[Array, Array, Array]:
+        """G, the move of each member of Δ, and for each coordinate the size of the numbers that gave the moves."""
+        source, target = self._stages.at(self._index), self._stages.at(self._index + 1)
+        G = to_floats(target.frame * self.G * source.unframe)
+        digits = to_floats(self.digits * target.frame.transpose())
+        us, vs = np.array(self._stages.dynamics.steps).T
+        overflowed = max(abs(G).max(), abs(digits).max()) >= HUGE
+        return G, digits[us] - digits[vs], abs(digits).max(axis=0) + (math.inf if overflowed else 0)

@@ -1,0 +1,182 @@
+"""The graph of partial differences, which gives both answers.
+
+A node is dead if a direction separates it from the hull or if all its children are dead; two pieces are apart when
+their node is dead. Nodes are exact, so equal ones merge, and a cycle is a pair of eventually periodic words that meet.
+Where A⁻¹ and the digits keep a lattice the graph is finite, and one of the two must happen.
+"""
+
+from dataclasses import dataclass, field
+from decimal import Context, Decimal, localcontext
+from math import gcd
+from operator import mul
+
+import numpy as np
+from flint import fmpq_mat
+
+from exactbisim.budget import Budget
+from exactbisim.search.apart.frames import Stages, to_decimals
+from exactbisim.search.apart.hull import lengths, separating_direction
+from exactbisim.search.linalg.exact import HUGE, Array, to_floats
+
+MAX_SIZE = 400_000  # nodes, each about 700 bytes
+CLEAR = 1 + 1e-9  # floats close a node only this far beyond the hull's width
+NOISE = 1e-13  # bounds the relative error of a short sum of products
+NEAR = 1e-5  # a node this close to the hull's boundary may be a tie that floats cannot settle
+
+
+@dataclass(eq=False, slots=True)
+class Node:
+    point: tuple[int, ...]
+    den: int
+    place: list[float]
+    direction: int = -1  # in the stage's pool, if one closes this node
+    closers: Array | None = None  # once branched: the direction that closes each child, or −1
+    children: dict[int, "Node"] = field(default_factory=dict)  # those at −1
+    parents: list["Node"] = field(default_factory=list)
+    waiting: int = 0
+    dead: bool = False
+    near: bool = False
+    digits: int = 0  # the precision at which a direction was last sought
+
+
+def _bury(node: Node) -> None:
+    dying = [] if node.dead else [node]
+    node.dead = True
+    while dying:
+        for parent in dying.pop().parents:
+            parent.waiting -= 1
+            if not parent.waiting and not parent.dead:
+                parent.dead = True
+                dying.append(parent)
+
+
+class Neighbours:
+    """With `blur`, a node must also clear the ellipsoid blur·(unit ball), as the cells of a box of systems require.
+
+    `effort` counts roughly microseconds of work, the same in every run.
+    """
+
+    def __init__(self, stages: Stages, blur: fmpq_mat | None = None) -> None:
+        self.stages = stages
+        self.blur, self._blurs = blur, dict[int, Array]()
+        self.nodes: dict[tuple[int, int, tuple[int, ...]], Node] = {}
+        self.effort = self.size = 0
+
+    def blur_at(self, level: int) -> Array | None:
+        if self.blur is not None and level not in self._blurs:
+            self._blurs[level] = to_floats(self.stages.at(level).frame * self.stages.rescaling(level) * self.blur)
+        return self._blurs.get(level)
+
+    def is_blocked(self, nodes: list[Node], level: int) -> bool:
+        """Whether some node lies within the blur, so that no tree can close it."""
+        blur = self.blur_at(level)
+        if blur is None or not nodes:
+            return False
+        if abs(blur).max() >= HUGE:
+            return True
+        places = np.array([node.place for node in nodes])
+        return bool(lengths(np.linalg.lstsq(blur, places.T, rcond=None)[0].T).min() < 1)
+
+    def node(self, level: int, point: list[int], den: int) -> Node:
+        common = gcd(den, *point)
+        reduced, den = tuple([x // common for x in point]), den // common
+        key = (level if self.blur is not None else min(level, self.stages.last), den, reduced)
+        found = self.nodes.get(key)
+        if found is None:
+            found = self.nodes[key] = Node(reduced, den, self.stages.at(level).place(reduced, den))
+            self.size += 1 + len(point) * (100 + den.bit_length()) // 2000
+        self.effort += 8 + len(point) ** 2 // 3
+        return found
+
+    def closers(self, places: Array, noise: Array | float, level: int, first: int | None = None) -> tuple[Array, Array]:
+        """For each place, an early direction of the pool that closes it well, or −1; and the best margin."""
+        stage, blur = self.stages.at(level), self.blur_at(level)
+        pool = stage.pool[:first]
+        widths = stage.widths[:first] * CLEAR + (0 if blur is None else lengths(pool @ blur))
+        margins = abs(places @ pool.T) - widths
+        best = margins.max(axis=1)
+        self.effort += 20 + margins.size // 150
+        # Taking the first good direction, not the best, keeps the number of cuts small.
+        return np.where(best > 2 * noise, (margins >= best[:, None] / 2).argmax(axis=1), -1), best
+
+    def sift(self, places: Array, noise: Array, level: int) -> Array:
+        """`closers` for many places. Most lie far outside, where the first few directions will do."""
+        found, stage = np.full(len(places), -1, np.int32), self.stages.at(level)
+        if len(places) > 200:
+            axes = places.shape[1]
+            found[:] = self.closers(places, noise + stage.widths[:axes].min() / 4, level, axes)[0]
+        left = np.flatnonzero(found < 0)
+        for start in range(0, len(left), 4000):
+            self.stages.budget.tick()
+            chunk = left[start : start + 4000]
+            found[chunk] = self.closers(places[chunk], noise[chunk], level)[0]
+        return found
+
+    def close(self, nodes: list[Node], level: int, patience: int, budget: Budget) -> None:
+        """Close what the pool closes, and seek new directions until that has failed `patience` times too often."""
+        stage = self.stages.at(level)
+        hull = stage.hull.widened(self.blur_at(level))
+        while nodes := [node for node in nodes if not node.dead]:
+            closers, margins = self.closers(np.array([node.place for node in nodes]), 0.0, level)
+            for node, closer, margin in zip(nodes, closers.tolist(), margins.tolist()):
+                node.near = margin > -NEAR
+                if closer >= 0:
+                    node.direction = closer
+                    _bury(node)
+            for node in (nodes[i] for i in np.argsort(-margins, kind="stable").tolist()):
+                if patience <= 0:
+                    return
+                if node.dead or node.digits or node.near:
+                    continue
+                node.digits = 16
+                # Aiming a little outward finds the supporting direction at a tie too, which marks the node as near.
+                direction, iterations = separating_direction(hull, np.array(node.place) * (1 + NEAR / 50), 1e-9, budget)
+                self.effort += iterations * (70 + hull.table.size // 1500)
+                patience += -1 if direction is None else 1
+                if direction is not None:
+                    stage.add(direction)
+                    break
+            else:
+                return
+
+    def close_precisely(self, node: Node, level: int, digits: int, budget: Budget) -> None:
+        """Settle a near tie with `digits` decimal digits; with digits = 0, only by directions already found so."""
+        stage = self.stages.at(level)
+        with localcontext(Context(prec=max([digits, *stage.precise_hulls]))) as context:
+            accuracy = Decimal(10) ** (5 - context.prec // 2)
+            place = to_decimals(fmpq_mat([node.point]) * stage.frame.transpose() / node.den)[0]
+            self.effort += 30 + 5 * len(stage.precise)
+            found = next((i for i, (e, width) in stage.precise.items() if abs(e @ place) > width), None)
+            if found is None and digits > node.digits:
+                node.digits, hull = digits, stage.precise_hull(context.prec)
+                direction, iterations = separating_direction(hull, place, accuracy, budget)
+                self.effort += iterations * (300 + hull.table.size * digits // 100)
+                if direction is not None and direction @ place > (width := hull.widths(direction[None])[0] + accuracy):
+                    found = stage.add(direction.astype(float))
+                    stage.precise[found] = direction, width
+        if found is not None:
+            node.direction = found
+            _bury(node)
+
+    def branch(self, nodes: list[Node], level: int) -> None:
+        """Give each node its children. Only those that floats cannot close at once are computed exactly."""
+        passage, steps = self.stages.passage(level), self.stages.dynamics.steps
+        G, moves, sizes = passage.in_frames
+        places = np.array([node.place for node in nodes])
+        noise = NOISE * (abs(places) @ abs(G).T + sizes).sum(axis=1)
+        children = ((places @ G.T)[:, None] + moves).reshape(-1, places.shape[1])
+        closers = self.sift(children, np.repeat(noise, len(steps)), level + 1).reshape(len(nodes), -1)
+        self.size += closers.size // 150
+        images = [[sum(map(mul, row, node.point)) for row in passage.rows] for node in nodes]
+        for row, index in np.argwhere(closers < 0).tolist():
+            node, (u, v) = nodes[row], steps[index]
+            point = [x + (a - b) * node.den for x, a, b in zip(images[row], passage.moves[u], passage.moves[v])]
+            child = node.children[index] = self.node(level + 1, point, node.den * passage.den)
+            if not child.dead:
+                child.parents.append(node)
+                node.waiting += 1
+        for node, found in zip(nodes, closers):
+            node.closers = found
+        for node in nodes:
+            if not node.waiting:
+                _bury(node)

@@ -1,0 +1,152 @@
+"""All pairs of words of one length: which are apart, and the blocks that the others make."""
+
+import math
+from collections import deque
+from collections.abc import Iterable, Iterator
+from itertools import product
+from operator import mul, sub
+
+import numpy as np
+from flint import fmpq_mat
+
+from exactbisim.budget import Budget
+from exactbisim.search.apart.graph import NOISE, Neighbours, Node
+from exactbisim.search.apart.walk import Walk
+from exactbisim.search.linalg.exact import HUGE, Array, to_floats
+from exactbisim.search.witness import Blocks, Step
+
+Pair = tuple[int, int]  # indices of two words, the smaller first
+LEAST_TURN = 1500  # of effort
+
+
+class Groups:
+    """Union and find over 0..size−1, with labels that NumPy can compare in bulk."""
+
+    def __init__(self, size: int) -> None:
+        self.label, self.count = np.arange(size), size
+
+    def together(self, a: int, b: int) -> bool:
+        return bool(self.label[a] == self.label[b])
+
+    def join(self, a: int, b: int) -> bool:
+        kept, merged = sorted((self.label[a], self.label[b]))
+        if kept != merged:
+            self.label[self.label == merged] = kept
+            self.count -= 1
+        return bool(kept != merged)
+
+    def members(self) -> list[list[int]]:
+        found: dict[int, list[int]] = {}
+        for item, label in enumerate(self.label.tolist()):
+            found.setdefault(label, []).append(item)
+        return list(found.values())
+
+
+def components(size: int, pairs: Iterable[Pair]) -> Groups:
+    groups = Groups(size)
+    for a, b in pairs:
+        groups.join(a, b)
+    return groups
+
+
+class Pairs:
+    """`touching` joins the words that need not be told apart. `open` holds the pairs not yet apart, closest first."""
+
+    def __init__(self, graph: Neighbours, level: int, touching: Groups, budget: Budget) -> None:
+        self.graph, self.level, self.touching = graph, level, touching
+        self.words = list(product(range(graph.stages.dynamics.q), repeat=level))
+        self._points, self._den = self._positions()
+        self._walks: dict[Node, Walk] = {}
+        self._roots: dict[Pair, Node] = {}
+        frame = graph.stages.at(level).frame
+        self._places = to_floats(fmpq_mat(self._points) * frame.transpose() / self._den)
+        sizes = abs(self._places).sum(axis=1)
+        self._noise = np.where(sizes < HUGE, NOISE * sizes, np.inf)
+        self.closers = np.full((len(self.words),) * 2, -1, np.int32)
+        left: list[Array] = [np.empty((0, 2), int)]
+        pairs, chunk = np.argwhere(np.triu(self.closers < 0, 1)), 8000
+        for start in range(0, len(pairs), chunk):
+            budget.tick()
+            left.append(self._sift(pairs[start : start + chunk]))
+        pairs = np.concatenate(left)
+        distances = abs(self._places[pairs[:, 0]] - self._places[pairs[:, 1]]).sum(axis=1)
+        self.open: deque[Pair] = deque(map(tuple, pairs[np.argsort(distances, kind="stable")].tolist()))
+        self.stuck: list[Pair] = []
+        self.widest = math.inf  # for the walks
+        self.visits_due = len(self.open)  # until every pair has had one turn
+
+    def _positions(self) -> tuple[list[list[int]], int]:
+        points, den = [[0] * self.graph.stages.dynamics.n], 1
+        for level in range(self.level):
+            passage = self.graph.stages.passage(level)
+            images = [[sum(map(mul, row, point)) for row in passage.rows] for point in points]
+            points = [[x + y * den for x, y in zip(image, move)] for image in images for move in passage.moves]
+            den *= passage.den
+        return points, den
+
+    def _sift(self, pairs: Array) -> Array:
+        """Close the pairs that the pool closes outright, and return the others."""
+        a, b = pairs.T
+        found = self.graph.sift(self._places[a] - self._places[b], self._noise[a] + self._noise[b], self.level)
+        self.closers[a, b] = self.closers[b, a] = found
+        return np.asarray(pairs[found < 0])
+
+    def root(self, pair: Pair) -> Node:
+        if pair not in self._roots:
+            difference = list(map(sub, self._points[pair[0]], self._points[pair[1]]))
+            self._roots[pair] = self.graph.node(self.level, difference, self._den)
+        return self._roots[pair]
+
+    def walk(self, pair: Pair) -> Walk:
+        """Pairs with one difference share a walk."""
+        root = self.root(pair)
+        if root not in self._walks:
+            self._walks[root] = Walk(self.graph, root, self.level)
+        return self._walks[root]
+
+    def started_walk(self, pair: Pair) -> Walk | None:
+        return self._walks.get(self._roots[pair]) if pair in self._roots else None
+
+    def advance(self, effort: int, budget: Budget) -> Iterator[tuple[Pair, tuple[list[Step], int]]]:
+        """Share `effort` among the open pairs in turn, so that none can starve the rest. Yields those with a cycle."""
+        stop, share = self.graph.effort + effort, max(LEAST_TURN, effort // max(1, len(self.open)))
+        served: set[Walk] = set()
+        for _ in range(len(self.open)):
+            if self.graph.effort > stop:
+                return
+            budget.tick()
+            pair = self.open[0]  # it stays listed until its turn is over, since time can run out in between
+            if not self.touching.together(*pair):
+                walk = self.walk(pair)
+                if not walk.is_over and walk not in served:
+                    served.add(walk)
+                    walk.advance(share, self.widest, budget)
+                if walk.cycle:
+                    yield pair, walk.cycle
+                elif not walk.root.dead:
+                    (self.stuck if walk.stuck else self.open).append(pair)
+            self.open.popleft()
+            self.visits_due -= 1
+
+    def unsettled(self) -> list[Pair]:
+        label = self.touching.label.tolist()
+        listed = (pair for pair in (*self.open, *self.stuck) if label[pair[0]] != label[pair[1]])
+        return [pair for pair in listed if pair not in self._roots or not self._roots[pair].dead]
+
+    def groups(self) -> Groups:
+        """The finest partition that keeps together what is not apart, and in which each input maps block into block."""
+        size, q = len(self.words), self.graph.stages.dynamics.q
+        groups = components(size, enumerate(self.touching.label.tolist()))
+        label = groups.label
+        for a, b in self.unsettled():
+            if label[a] != label[b]:
+                groups.join(a, b)
+        count = 0
+        while self.level > 1 and count != (count := groups.count):
+            for a, b in {(word // q, int(label[word]) // q) for word in range(size)}:
+                for start in range(0, size, size // q):
+                    groups.join(start + a, start + b)
+        return groups
+
+    def blocks(self) -> Blocks:
+        return [[self.words[index] for index in group] for group in self.groups().members()]

@@ -1,0 +1,1 @@
+"""Exact helpers, Lyapunov equations, norms and stability."""

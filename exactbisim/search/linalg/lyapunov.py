@@ -1,0 +1,66 @@
+"""Lyapunov equations and whitening in floating point of any precision. The results are guesses, given as rationals."""
+
+import math
+
+from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
+
+from exactbisim.budget import Budget
+from exactbisim.model.exact import midpoint
+from exactbisim.search.linalg.exact import log2
+
+
+def _rational(matrix: arb_mat) -> fmpq_mat:
+    return fmpq_mat(matrix.nrows(), matrix.ncols(), [midpoint(x) for x in matrix.entries()])
+
+
+def first_precision(rho: fmpq) -> int:
+    return 64 + 2 * math.ceil(-log2(1 - rho))
+
+
+def gramian(A: fmpq_mat, Q: fmpq_mat, rho: fmpq, rate: fmpq, bits: int, budget: Budget) -> fmpq_mat | None:
+    """Σ (A/rate)ⁱ Q (A/rate)ⁱᵀ by doubling, for rate > ρ. None if `bits` are too few to keep it from blowing up."""
+    doublings = math.ceil(math.log2(bits // 4 + A.nrows()) - log2(1 - rho / rate))
+    with ctx.workprec(bits):
+        power, total = arb_mat(A / rate).mid(), arb_mat(Q).mid()
+        for _ in range(doublings):
+            budget.tick()
+            total = (total + power * total * power.transpose()).mid()
+            power = (power * power).mid()
+        if not all(abs(x) < arb(2) ** bits for x in power.entries()):
+            return None
+        return _rational(total + total.transpose()) / 2
+
+
+def whitening(W: fmpq_mat, bits: int) -> fmpq_mat | None:
+    """A lower triangular F with F W Fᵀ ≈ I, from Cholesky's factor. None if W is not definite at this precision."""
+    n = W.nrows()
+    with ctx.workprec(bits):
+        rows = arb_mat(W).tolist()
+        factor: list[list[arb]] = []
+        for i in range(n):
+            row: list[arb] = []
+            factor.append(row)
+            for j in range(i + 1):
+                rest = (rows[i][j] - sum(x * y for x, y in zip(row, factor[j]))).mid()
+                if j == i and not rest > 0:
+                    return None
+                row.append((rest.sqrt() if j == i else rest / factor[j][j]).mid())
+        inverse: list[list[arb]] = []
+        for i, row in enumerate(factor):
+            solved = [-sum(row[k] * inverse[k][j] for k in range(j, i)) / row[i] for j in range(i)]
+            inverse.append([x.mid() for x in solved] + [(1 / row[i]).mid()] + [arb(0)] * (n - 1 - i))
+        return _rational(arb_mat(inverse))
+
+
+def near_inverse(matrix: fmpq_mat) -> fmpq_mat:
+    """An inverse that is good enough for floats. The exact one of a large matrix has very long entries."""
+    if matrix.nrows() <= 8:
+        return matrix.inv()
+    bits = 128 + 2 * max(abs(x.p.bit_length() - x.q.bit_length()) for x in matrix.entries())
+    while True:
+        with ctx.workprec(bits):
+            inverse = arb_mat(matrix).inv(nonstop=True)
+            scale = max(abs(x).upper() for x in arb_mat(matrix).entries())
+            if all(x.rad() * scale < arb(2) ** -(bits // 2) for x in inverse.entries()):
+                return _rational(inverse)
+        bits *= 2

@@ -1,0 +1,102 @@
+"""Whether ρ(A) is below, at or above 1: exactly for a matrix, and for a box only if all of it agrees."""
+
+from dataclasses import dataclass
+
+from flint import acb_mat, arb, arb_mat, ctx, fmpq, fmpq_mat, fmpq_poly
+
+from exactbisim.budget import Budget
+from exactbisim.model.exact import midpoint
+from exactbisim.search.dynamics import Dynamics
+from exactbisim.search.linalg.exact import absolute, is_zero, part
+from exactbisim.search.linalg.norms import quadratic_norms, stretch
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """`rho` is at least ρ(A), and exceeds it by at most a thousandth of its distance from 1."""
+
+    verdict: str  # "stable", "marginal" or "unstable"
+    rho: fmpq
+
+
+def _moduli(polynomial: fmpq_poly) -> list[arb]:
+    return [abs(root) for root, _ in polynomial.complex_roots()]
+
+
+def spectrum(A: fmpq_mat, budget: Budget) -> Spectrum:
+    """Balls settle every root off the unit circle, and the roots on it are those of g = gcd(p, p reversed).
+
+    The roots of g come in pairs z, 1/z̄. So either one lies outside, or all lie on the circle, and by Cohn's theorem
+    (g being squarefree) that is so exactly when the roots of g′ lie strictly inside. Precision ends either case.
+    """
+    p = A.charpoly()
+    p = p // p.gcd(p.derivative())
+    mirrored = p.gcd(fmpq_poly(p.coeffs()[::-1]))
+    bits = 40
+    while True:
+        budget.tick()
+        with ctx.workprec(bits):
+            moduli = _moduli(p)
+            rho = max(midpoint(modulus.upper()) for modulus in moduli)
+            sharp = all(midpoint(modulus.rad()) * 4000 < abs(1 - rho) for modulus in moduli)
+            if sharp and any(modulus > 1 for modulus in moduli):
+                return Spectrum("unstable", rho)
+            if mirrored.degree() == 0:
+                if sharp and rho < 1:
+                    return Spectrum("stable", rho)
+            elif all(modulus < 1 for modulus in _moduli(p // mirrored) + _moduli(mirrored.derivative())):
+                return Spectrum("marginal", fmpq(1))
+        bits *= 2
+
+
+def balls(middle: fmpq_mat, radius: fmpq_mat) -> arb_mat:
+    entries = [arb(x) + arb(0, arb(r).upper()) for x, r in zip(middle.entries(), radius.entries())]
+    return arb_mat(middle.nrows(), middle.ncols(), entries)
+
+
+def _is_unstable_throughout(middle: fmpq_mat, radius: fmpq_mat) -> bool:
+    """Some eigenvalue of every matrix lies outside: by the determinant, the trace of a power, or a ball round it."""
+    n = middle.nrows()
+    finest = max(x.q.bit_length() for x in radius.entries())
+    with ctx.workprec(128 + finest):
+        box = balls(middle, radius)
+        if abs(box.det()) > 1:
+            return True
+        power = box
+        for exponent in range(32 + min(finest, 256)):
+            if abs(power.trace()) > n:
+                return True
+            power = power * (box if exponent < 16 else power)
+        return any(abs(value) > 1 for value in acb_mat(box).eig(multiple=True, nonstop=True))
+
+
+def diagonal_blocks(dynamics: Dynamics) -> list[list[int]]:
+    """The sets of states that drive each other; every matrix of the box is block triangular over them."""
+    import networkx
+
+    pattern = (absolute(dynamics.A) + dynamics.A_radius).tolist()
+    graph = networkx.DiGraph({i: [j for j, x in enumerate(row) if x] for i, row in enumerate(pattern)})
+    return sorted(sorted(block) for block in networkx.strongly_connected_components(graph))
+
+
+def unstable_box_verdict(dynamics: Dynamics, budget: Budget) -> str | None:
+    """For a box whose midpoint is not stable: "unstable" or "marginal" if every matrix in it is, else None."""
+    verdicts = set()
+    for block in diagonal_blocks(dynamics):
+        middle, radius = part(dynamics.A, block, block), part(dynamics.A_radius, block, block)
+        found = spectrum(middle, budget)
+        if is_zero(radius):
+            verdicts.add(found.verdict)
+        elif found.verdict == "stable":
+            ones = [fmpq(1)] * len(block)
+            stable = any(n.gamma + stretch(n, radius) < 1 for n in quadratic_norms(middle, found.rho, ones, budget))
+            verdicts.add("stable" if stable else "mixed")
+        else:
+            verdicts.add("unstable" if _is_unstable_throughout(middle, radius) else "mixed")
+    return "unstable" if "unstable" in verdicts else None if "mixed" in verdicts else "marginal"
+
+
+def continuous_verdict(A: fmpq_mat, budget: Budget) -> str:
+    """The verdict on exp(A·dt) for any dt > 0. Cayley's transform takes the left half plane to the unit disc."""
+    unit = A**0
+    return spectrum((unit + A) * (unit - A).inv(), budget).verdict if (unit - A).det() else "unstable"

@@ -1,0 +1,93 @@
+"""d_k at one depth: of all inputs apart (Algorithm 2), or of the best binary partition (Algorithm 1)."""
+
+import heapq
+from collections.abc import Callable
+from itertools import combinations, product
+from operator import sub
+
+from flint import fmpq
+
+from exactbisim.search.apart.pairs import Groups, Pair
+from exactbisim.search.paper.distance import Distance, Levels, forest_of
+from exactbisim.search.witness import Blocks, Forest, Step
+
+
+class Partitions:
+    """The least distance across the best binary partition is the longest edge of a minimum spanning tree.
+
+    So single linkage on the pairs' upper bounds gives an upper bound for every partition, and single linkage on their
+    lower bounds gives a partition with the best lower bound. Pairs are refined only as far as those two need.
+    """
+
+    def __init__(self, levels: Levels, binary: bool) -> None:
+        self.levels, self.binary, self.q = levels, binary, levels.dynamics.q
+        self.distances: dict[Pair, Distance] = {}
+        first = levels.moves[0]
+        for u, v in combinations(range(self.q), 2):
+            levels.budget.tick()
+            point = list(map(sub, first[u], first[v]))
+            axis = max(range(len(point)), key=lambda i: abs(point[i]))
+            profile = levels.profile(tuple(int(i == axis) for i in range(len(point))))
+            self.distances[u, v] = Distance(levels, (u, v), profile)
+        levels.effort += len(self.distances) * (15 + levels.dynamics.n)
+
+    def _blocks(self, length: Callable[[Distance], fmpq | int]) -> list[list[int]]:
+        if not self.binary:
+            return [[u] for u in range(self.q)]
+        groups = Groups(self.q)
+        self.levels.effort += 3 * len(self.distances)
+        for pair in sorted(self.distances, key=lambda pair: length(self.distances[pair])):
+            if groups.count == 2:
+                break
+            groups.join(*pair)
+        return groups.members()
+
+    def across(self, blocks: list[list[int]]) -> list[tuple[Distance, bool]]:
+        """In the checker's order, each with whether that is the reverse of the pair's own."""
+        pairs = (pair for both in combinations(blocks, 2) for pair in product(*both))
+        return [(self.distances[min(u, v), max(u, v)], u > v) for u, v in pairs]
+
+    def refine(self, effort: int, bar: fmpq) -> None:
+        """Until d_k is exact, or known to be below `bar`, or `effort` is spent."""
+        levels, stop = self.levels, self.levels.effort + effort
+        share = levels.budget.portion(0.2)  # bounds are an answer too, so a short timeout only widens them
+        while True:
+            crossing = [distance for distance, _ in self.across(self._blocks(lambda distance: distance.upper))]
+            start = upper = min(distance.upper for distance in crossing)
+            heap = sorted((distance.lower, i) for i, distance in enumerate(crossing))
+            # Another partition can only overtake this one when its upper bound falls, and it is seldom worth a look.
+            look = levels.effort + 10 * len(self.distances)
+            while not (self.binary and upper < start and levels.effort > look):
+                levels.budget.tick()
+                lower, index = heap[0]
+                distance = crossing[index]
+                if distance.is_finished or lower >= upper or upper < bar * levels.den:
+                    if upper == start or not self.binary:
+                        return
+                    break
+                if levels.effort > stop or share.remaining() < 0:
+                    return
+                distance.refine()
+                upper = min(upper, distance.upper)
+                heapq.heapreplace(heap, (distance.lower, index))
+
+    def upper(self) -> fmpq:
+        """Holds for every partition."""
+        crossing = self.across(self._blocks(lambda distance: distance.upper))
+        return fmpq(min(distance.upper for distance, _ in crossing), self.levels.den)
+
+    def best(self) -> tuple[list[list[int]], fmpq]:
+        """The blocks with the best lower bound, and that bound."""
+        blocks = self._blocks(lambda distance: distance.lower)
+        return blocks, min(distance.lower for distance, _ in self.across(blocks)) / self.levels.den
+
+    def closest(self, blocks: list[list[int]]) -> tuple[fmpq, tuple[Step, ...]]:
+        distance = min((distance for distance, _ in self.across(blocks)), key=lambda distance: distance.upper)
+        return fmpq(distance.upper, self.levels.den), distance.closest
+
+    def forest(self, blocks: list[list[int]], lower: fmpq) -> Forest:
+        return forest_of(self.across(blocks), lower * self.levels.den)
+
+
+def as_words(blocks: list[list[int]]) -> Blocks:
+    return [[(u,) for u in block] for block in blocks]

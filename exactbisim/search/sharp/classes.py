@@ -1,0 +1,125 @@
+"""The sharp method: from pieces that are apart to classes, as many as were asked for."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from flint import fmpq
+
+from exactbisim.budget import Budget
+from exactbisim.search.apart.closure import Allowance, close_cells
+from exactbisim.search.apart.cuts import TERMS, grow_forest
+from exactbisim.search.apart.graph import Neighbours
+from exactbisim.search.apart.pairs import Groups, Pairs
+from exactbisim.search.dynamics import Dynamics
+from exactbisim.search.linalg.exact import is_zero
+from exactbisim.search.linalg.lyapunov import whitening
+from exactbisim.search.linalg.norms import Quadratic, plain_norm, quadratic_norms, shaped_norm
+from exactbisim.search.sharp.pieces import split
+from exactbisim.search.touching.determinants import least_determinant
+from exactbisim.search.witness import Blocks, Cells, Obstacle, TooWide
+
+STRADDLES = "it could not be shown to lie on one side of ρ(A) = 1"
+MAX_WORDS = 2200  # of a deeper level; the certificate has an entry for each pair of them
+
+
+def stable_norms(dynamics: Dynamics, rho: fmpq, budget: Budget) -> Iterator[tuple[Quadratic, Allowance]]:
+    """Norms in which every A of the box contracts, the plainest first."""
+
+    def candidates() -> Iterator[Quadratic]:
+        yield plain_norm(dynamics.A, rho, dynamics.scales, budget)
+        yield from quadratic_norms(dynamics.A, rho, dynamics.extents, budget)
+
+    found = False
+    for norm in candidates():
+        if (allowance := Allowance(dynamics, norm)).rate > 0:
+            found = True
+            yield norm, allowance
+    if not found:
+        raise TooWide(STRADDLES)
+
+
+@dataclass(frozen=True)
+class Classes:
+    """Cells, with their norm and its allowance, so that deeper levels can be tried in the same way."""
+
+    cells: Cells
+    norm: Quadratic
+    allowance: Allowance
+
+
+def _classes(dynamics: Dynamics, pairs: Pairs, norm: Quadratic, allowance: Allowance, budget: Budget) -> Classes:
+    blocks = pairs.blocks()
+    apart = grow_forest(pairs, blocks, norm, allowance.least_radius * fmpq(101, 100), budget)
+    return Classes(close_cells(dynamics, allowance, blocks, apart, budget), norm, allowance)
+
+
+def _blurred(pairs: Pairs, norm: Quadratic, allowance: Allowance) -> Neighbours:
+    """A graph whose nodes must leave room for the least cells that the box allows."""
+    bits = 128
+    while (F := whitening(norm.P, bits)) is None:
+        bits *= 2
+    return Neighbours(pairs.graph.stages, F.transpose() * (allowance.least_radius * fmpq(204, 100)))
+
+
+def first_level(dynamics: Dynamics, pairs: Pairs, rho: fmpq, budget: Budget) -> Classes:
+    """`pairs` has at least two blocks at the midpoint. A box may need another norm, other trees, or fewer blocks."""
+    budget.say("making the separation exact")
+    norms = stable_norms(dynamics, rho, budget)
+    norm, allowance = next(norms)
+    blocks = pairs.blocks()
+    try:
+        apart = grow_forest(pairs, blocks, norm, fmpq(0), budget, TERMS[:-1])
+    except Obstacle:
+        # A slow mode that the inputs hardly move swamps the bound on the later terms, unless the norm knows of it.
+        shaped = shaped_norm(dynamics.A, dynamics.offsets, rho, dynamics.extents, budget)
+        if (its_allowance := Allowance(dynamics, shaped)).rate > 0:
+            norm, allowance = shaped, its_allowance
+        apart = grow_forest(pairs, blocks, norm, fmpq(0), budget)
+    if apart.largest_radius(norm) > allowance.least_radius:
+        return Classes(close_cells(dynamics, allowance, blocks, apart, budget), norm, allowance)
+    ranked = sorted([(norm, allowance), *norms], key=lambda item: item[1].least_radius / apart.largest_radius(item[0]))
+    best: tuple[int, Pairs, Quadratic, Allowance] | None = None
+    for norm, allowance in ranked[:3]:
+        budget.say("leaving room for the whole box")
+        found = split(_blurred(pairs, norm, allowance), 1, pairs.groups(), budget.portion(0.4))
+        if (count := found.groups().count) > (best[0] if best else 1):
+            best = count, found, norm, allowance
+        if count == len(blocks):
+            break
+    if best is None:
+        raise TooWide(
+            "the pieces of its midpoint are apart, but no one set of classes was found that serves all of it",
+            found.unsettled(),
+        )
+    return _classes(dynamics, *best[1:], budget)
+
+
+def refinement_obstacle(dynamics: Dynamics, blocks: Blocks) -> str | None:
+    """Why f_w(X_b) would not be classes again, or None if they would."""
+    if not least_determinant(dynamics.A, dynamics.A_radius):
+        return "A is singular" if is_zero(dynamics.A_radius) else "A is not shown to be invertible over the box"
+    steps = [(block[0][0], word[0]) for block in blocks for word in block[1:]]
+    if steps and not (is_zero(dynamics.differences(steps)) and is_zero(dynamics.errors(steps))):
+        return "some pieces are not shown to be apart"
+    return None
+
+
+def refinements_for(blocks: int, wanted: int) -> int:
+    """The least η with blocks^(η+1) ≥ wanted."""
+    eta, count = 0, blocks
+    while count < wanted:
+        eta, count = eta + 1, count * blocks
+    return eta
+
+
+def deeper(dynamics: Dynamics, first: Pairs, classes: Classes, budget: Budget) -> Iterator[Cells]:
+    """The components of ever deeper levels, while the words are few enough. After one that adds none, none does."""
+    graph = _blurred(first, classes.norm, classes.allowance) if classes.allowance.least_radius else first.graph
+    level, count = 2, len(classes.cells.blocks)
+    while dynamics.q**level <= MAX_WORDS:
+        budget.say(f"level {level}: {count} classes so far")
+        pairs = split(graph, level, Groups(dynamics.q**level), budget.portion(0.4))
+        if count >= (count := pairs.groups().count):
+            return
+        yield _classes(dynamics, pairs, classes.norm, classes.allowance, budget).cells
+        level += 1

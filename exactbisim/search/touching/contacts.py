@@ -1,0 +1,80 @@
+"""Gathers proofs that pieces meet, for an exact system or for a whole box."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+from flint import fmpq, fmpq_mat
+
+from exactbisim.budget import Budget
+from exactbisim.search.apart.pairs import Groups, Pair
+from exactbisim.search.dynamics import Dynamics
+from exactbisim.search.touching.cover import MAX_DIMENSION, Start, Subspace
+from exactbisim.search.touching.determinants import Determinants, equal_links
+from exactbisim.search.witness import Link
+
+GRIDS = (0, 4000, 25_000, 160_000, 640_000, 2_000_000, 6_000_000)  # cells, round by round; 0 tries segments only
+MAX_SUBSPACES = 16
+
+
+class Meetings:
+    """`touching` joins the inputs whose pieces are proved to hang together, and `links` is a spanning forest of it."""
+
+    def __init__(self, dynamics: Dynamics, rho: fmpq, budget: Budget) -> None:
+        self.dynamics, self.rho, self.budget = dynamics, rho, budget
+        self.touching, self.links = Groups(dynamics.q), list[Link]()
+        self._determinants, self._tried = Determinants(dynamics, rho), set[Pair]()
+        self._spans: dict[Pair, fmpq_mat] = {}
+        self._subspaces: dict[tuple[object, ...], Subspace | None] = {}
+        self.add(equal_links(dynamics))
+        self.try_determinants([(0, v) for v in range(1, dynamics.q)], dynamics.q, budget)
+
+    def add(self, links: Iterable[Link]) -> None:
+        for link in links:
+            if self.touching.join(*link.steps[0]):
+                self.links.append(link)
+
+    def try_determinants(self, pairs: Iterable[Pair], most: int, budget: Budget) -> None:
+        for pair in pairs if self._determinants.possible else ():
+            if pair not in self._tried and not self.touching.together(*pair):
+                budget.tick()
+                self._tried.add(pair)
+                self.add(filter(None, [self._determinants.link(pair)]))
+                if (most := most - 1) <= 0:
+                    return
+
+    def _subspace(self, basis: fmpq_mat, shift: int) -> Subspace | None:
+        key = (shift, *basis.entries())
+        if key not in self._subspaces and len(self._subspaces) < MAX_SUBSPACES and 0 < basis.nrows() <= MAX_DIMENSION:
+            self.budget.tick()
+            found = Subspace(self.dynamics, basis, shift, self.rho, self.budget)
+            self._subspaces[key] = found if found.has_volume else None
+        return self._subspaces.get(key)
+
+    def try_covers(
+        self,
+        pairs: Sequence[Pair],
+        core: fmpq_mat,
+        shift: int,
+        starts_of: Callable[[Pair], list[Start]],
+        cells: int,
+        budget: Budget,
+    ) -> None:
+        """In the least subspace of each pair, where K − K may be solid though it is not in the core; then in that."""
+        pairs = pairs[: 8 * self.dynamics.q]
+        work: dict[Subspace, list[Start]] = {}
+        for pair in pairs if core.nrows() > 1 or shift else ():
+            budget.tick()
+            if pair not in self._spans:
+                self._spans[pair] = self.dynamics.invariant_span([pair])
+            if self._spans[pair] != core and (subspace := self._subspace(self._spans[pair], 0)):
+                work.setdefault(subspace, []).append((pair,))
+        if subspace := self._subspace(core, shift):
+            starts = [start for pair in pairs for start in starts_of(pair)]
+            work[subspace] = [start for start in starts if subspace.holds(self.dynamics.total(start[:shift]))]
+        for subspace, starts in work.items():
+
+            def needed(start: Start) -> bool:
+                return not self.touching.together(*start[0])
+
+            if any(map(needed, starts)):
+                found = subspace.grid_links(starts, needed, cells, budget) if cells else subspace.segment_links(starts)
+                self.add(found)

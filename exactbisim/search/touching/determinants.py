@@ -1,0 +1,107 @@
+"""The cheap proofs that two pieces meet: equal digits, determinants, and a segment that covers itself."""
+
+from bisect import bisect_right
+from collections.abc import Iterator
+from functools import cache
+from itertools import pairwise
+from operator import itemgetter
+
+from flint import fmpq, fmpq_mat
+
+from exactbisim.model.exact import identity
+from exactbisim.search.dynamics import Dynamics
+from exactbisim.search.linalg.exact import absolute, integers, is_zero, part, pivots, stack
+from exactbisim.search.witness import CoverSet, Link, Step
+
+
+def least_determinant(middle: fmpq_mat, radius: fmpq_mat) -> fmpq:
+    """A lower bound on |det| over a box of matrices, by Ostrowski's comparison with I − |middle⁻¹|·radius."""
+    size = abs(middle.det())
+    if not size or is_zero(radius):
+        return size
+    n, spill = middle.nrows(), absolute(middle.inv()) * radius
+    if n > 4:  # as the checker rounds
+        spill = fmpq_mat(n, n, [(x * 2**64).ceil() for x in spill.entries()]) / 2**64
+    comparison = identity(n) - spill
+    shrink = comparison.det()
+    return size * shrink if shrink > 0 and min(comparison.inv().entries()) >= 0 else fmpq(0)
+
+
+def holds_exactly(dynamics: Dynamics, steps: tuple[Step, ...]) -> bool:
+    """Whether these steps have the same sum in every system of the box."""
+    return is_zero(dynamics.errors(steps)) and dynamics.is_exact_on(dynamics.reached(steps))
+
+
+def equal_links(dynamics: Dynamics) -> Iterator[Link]:
+    alike: dict[tuple[int, ...], list[int]] = {}
+    for v, point in enumerate(dynamics.points):
+        u = next((u for u in alike.setdefault(point, []) if is_zero(dynamics.errors([(u, v)]))), None)
+        if u is None:
+            alike[point].append(v)
+        else:
+            yield Link("periodic", ((u, v), (u, u)), 1)
+
+
+class Determinants:
+    """The determinant rule, on the states that a difference moves or on the least invariant subspace."""
+
+    def __init__(self, dynamics: Dynamics, rho: fmpq) -> None:
+        self.dynamics = dynamics
+        self.possible = 2 * rho >= 1
+        self.longest = next((s for s in range(1, dynamics.n) if 2 * rho ** (s + 1) < 1), dynamics.n)
+        self.least = cache(lambda J: least_determinant(part(dynamics.A, J, J), part(dynamics.A_radius, J, J)))
+
+    def link(self, step: Step) -> Link | None:
+        dynamics = self.dynamics
+        states = dynamics.reached([step])
+        if states and 2 * self.least(states) >= 1:
+            return Link("determinant", (step,))
+        if not states or not dynamics.is_exact_on(states):
+            return None
+        member, orbit = dynamics.seeds([step]), []
+        for _ in range(self.longest + 1):
+            orbit.append(member.entries())
+            member = member * dynamics.At
+        # The first dependent member gives the polynomial, and its constant term is the determinant.
+        reduced, degree = fmpq_mat(orbit).transpose().rref()
+        if degree < len(orbit) and 2 * abs(reduced[0, degree]) >= 1:
+            return Link("cyclic", (step,), degree)
+        return None
+
+
+def completed(vectors: fmpq_mat, basis: fmpq_mat) -> fmpq_mat:
+    """Columns: `vectors`, which span what the echelon `basis` spans, then axes that make a basis of everything."""
+    chosen = pivots(basis)
+    return stack(
+        vectors, part(identity(basis.ncols()), [i for i in range(basis.ncols()) if i not in chosen], None)
+    ).transpose()
+
+
+def segment_links(
+    dynamics: Dynamics, line: fmpq_mat, steps: list[Step], shift: int, starts: list[tuple[Step, ...]]
+) -> Iterator[Link]:
+    """Links into the segment [−L, L] that these steps span on an invariant line, if it covers itself.
+
+    If a scalar attractor is connected it is an interval, and then so is K − K. So this rule misses no such case. In a
+    box, A shrinks as much as it can, and each step is as far off as the worst.
+    """
+    (axis,) = pivots(line)
+    a = abs((line * dynamics.At)[0, axis]) - (absolute(line) * dynamics.A_radius.transpose())[0, axis]
+    error = max(part(dynamics.errors(steps), None, [axis]).entries())
+    moves = sorted(zip(part(dynamics.differences(steps) * dynamics.At**shift, None, [axis]).entries(), steps))
+    half = (moves[-1][0] - error) / (1 - a)
+    reach = a * half - error  # of each step, to either side
+    if min(a, reach) <= 0 or any(y - x > 2 * reach for (x, _), (y, _) in pairwise(moves)):
+        return
+    ends, chosen = [fmpq(0)], []
+    while ends[-1] < half:
+        move, step = moves[bisect_right(moves, ends[-1] + reach, key=itemgetter(0)) - 1]
+        ends.append(move + reach)
+        chosen.append(step)
+    (marks,), den = integers(fmpq_mat([ends]))
+    parts = {step: [list(box)] for step, box in zip(chosen, pairwise(marks))}
+    cover = CoverSet(completed(line / den, line), (marks[-1],), shift, parts)
+    for start in starts:
+        distance = abs(dynamics.total(start)[0, axis]) + dynamics.errors(start[:1])[0, axis]
+        if distance < half * a ** (len(start) - shift):  # an end of the segment is for the periodic rule
+            yield Link("cover", start, cover=cover)

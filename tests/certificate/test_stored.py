@@ -1,0 +1,77 @@
+"""The certificates in proofs/, and frozen samples that every later release must open."""
+
+import json
+from pathlib import Path
+
+import pytest
+from listing import PROOFS
+
+import exactbisim as eb
+
+FROZEN = Path(__file__).parent.parent / "frozen" / "certificate-v1"
+EXAMPLES = {
+    "example2-printed": ("example2-printed", 3),
+    "example2-printed-paper": ("example2-printed", 2),
+    "example2-drawn": ("example2-drawn", 2),
+    "example2-drawn-paper": ("example2-drawn", 2),
+    "example4-sharp": ("example4", 5),
+    "example4-2": ("example4", 2),
+    "example4-5": ("example4", 5),
+    "example4-25": ("example4", 25),
+}
+SAMPLES = {
+    "branches": 2,
+    "paper-complex": 2,
+    "refined": 25,
+    "deeper": 8,
+    "finest": 2,
+    "box": 4,
+    "sampled": 2,
+    "connected-periodic": None,
+    "connected-determinant": None,
+    "connected-cyclic": None,
+    "connected-cover": None,
+    "connected-box": None,
+}
+
+
+def test_every_file_is_listed_here():
+    assert {path.stem for path in PROOFS.glob("*.json")} == set(EXAMPLES)
+    assert {path.stem for path in FROZEN.iterdir()} == set(SAMPLES)
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_the_papers_examples(name):
+    system, classes = EXAMPLES[name]
+    assert f"The {classes} classes" in eb.check(PROOFS / f"{name}.json", eb.load(PROOFS / f"{system}.toml"))
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_version_1_opens(name):
+    record = json.loads((FROZEN / f"{name}.json").read_text())
+    if SAMPLES[name] is None:
+        assert "the attractor is connected" in eb.check(record)
+    else:
+        assert eb.load_bisimulation(record).class_count == SAMPLES[name]
+
+
+def test_a_source_that_the_box_does_not_hold_is_rejected():
+    record = json.loads((FROZEN / "box.json").read_text())
+    assert "that was checked too" in eb.check(record)
+    for source in ({"A": [["0.2 +/- 0.02"]]}, {"A": [["1/0"]]}, {"colour": "red"}, {"A": None}, {"U": [["0"]]}):
+        with pytest.raises(eb.InvalidCertificate, match="rule 'source'"):
+            eb.check(record | {"system": record["system"] | {"source": record["system"]["source"] | source}})
+
+
+def test_a_box_is_about_each_system_in_it():
+    assert "The box holds the system given" in eb.check(FROZEN / "box.json", eb.System(A="0.21", U=[0, 1]))
+    with pytest.raises(eb.InvalidCertificate, match="another system"):
+        eb.check(FROZEN / "box.json", eb.System(A="0.2101", U=[0, 1]))
+
+
+@pytest.mark.parametrize(
+    ("a", "part", "words"), [("1/3", lambda r: r, "pass its"), (2, lambda r: r.certificate, "is None")]
+)
+def test_what_is_not_a_certificate_is_named(a, part, words):
+    with pytest.raises(eb.InputError, match=words):
+        eb.check(part(eb.certify(eb.System(A=a, U=[0, 1]))))
