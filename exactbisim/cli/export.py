@@ -29,9 +29,9 @@ def command(certificate: str | None, target: str, output: str, standalone: bool,
 
     CERT is checked first. Exit codes: 0 written, 1 CERT is invalid, 2 bad input or past a limit.
     """
-    from exactbisim.export import checker, graphs, source
-    from exactbisim.export.latex.document import latex
-    from exactbisim.export.smt.query import smt2
+    from exactbisim.exports import checker, graphs, source
+    from exactbisim.exports.latex.document import latex
+    from exactbisim.exports.smt.query import smt2
     from exactbisim.files import write_atomically
 
     if certificate is None and target != "checker":

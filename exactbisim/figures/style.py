@@ -14,7 +14,7 @@ from matplotlib import font_manager
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
-from exactbisim.export.source import code_point
+from exactbisim.exports.source import code_point
 from exactbisim.model.numbers import approximate
 
 Colour = tuple[float, float, float]

@@ -15,7 +15,7 @@ from checker.twins_of_connection import CONNECTION
 
 import exactbisim.checker
 from exactbisim.checker import main
-from exactbisim.export.checker import standalone_checker
+from exactbisim.exports.checker import standalone_checker
 
 MODULES = sorted(Path(exactbisim.checker.__file__).parent.glob("*.py"))
 VALID = json.dumps(cells("1/2")).encode()

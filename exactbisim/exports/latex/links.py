@@ -7,9 +7,9 @@ from fractions import Fraction
 from exactbisim.certificate.record import Record
 from exactbisim.checker.algebra import Mat, least_determinant
 from exactbisim.checker.plant import Plant, Step
-from exactbisim.export.latex.markup import counted, indices, listed
-from exactbisim.export.latex.numbers import bound, chain, exact
-from exactbisim.export.latex.system import contraction, norm_definition
+from exactbisim.exports.latex.markup import counted, indices, listed
+from exactbisim.exports.latex.numbers import bound, chain, exact
+from exactbisim.exports.latex.system import contraction, norm_definition
 
 MAX_LINKS = 10  # of each rule
 

@@ -4,8 +4,8 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
-from exactbisim.export.latex.numbers import given
-from exactbisim.export.source import code_point, printable
+from exactbisim.exports.latex.numbers import given
+from exactbisim.exports.source import code_point, printable
 
 MAX_COLUMNS = 6
 MAX_ROWS = 10

@@ -4,7 +4,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from exactbisim.errors import InputError
-from exactbisim.export.source import Source, printable
+from exactbisim.exports.source import Source, printable
 from exactbisim.model.numbers import readable, text
 
 if TYPE_CHECKING:

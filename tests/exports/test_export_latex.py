@@ -10,14 +10,14 @@ from itertools import combinations, product
 
 import mpmath
 import pytest
-from export.exported import NAMES, comparisons, record, source, value
+from exports.exported import NAMES, comparisons, record, source, value
 from hypothesis import given
 from hypothesis import strategies as st
 from sympy import I, Matrix, Rational
 
 from exactbisim.api.check import machine_of
-from exactbisim.export.latex.document import latex
-from exactbisim.export.latex.numbers import chain, exact
+from exactbisim.exports.latex.document import latex
+from exactbisim.exports.latex.numbers import chain, exact
 
 HOLDS = {r"\le": operator.le, r"\ge": operator.ge, "<": operator.lt, "=": operator.eq}
 needs_pdflatex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")

@@ -5,9 +5,9 @@ from fractions import Fraction
 
 from exactbisim.certificate.record import Record
 from exactbisim.errors import InputError
-from exactbisim.export.smt.cells import define_cells, require_small
-from exactbisim.export.smt.terms import Script, Terms, call, combination, every, image, number, some, vector
-from exactbisim.export.source import Source
+from exactbisim.exports.smt.cells import define_cells, require_small
+from exactbisim.exports.smt.terms import Script, Terms, call, combination, every, image, number, some, vector
+from exactbisim.exports.source import Source
 from exactbisim.machine.base import Machine
 from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.model.numbers import Matrix, from_text

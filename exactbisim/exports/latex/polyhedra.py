@@ -10,9 +10,9 @@ from typing import Any
 from exactbisim.certificate.polyhedra import PolyhedralMachine
 from exactbisim.certificate.record import Record
 from exactbisim.checker.plant import Plant
-from exactbisim.export.latex.markup import counted, escaped, point, shortened, side_by_side
-from exactbisim.export.latex.numbers import SHORT, exact, length, outward
-from exactbisim.export.latex.table import table
+from exactbisim.exports.latex.markup import counted, escaped, point, shortened, side_by_side
+from exactbisim.exports.latex.numbers import SHORT, exact, length, outward
+from exactbisim.exports.latex.table import table
 from exactbisim.model.numbers import Vector, from_text
 
 MAX_POLYHEDRA = 16

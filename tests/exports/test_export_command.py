@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 
 import networkx
 import pytest
-from export.exported import STORED, record
+from exports.exported import STORED, record
 
 from exactbisim.api.check import machine_of
 

@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 
 import exactbisim as eb
-from exactbisim.export.source import Source
+from exactbisim.exports.source import Source
 
 ROOT = Path(__file__).parents[2]
 CROSS = [[1, 0], [-1, 0], [0, 1], [0, -1], [0, 0]]

@@ -7,11 +7,11 @@ from exactbisim.certificate.record import Record
 from exactbisim.checker.norms import TransformedNorm, moduli
 from exactbisim.checker.paper import bounds
 from exactbisim.checker.plant import Plant
-from exactbisim.export.latex import links, margins
-from exactbisim.export.latex.markup import counted, indices, line, listed, point, side_by_side
-from exactbisim.export.latex.numbers import bound, chain, equals, exact, is_short, outward
-from exactbisim.export.latex.system import contraction, middle, norm_definition
-from exactbisim.export.latex.table import MAX_STATES, table
+from exactbisim.exports.latex import links, margins
+from exactbisim.exports.latex.markup import counted, indices, line, listed, point, side_by_side
+from exactbisim.exports.latex.numbers import bound, chain, equals, exact, is_short, outward
+from exactbisim.exports.latex.system import contraction, middle, norm_definition
+from exactbisim.exports.latex.table import MAX_STATES, table
 from exactbisim.machine.cells import CellMachine
 from exactbisim.model.numbers import from_text
 

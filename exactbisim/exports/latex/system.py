@@ -6,9 +6,9 @@ from typing import Any
 from exactbisim.certificate.record import Record
 from exactbisim.checker.norms import TransformedNorm, moduli, rule_contraction
 from exactbisim.checker.plant import Plant
-from exactbisim.export.latex.markup import counted, escaped, fits, grid, line, listed, matrix, point, side_by_side
-from exactbisim.export.latex.numbers import bound, chain, equals, is_short
-from exactbisim.export.source import Source
+from exactbisim.exports.latex.markup import counted, escaped, fits, grid, line, listed, matrix, point, side_by_side
+from exactbisim.exports.latex.numbers import bound, chain, equals, is_short
+from exactbisim.exports.source import Source
 from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.model.numbers import Matrix, matrix_from_text
 

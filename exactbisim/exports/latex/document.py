@@ -2,9 +2,9 @@
 
 from exactbisim.checker.plant import Plant
 from exactbisim.checker.reading import MAX_WORK, METER, Meter
-from exactbisim.export.latex import cells, links, polyhedra
-from exactbisim.export.latex.system import setting
-from exactbisim.export.source import Source
+from exactbisim.exports.latex import cells, links, polyhedra
+from exactbisim.exports.latex.system import setting
+from exactbisim.exports.source import Source
 
 PACKAGES = r"\usepackage{amsmath,amssymb,graphicx}"
 KINDS = {

@@ -8,7 +8,7 @@ from itertools import product
 
 from exactbisim.certificate.record import Record
 from exactbisim.errors import InputError
-from exactbisim.export.smt.terms import (
+from exactbisim.exports.smt.terms import (
     Script,
     Terms,
     call,

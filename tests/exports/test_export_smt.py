@@ -4,12 +4,12 @@ import re
 from fractions import Fraction
 
 import pytest
-from export.exported import record, source
+from exports.exported import record, source
 
 from exactbisim.api.check import machine_of
 from exactbisim.errors import InputError
-from exactbisim.export.smt.query import smt2
-from exactbisim.export.smt.terms import number
+from exactbisim.exports.smt.query import smt2
+from exactbisim.exports.smt.terms import number
 
 z3, cvc5 = pytest.importorskip("z3"), pytest.importorskip("cvc5")
 PAPERS = ["example2-printed-paper", "example2-drawn-paper", "example4-2", "example4-5", "example4-25"]
