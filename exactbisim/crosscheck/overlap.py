@@ -21,7 +21,7 @@ from exactbisim.crosscheck.values import Gap
 from exactbisim.machine.membership import is_shorter
 from exactbisim.search.linalg.exact import Array, from_floats, integers, stack, to_floats
 from exactbisim.search.paper.distance import Direction
-from exactbisim.search.witness import Cut, Forest, Obstacle, Step
+from exactbisim.search.witness import Cut, CutTrees, Obstacle, Step
 
 ANGLES = 64  # of the polygon that stands for a disc in the linear program
 PROGRAM_LEVELS = 40
@@ -141,7 +141,7 @@ class _Search:
             closed = c if c and self._closes(c, point, level + 1) else None
             node.children.append(closed or self._node((*node.steps, (u, v)), point, c))
 
-    def run(self) -> Forest:
+    def run(self) -> CutTrees:
         first, is_stuck = self.levels.moves[0], False
         pairs = (pair for both in combinations(self.classes.blocks, 2) for pair in product(*both))
         roots = [self._node(((u, v),), list(map(sub, first[u], first[v])), None) for u, v in pairs]
@@ -163,7 +163,7 @@ class _Search:
             raise Obstacle("no two cells were found to meet, but some are too close for the checker to tell apart")
         return self._forest(roots)
 
-    def _forest(self, roots: list[_Node]) -> Forest:
+    def _forest(self, roots: list[_Node]) -> CutTrees:
         levels = self.levels
         cuts: dict[Cut, int] = {}
         numbers = {node: -1 - i for i, node in enumerate(node for node in self._known.values() if node.children)}
@@ -176,14 +176,14 @@ class _Search:
 
         pairs = [entry(root, 1) for root in roots]
         branches = [[entry(child, len(node.steps) + 1) for child in node.children] for node in numbers]
-        return Forest(list(cuts), branches, pairs)
+        return CutTrees(list(cuts), branches, pairs)
 
 
-def separate(classes: Classes, gap: Gap, budget: Budget) -> Forest | Counterexample:
+def separate(classes: Classes, gap: Gap, budget: Budget) -> CutTrees | Counterexample:
     """The trees that keep the blocks apart, or a point in two classes. Raises Obstacle or OutOfTime."""
     enough = 2 * classes.radius * classes.norm.stretch
     if enough <= gap.d[0]:
-        return gap.search.forest(gap.blocks, enough)
+        return gap.search.trees(gap.blocks, enough)
     levels = gap.search.levels
     levels.budget = budget
     search = _Search(classes, gap, budget)

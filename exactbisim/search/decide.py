@@ -5,11 +5,11 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import combinations
 
-from flint import fmpq
+from flint import fmpq, fmpq_mat
 
 from exactbisim.budget import Budget, OutOfTime
 from exactbisim.model.enclosure.box import Enclosure
-from exactbisim.search.apart.pairs import Pair, Pairs
+from exactbisim.search.apart.pairs import Pair, WordPairs
 from exactbisim.search.dynamics import Dynamics
 from exactbisim.search.linalg.exact import is_zero
 from exactbisim.search.linalg.stability import spectrum, unstable_box_verdict
@@ -23,8 +23,8 @@ from exactbisim.search.sharp.classes import (
     refinements_for,
     stable_norms,
 )
-from exactbisim.search.sharp.pieces import Survey
-from exactbisim.search.touching.contacts import GRIDS, Meetings
+from exactbisim.search.sharp.pieces import PieceSearch
+from exactbisim.search.touching.contacts import GRIDS, Contacts
 from exactbisim.search.touching.determinants import holds_exactly
 from exactbisim.search.witness import Blocks, Cells, Link, Norm, Obstacle, TooWide
 
@@ -35,6 +35,7 @@ class Request:
     classes: int | None = None
     gamma: fmpq | None = None
     transform: Complex | None = None
+    disturbance: fmpq_mat | None = None  # see Dynamics
 
 
 @dataclass(frozen=True)
@@ -64,11 +65,19 @@ class Search:
     """One attempt. When `run` raises Obstacle or OutOfTime, the attributes tell what is known so far."""
 
     def __init__(self, enclosure: Enclosure, request: Request, budget: Budget) -> None:
-        self.dynamics, self.request, self.budget = Dynamics(enclosure, budget.tick), request, budget
+        self.dynamics, self.request, self.budget = (
+            Dynamics(enclosure, budget.tick, request.disturbance),
+            request,
+            budget,
+        )
         self.rho: fmpq | None = None
-        self.survey: Survey | None = None
+        self.pieces: PieceSearch | None = None
         self.deeper: Iterator[Separated] = iter(())  # with ever more classes, if `run` gave too few
         self._paper: PaperRun | None = None
+
+    @property
+    def survey(self) -> PieceSearch | None:  # ALIAS
+        return self.pieces
 
     @property
     def rows(self) -> list[Row]:
@@ -89,48 +98,50 @@ class Search:
         if dynamics.is_box:
             next(stable_norms(dynamics, rho, budget))  # fail now, not after the search, if it is not all stable
 
-        self.survey = survey = Survey(dynamics.midpoint, rho, budget)
+        self.pieces = pieces = PieceSearch(dynamics.midpoint, rho, budget)
         if request.paper and not request.classes:
-            survey.run(2, ample=3)  # Algorithm 1's two blocks are then not the finest, whatever else is found
+            pieces.run(2, ample=3)  # Algorithm 1's two blocks are then not the finest, whatever else is found
         else:
-            survey.run(dynamics.q if request.paper else max(2, min(request.classes or 2, dynamics.q)))
-        if survey.is_connected:
-            links = self._links(survey, [[(u,) for u in range(dynamics.q)]], len(GRIDS), budget)
+            pieces.run(dynamics.q if request.paper else max(2, min(request.classes or 2, dynamics.q)))
+        if pieces.is_connected:
+            links = self._links(pieces, [[(u,) for u in range(dynamics.q)]], len(GRIDS), budget)
             if links is None:
                 raise TooWide("the attractor of its midpoint is connected, but no proof of that covers all of it")
             return Connected(next(stable_norms(dynamics, rho, budget))[0], links)
-        if survey.pairs is None or survey.pairs.groups().count == 1:
-            raise OutOfTime if survey.timed_out else Obstacle("the search reached its limits on memory and depth")
+        if pieces.pairs is None or pieces.pairs.groups().count == 1:
+            raise OutOfTime if pieces.timed_out else Obstacle("the search reached its limits on memory and depth")
         if request.paper:
-            return self._by_paper(survey, survey.pairs, norm or paper_norm(dynamics.A, rho, None, None, budget))
-        return self._sharply(survey, survey.pairs)
+            return self._by_paper(pieces, pieces.pairs, norm or paper_norm(dynamics.A, rho, None, None, budget))
+        return self._sharply(pieces, pieces.pairs)
 
-    def _links(self, survey: Survey, blocks: Blocks, rounds: int, budget: Budget) -> list[Link] | None:
+    def _links(self, pieces: PieceSearch, blocks: Blocks, rounds: int, budget: Budget) -> list[Link] | None:
         """Links that span each block in every system of the box, if they can be found."""
-        dynamics, meetings = self.dynamics, survey.meetings
-        if meetings.touching.count != len(blocks) or len(blocks[0][0]) > 1:
+        dynamics, contacts = self.dynamics, pieces.contacts
+        if contacts.touching.count != len(blocks) or len(blocks[0][0]) > 1:
             return None
         if dynamics.is_box:
-            meetings = Meetings(dynamics, survey.rho, budget)
-            periodic = (link for link in survey.meetings.links if link.rule == "periodic")
-            meetings.add(link for link in periodic if holds_exactly(dynamics, link.steps))
-            pairs: list[Pair] = [link.steps[0] for link in survey.meetings.links]
+            contacts = Contacts(dynamics, pieces.rho, budget)
+            periodic = (link for link in pieces.contacts.links if link.rule == "periodic")
+            contacts.add(link for link in periodic if holds_exactly(dynamics, link.steps))
+            pairs: list[Pair] = [link.steps[0] for link in pieces.contacts.links]
             pairs += [(a[0], b[0]) for block in blocks for a, b in combinations(block[:64], 2)]
-            meetings.try_determinants(pairs, len(pairs), budget)
+            contacts.try_determinants(pairs, len(pairs), budget)
             for cells in GRIDS[:rounds]:
-                if meetings.touching.count > len(blocks):
+                if contacts.touching.count > len(blocks):
                     budget.say("covering for the whole box")
                     core = dynamics.invariant_span([(u, 0) for u in range(dynamics.q)])
-                    meetings.try_covers(pairs, core, 0, lambda pair: [(pair,)], cells, budget)
-        return meetings.links if meetings.touching.count == len(blocks) else None
+                    contacts.try_covers(pairs, core, 0, lambda pair: [(pair,)], cells, budget)
+        return contacts.links if contacts.touching.count == len(blocks) else None
 
-    def _finest(self, survey: Survey, blocks: Blocks) -> list[Link] | None:
+    def _finest(self, pieces: PieceSearch, blocks: Blocks) -> list[Link] | None:
+        if self.request.disturbance is not None:  # contacts of the undisturbed system prove nothing about this one
+            return None
         with suppress(OutOfTime):
-            return self._links(survey, blocks, 3, self.budget.portion(0.3))
+            return self._links(pieces, blocks, 3, self.budget.portion(0.3))
         return None
 
-    def _sharply(self, survey: Survey, pairs: Pairs) -> Separated:
-        classes, wanted = first_level(self.dynamics, pairs, survey.rho, self.budget), self.request.classes or 2
+    def _sharply(self, pieces: PieceSearch, pairs: WordPairs) -> Separated:
+        classes, wanted = first_level(self.dynamics, pairs, pieces.rho, self.budget), self.request.classes or 2
         cells, refinements, obstacle = classes.cells, 0, None
         if len(cells.blocks) < wanted:
             obstacle = refinement_obstacle(self.dynamics, cells.blocks)
@@ -139,13 +150,13 @@ class Search:
                 self.deeper = (Separated(found, 0, None, obstacle) for found in levels)
             else:
                 refinements = refinements_for(len(cells.blocks), wanted)
-        return Separated(cells, refinements, self._finest(survey, cells.blocks), obstacle)
+        return Separated(cells, refinements, self._finest(pieces, cells.blocks), obstacle)
 
-    def _by_paper(self, survey: Survey, pairs: Pairs, norm: Transform) -> Separated:
+    def _by_paper(self, pieces: PieceSearch, pairs: WordPairs, norm: Transform) -> Separated:
         """Algorithm 2 if classes were asked for and the pieces are disjoint, else Algorithm 1."""
         dynamics, wanted, obstacle = self.dynamics, self.request.classes, None
-        if wanted and survey.meetings.links:
-            (u, v), *_ = survey.meetings.links[0].steps  # they meet at the midpoint, which may not be the system
+        if wanted and pieces.contacts.links:
+            (u, v), *_ = pieces.contacts.links[0].steps  # they meet at the midpoint, which may not be the system
             obstacle = f"the pieces of inputs {u} and {v} are not {'shown to be ' * dynamics.is_box}disjoint"
         elif wanted and (unsettled := pairs.unsettled()):
             obstacle = "the pieces of inputs {} and {} are not shown to be disjoint".format(*min(unsettled))
@@ -156,5 +167,5 @@ class Search:
             obstacle = refinement_obstacle(dynamics, result.cells.blocks)
             refinements = 0 if obstacle else refinements_for(dynamics.q, wanted)
         return Separated(
-            result.cells, refinements, self._finest(survey, result.cells.blocks), obstacle, result, 2 - binary
+            result.cells, refinements, self._finest(pieces, result.cells.blocks), obstacle, result, 2 - binary
         )

@@ -25,8 +25,11 @@ def _reaches_everything(rows: fmpq_mat, At: fmpq_mat) -> bool:
 class Dynamics:
     """Vectors are rows, so `x * At` is Ax. `digits` has the row Bu for each input, and `points / den` is the same."""
 
-    def __init__(self, enclosure: Enclosure, tick: Callable[[], None] = lambda: None) -> None:
-        self._tick = tick
+    def __init__(
+        self, enclosure: Enclosure, tick: Callable[[], None] = lambda: None, disturbance: fmpq_mat | None = None
+    ) -> None:
+        """`disturbance` is a row that bounds, entry by entry, an unknown vector added to the state at each step."""
+        self._tick, self.disturbance = tick, disturbance
         self.enclosure, self.is_box = enclosure, enclosure.radius is not None
         self.A, self.B, self.U = to_flint(enclosure.A), to_flint(enclosure.B), to_flint(enclosure.U)
         self.n, self.q = self.A.nrows(), self.U.nrows()

@@ -7,6 +7,7 @@ from flint import fmpq, fmpq_mat
 
 Word = tuple[int, ...]
 Step = tuple[int, int]  # the inputs (u, v) of two words at one position; it stands for Bu − Bv
+Pair = tuple[int, int]  # two inputs, or the numbers of two words, the smaller first
 Blocks = list[list[Word]]
 
 
@@ -33,7 +34,7 @@ class Cut:
 
 
 @dataclass(frozen=True)
-class Forest:
+class CutTrees:
     """The trees that keep blocks apart. An entry i ≥ 0 is cuts[i], and an entry −1 − i is branches[i]."""
 
     cuts: list[Cut]
@@ -70,7 +71,11 @@ class Cells:
     radius: fmpq
     terms: int
     blocks: Blocks
-    forest: Forest
+    trees: CutTrees
+
+    @property
+    def forest(self) -> CutTrees:  # ALIAS
+        return self.trees
 
 
 class Obstacle(Exception):
@@ -83,3 +88,6 @@ class TooWide(Obstacle):
     def __init__(self, cause: str, pairs: list[Step] | None = None) -> None:
         super().__init__(cause)
         self.pairs = pairs or []  # of inputs whose pieces are apart at the midpoint, but not by enough
+
+
+Forest = CutTrees  # ALIAS

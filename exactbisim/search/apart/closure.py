@@ -15,7 +15,7 @@ from exactbisim.search.witness import Blocks, Cells, Norm, Obstacle
 MAX_DEPTH = 10**7
 
 
-class Allowance:
+class ClosureBound:
     """Closure needs ‖AᵏBu‖ ≤ rate·r − cost. Without a box, the rate is 1 − γ and the cost is 0."""
 
     def __init__(self, dynamics: Dynamics, norm: Norm) -> None:
@@ -24,6 +24,8 @@ class Allowance:
             alpha = stretch(norm, dynamics.A_radius)
             beta = norm.size_within(dynamics.error(dynamics.U, dynamics.U_radius))
             self.rate, self.cost = self.rate - alpha, alpha * norm.size(dynamics.digits) / self.rate + beta
+        if dynamics.disturbance is not None:
+            self.cost += norm.size_within(dynamics.disturbance)
 
     @property
     def least_radius(self) -> fmpq:
@@ -34,12 +36,12 @@ class Allowance:
         return self.rate * radius - self.cost
 
 
-def close_cells(dynamics: Dynamics, allowance: Allowance, blocks: Blocks, apart: Separation, budget: Budget) -> Cells:
+def close_cells(dynamics: Dynamics, closure: ClosureBound, blocks: Blocks, apart: Separation, budget: Budget) -> Cells:
     """A short radius among those that the forest allows, and the least depth that suits it, or nearly."""
-    norm = allowance.norm
+    norm = closure.norm
     largest = apart.largest_radius(norm)
-    radius = simplest((largest + allowance.least_radius) / 2, largest)
-    room = allowance.room(radius)
+    radius = simplest((largest + closure.least_radius) / 2, largest)
+    room = closure.room(radius)
 
     def drift(terms: int) -> fmpq:
         budget.tick()
@@ -60,4 +62,4 @@ def close_cells(dynamics: Dynamics, allowance: Allowance, blocks: Blocks, apart:
         depth = terms = bisect_left(range(terms), True, 1, key=lambda k: drift(k) <= room)
     if depth > MAX_DEPTH:
         raise Obstacle(f"the pieces are apart, but a mode is so slow that the depth would pass the limit {MAX_DEPTH}")
-    return Cells(norm, max(depth, apart.depth), radius, terms, blocks, apart.forest)
+    return Cells(norm, max(depth, apart.depth), radius, terms, blocks, apart.trees)

@@ -12,16 +12,16 @@ from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
 
 from exactbisim.budget import Budget
 from exactbisim.model.numbers import simplest_between
-from exactbisim.search.apart.graph import Node
-from exactbisim.search.apart.pairs import Pairs
+from exactbisim.search.apart.graph import Difference
+from exactbisim.search.apart.pairs import WordPairs
 from exactbisim.search.dynamics import Dynamics
 from exactbisim.search.linalg.exact import diagonal, from_floats, integers
-from exactbisim.search.witness import Blocks, Cut, Forest, Norm, Obstacle
+from exactbisim.search.witness import Blocks, Cut, CutTrees, Norm, Obstacle
 
 TERMS = (200, 1500, 20_000)  # all roundings of a direction are tried with few terms before any gets more
 
 
-class Reach:
+class HullWidth:
     """Bounds on Σ_{i≥0} (max_u − min_u of c·AⁱBu): some terms exactly, and the rest by the norm."""
 
     def __init__(self, dynamics: Dynamics, norm: Norm) -> None:
@@ -52,7 +52,7 @@ class Reach:
 class Separation:
     """A forest, the deepest level that it reaches, and by how much each of its directions clears the hull."""
 
-    forest: Forest
+    trees: CutTrees
     depth: int
     slacks: list[tuple[fmpq_mat, fmpq]]
 
@@ -85,14 +85,14 @@ def _roundings(exact: fmpq_mat, scales: list[fmpq], thorough: bool) -> Iterator[
 class _Builder:
     """Unrolls the graph into trees. Leaves with one level and one proposed direction form a group and share a cut."""
 
-    def __init__(self, pairs: Pairs, budget: Budget) -> None:
+    def __init__(self, pairs: WordPairs, budget: Budget) -> None:
         self.pairs, self.budget = pairs, budget
-        self.dynamics = dynamics = pairs.graph.stages.dynamics
+        self.dynamics = dynamics = pairs.graph.frames.dynamics
         self.A_den = int(dynamics.A.numer_denom()[1])
         self.groups: dict[tuple[int, int], tuple[int, list[list[int]]]] = {}
         self.branches: list[list[int]] = []
-        self._numbered: dict[tuple[Node, int, bool], int] = {}
-        self._due: list[tuple[Node, int, bool, list[int], list[int]]] = []
+        self._numbered: dict[tuple[Difference, int, bool], int] = {}
+        self._due: list[tuple[Difference, int, bool, list[int], list[int]]] = []
         self.power = cache(dynamics.A.__pow__)
         self._moves = cache(self._moves_at)
 
@@ -111,7 +111,7 @@ class _Builder:
         group[1].append(p)
         return group[0]
 
-    def _entry(self, node: Node, level: int, mirrored: bool, p: list[int]) -> int:
+    def _entry(self, node: Difference, level: int, mirrored: bool, p: list[int]) -> int:
         if node.direction >= 0:
             return self._leaf(node.direction, level, p)
         if (node, level, mirrored) not in self._numbered:
@@ -141,7 +141,7 @@ class _Builder:
             self._unroll_branch(*self._due.pop())
         return entries
 
-    def _unroll_branch(self, node: Node, level: int, mirrored: bool, p: list[int], entries: list[int]) -> None:
+    def _unroll_branch(self, node: Difference, level: int, mirrored: bool, p: list[int], entries: list[int]) -> None:
         """The tree of −p is that of p with the children in reverse, since Δ = −Δ."""
         closers = list(enumerate([] if node.closers is None else node.closers.tolist()))
         p = [x * self.A_den for x in p]
@@ -154,7 +154,7 @@ class _Builder:
 
 
 def _fit(
-    candidate: tuple[int, ...], lowest: fmpq, power: fmpq_mat, reach: Reach, radius: fmpq, most: int, budget: Budget
+    candidate: tuple[int, ...], lowest: fmpq, power: fmpq_mat, reach: HullWidth, radius: fmpq, most: int, budget: Budget
 ) -> tuple[int, fmpq] | None:
     """The terms and the slack with which the direction clears the hull and leaves room for `radius`, if it does."""
     direction = fmpq_mat([candidate])
@@ -168,22 +168,22 @@ def _fit(
     return None
 
 
-def grow_forest(
-    pairs: Pairs, blocks: Blocks, norm: Norm, radius: fmpq, budget: Budget, terms: tuple[int, ...] = TERMS
+def exact_trees(
+    pairs: WordPairs, blocks: Blocks, norm: Norm, radius: fmpq, budget: Budget, terms: tuple[int, ...] = TERMS
 ) -> Separation:
     """The trees for blocks whose cross pairs are all apart, with room for cells of more than `radius`."""
-    builder, stages = _Builder(pairs, budget), pairs.graph.stages
+    builder, frames = _Builder(pairs, budget), pairs.graph.frames
     entries, dynamics = builder.unroll(blocks), builder.dynamics
-    reach, frames = Reach(dynamics, norm), cache(lambda level: stages.at(level).frame * stages.rescaling(level))
+    reach, readings = HullWidth(dynamics, norm), cache(lambda level: frames.at(level).matrix * frames.rescaling(level))
     fitted: dict[tuple[int, ...], tuple[int, int, fmpq]] = {}  # by direction: its number, terms and least slack
     numbers = []
     for (level, index), (_, leaves) in builder.groups.items():
-        stage, points = stages.at(level), fmpz_mat(leaves)
-        proposed = from_floats((stage.precise[index][0] if index in stage.precise else stage.pool[index])[None])
+        frame, points = frames.at(level), fmpz_mat(leaves)
+        proposed = from_floats((frame.precise[index][0] if index in frame.precise else frame.pool[index])[None])
         for most, candidate in (
             (most, candidate)
             for most in terms
-            for candidate in _roundings(proposed * frames(level), dynamics.scales, len(builder.groups) <= 24)
+            for candidate in _roundings(proposed * readings(level), dynamics.scales, len(builder.groups) <= 24)
         ):
             heights = (points * fmpz_mat([[x] for x in candidate])).entries()
             lowest = fmpq(min(map(abs, heights)), dynamics.den * builder.A_den**level)
@@ -200,6 +200,9 @@ def grow_forest(
         return [numbers[entry] if entry >= 0 else entry for entry in listed]
 
     cuts = [Cut(direction, longest) for direction, (_, longest, _) in fitted.items()]
-    forest = Forest(cuts, [renumbered(branch) for branch in builder.branches], renumbered(entries))
+    forest = CutTrees(cuts, [renumbered(branch) for branch in builder.branches], renumbered(entries))
     slacks = [(fmpq_mat([direction]), slack) for direction, (_, _, slack) in fitted.items()]
     return Separation(forest, max(level for level, _ in builder.groups), slacks)
+
+
+Reach = HullWidth  # ALIAS

@@ -1,9 +1,9 @@
 """Coordinates in which the rest of a pair of words looks the same at every level.
 
 At level j the rest of two words adds a point of Z_j = Σ_{i≥j} AⁱΔ, which spans V_j = AʲV (V: the reachable subspace).
-The V_j shrink until some level ν, from which on A is invertible on them. So there are ν + 1 stages. Before the last
+The V_j shrink until some level ν, from which on A is invertible on them. So there are ν + 1 frames. Before the last
 a partial difference is held as it is; in the last it is multiplied by A⁻¹ at each level, so that it always faces Z_ν.
-Each stage has a frame in which its Z is about round, whatever the scaling of the system.
+Each frame has a frame in which its Z is about round, whatever the scaling of the system.
 """
 
 import math
@@ -75,8 +75,8 @@ def to_decimals(matrix: fmpq_mat) -> Array:
     return np.array([[Decimal(int(x.p)) / int(x.q) for x in row] for row in matrix.tolist()], dtype=object)
 
 
-class Stage:
-    """One stage, with a growing pool of directions in its frame and the hull's width along each."""
+class Frame:
+    """One frame, with a growing pool of directions in its frame and the hull's width along each."""
 
     def __init__(self, dynamics: Dynamics, index: int, basis: fmpq_mat, rho: fmpq, budget: Budget) -> None:
         n, self.dimension, self.basis = dynamics.n, basis.nrows(), basis
@@ -86,10 +86,10 @@ class Stage:
         F = moved = fmpq_mat(0, 0)
         if chosen:
             F, moved = whitened(self.inner, part(self.digits, None, chosen), rho, budget)
-        self.frame = padded(F, n, fmpq(1) if len(chosen) == n else 1 / max(dynamics.extents)) * self.split
-        self.rows, self.den = integers(self.frame)
-        self.unframe, self._whitening = near_inverse(self.frame), F
-        self.A, digits = to_floats(padded(moved, n, fmpq(0))), to_floats(self.digits * self.frame.transpose())
+        self.matrix = padded(F, n, fmpq(1) if len(chosen) == n else 1 / max(dynamics.extents)) * self.split
+        self.rows, self.den = integers(self.matrix)
+        self.inverse, self._whitening = near_inverse(self.matrix), F
+        self.A, digits = to_floats(padded(moved, n, fmpq(0))), to_floats(self.digits * self.matrix.transpose())
         self._reach = min(HUGE, 5 * float(lengths(digits).max()) * to_float(1 / (1 - rho)))
         self.hull = Hull.of(self.A, digits, self._reach, 1e-13)
         self.precise_hulls: dict[int, Hull] = {}
@@ -100,7 +100,7 @@ class Stage:
             fan[:, 0], fan[:, 1] = np.cos(FAN), np.sin(FAN)
             self.pool = np.vstack([self.pool, fan[2:]])
         elif self.dimension > 2:  # the states' own axes suit grids, and give short directions
-            axes = to_floats(self.unframe)
+            axes = to_floats(self.inverse)
             axes = axes[abs(axes).max(axis=1) > 0]
             axes /= abs(axes).max(axis=1, keepdims=True)
             self.pool = np.vstack([axes / lengths(axes)[:, None], self.pool])
@@ -122,13 +122,13 @@ class Stage:
         if digits not in self.precise_hulls:
             F = self._whitening
             A = to_decimals(padded(F * self.inner * F.inv() if self.dimension else F, len(self.A), fmpq(0)))
-            points = to_decimals(self.digits * self.frame.transpose())
+            points = to_decimals(self.digits * self.matrix.transpose())
             self.precise_hulls[digits] = Hull.of(A, points, Decimal(self._reach), Decimal(10) ** -(digits // 2))
         return self.precise_hulls[digits]
 
 
-class Stages:
-    """All stages of a system, each built when it is first needed."""
+class Frames:
+    """All frames of a system, each built when it is first needed."""
 
     def __init__(self, dynamics: Dynamics, rho: fmpq, budget: Budget) -> None:
         self.dynamics, self.rho, self.budget = dynamics, rho, budget
@@ -139,42 +139,42 @@ class Stages:
             self.bases.append(image)
         self.shift = len(self.bases) - 1  # the least ν
         self.last = max(1, self.shift)  # so that pairs which close at once need no A⁻¹
-        self._built: dict[int, Stage] = {}
-        self._passages: dict[int, Passage] = {}
+        self._built: dict[int, Frame] = {}
+        self._level_maps: dict[int, LevelMap] = {}
 
-    def at(self, level: int) -> Stage:
+    def at(self, level: int) -> Frame:
         index = min(level, self.last)
         if index not in self._built:
-            self._built[index] = Stage(self.dynamics, index, self.bases[min(index, self.shift)], self.rho, self.budget)
+            self._built[index] = Frame(self.dynamics, index, self.bases[min(index, self.shift)], self.rho, self.budget)
         return self._built[index]
 
     @cached_property
     def back(self) -> fmpq_mat:
         """A⁻¹ on the last subspace, made invertible on the whole space."""
-        stage = self.at(self.last)
-        inverse = stage.inner.inv() if stage.dimension else stage.inner
-        if stage.dimension == self.dynamics.n:
+        frame = self.at(self.last)
+        inverse = frame.inner.inv() if frame.dimension else frame.inner
+        if frame.dimension == self.dynamics.n:
             return inverse
-        return stage.split.inv() * padded(inverse, self.dynamics.n, fmpq(1)) * stage.split
+        return frame.split.inv() * padded(inverse, self.dynamics.n, fmpq(1)) * frame.split
 
     def rescaling(self, level: int) -> fmpq_mat:
         """The matrix that takes a partial difference of this level to the point held for it."""
         return self.back ** (level - self.last) if level > self.last else identity(self.dynamics.n)
 
-    def passage(self, level: int) -> "Passage":
+    def level_map(self, level: int) -> "LevelMap":
         index = min(level, self.last)
-        if index not in self._passages:
-            self._passages[index] = Passage(self, index)
-        return self._passages[index]
+        if index not in self._level_maps:
+            self._level_maps[index] = LevelMap(self, index)
+        return self._level_maps[index]
 
 
-class Passage:
+class LevelMap:
     """The way from one level to the next, x ↦ G(x + digit_u − digit_v): exactly, and between the frames in floats."""
 
-    def __init__(self, stages: Stages, index: int) -> None:
-        dynamics = stages.dynamics
-        self._stages, self._index = stages, index
-        self.G = stages.back if index == stages.last else identity(dynamics.n)
+    def __init__(self, frames: Frames, index: int) -> None:
+        dynamics = frames.dynamics
+        self._frames, self._index = frames, index
+        self.G = frames.back if index == frames.last else identity(dynamics.n)
         self.digits = dynamics.offsets * dynamics.At**index * self.G.transpose()
         rows, self.den = integers(stack(self.G, self.digits))
         self.rows, self.moves = rows[: dynamics.n], rows[dynamics.n :]
@@ -182,9 +182,9 @@ class Passage:
     @cached_property
     def in_frames(self) -> tuple[Array, Array, Array]:
         """G, the move of each member of Δ, and for each coordinate the size of the numbers that gave the moves."""
-        source, target = self._stages.at(self._index), self._stages.at(self._index + 1)
-        G = to_floats(target.frame * self.G * source.unframe)
-        digits = to_floats(self.digits * target.frame.transpose())
-        us, vs = np.array(self._stages.dynamics.steps).T
+        source, target = self._frames.at(self._index), self._frames.at(self._index + 1)
+        G = to_floats(target.matrix * self.G * source.inverse)
+        digits = to_floats(self.digits * target.matrix.transpose())
+        us, vs = np.array(self._frames.dynamics.steps).T
         overflowed = max(abs(G).max(), abs(digits).max()) >= HUGE
         return G, digits[us] - digits[vs], abs(digits).max(axis=0) + (math.inf if overflowed else 0)

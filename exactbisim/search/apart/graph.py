@@ -14,7 +14,7 @@ import numpy as np
 from flint import fmpq_mat
 
 from exactbisim.budget import Budget
-from exactbisim.search.apart.frames import Stages, to_decimals
+from exactbisim.search.apart.frames import Frames, to_decimals
 from exactbisim.search.apart.hull import lengths, separating_direction
 from exactbisim.search.linalg.exact import HUGE, Array, to_floats
 
@@ -25,21 +25,21 @@ NEAR = 1e-5  # a node this close to the hull's boundary may be a tie that floats
 
 
 @dataclass(eq=False, slots=True)
-class Node:
+class Difference:
     point: tuple[int, ...]
     den: int
     place: list[float]
-    direction: int = -1  # in the stage's pool, if one closes this node
+    direction: int = -1  # in the frame's pool, if one closes this node
     closers: Array | None = None  # once branched: the direction that closes each child, or −1
-    children: dict[int, "Node"] = field(default_factory=dict)  # those at −1
-    parents: list["Node"] = field(default_factory=list)
+    children: dict[int, "Difference"] = field(default_factory=dict)  # those at −1
+    parents: list["Difference"] = field(default_factory=list)
     waiting: int = 0
     dead: bool = False
     near: bool = False
     digits: int = 0  # the precision at which a direction was last sought
 
 
-def _bury(node: Node) -> None:
+def _bury(node: Difference) -> None:
     dying = [] if node.dead else [node]
     node.dead = True
     while dying:
@@ -50,24 +50,24 @@ def _bury(node: Node) -> None:
                 dying.append(parent)
 
 
-class Neighbours:
+class DifferenceGraph:
     """With `blur`, a node must also clear the ellipsoid blur·(unit ball), as the cells of a box of systems require.
 
     `effort` counts roughly microseconds of work, the same in every run.
     """
 
-    def __init__(self, stages: Stages, blur: fmpq_mat | None = None) -> None:
-        self.stages = stages
+    def __init__(self, frames: Frames, blur: fmpq_mat | None = None) -> None:
+        self.frames = frames
         self.blur, self._blurs = blur, dict[int, Array]()
-        self.nodes: dict[tuple[int, int, tuple[int, ...]], Node] = {}
+        self.nodes: dict[tuple[int, int, tuple[int, ...]], Difference] = {}
         self.effort = self.size = 0
 
     def blur_at(self, level: int) -> Array | None:
         if self.blur is not None and level not in self._blurs:
-            self._blurs[level] = to_floats(self.stages.at(level).frame * self.stages.rescaling(level) * self.blur)
+            self._blurs[level] = to_floats(self.frames.at(level).matrix * self.frames.rescaling(level) * self.blur)
         return self._blurs.get(level)
 
-    def is_blocked(self, nodes: list[Node], level: int) -> bool:
+    def is_blocked(self, nodes: list[Difference], level: int) -> bool:
         """Whether some node lies within the blur, so that no tree can close it."""
         blur = self.blur_at(level)
         if blur is None or not nodes:
@@ -77,22 +77,22 @@ class Neighbours:
         places = np.array([node.place for node in nodes])
         return bool(lengths(np.linalg.lstsq(blur, places.T, rcond=None)[0].T).min() < 1)
 
-    def node(self, level: int, point: list[int], den: int) -> Node:
+    def node(self, level: int, point: list[int], den: int) -> Difference:
         common = gcd(den, *point)
         reduced, den = tuple([x // common for x in point]), den // common
-        key = (level if self.blur is not None else min(level, self.stages.last), den, reduced)
+        key = (level if self.blur is not None else min(level, self.frames.last), den, reduced)
         found = self.nodes.get(key)
         if found is None:
-            found = self.nodes[key] = Node(reduced, den, self.stages.at(level).place(reduced, den))
+            found = self.nodes[key] = Difference(reduced, den, self.frames.at(level).place(reduced, den))
             self.size += 1 + len(point) * (100 + den.bit_length()) // 2000
         self.effort += 8 + len(point) ** 2 // 3
         return found
 
     def closers(self, places: Array, noise: Array | float, level: int, first: int | None = None) -> tuple[Array, Array]:
         """For each place, an early direction of the pool that closes it well, or −1; and the best margin."""
-        stage, blur = self.stages.at(level), self.blur_at(level)
-        pool = stage.pool[:first]
-        widths = stage.widths[:first] * CLEAR + (0 if blur is None else lengths(pool @ blur))
+        frame, blur = self.frames.at(level), self.blur_at(level)
+        pool = frame.pool[:first]
+        widths = frame.widths[:first] * CLEAR + (0 if blur is None else lengths(pool @ blur))
         margins = abs(places @ pool.T) - widths
         best = margins.max(axis=1)
         self.effort += 20 + margins.size // 150
@@ -101,21 +101,21 @@ class Neighbours:
 
     def sift(self, places: Array, noise: Array, level: int) -> Array:
         """`closers` for many places. Most lie far outside, where the first few directions will do."""
-        found, stage = np.full(len(places), -1, np.int32), self.stages.at(level)
+        found, frame = np.full(len(places), -1, np.int32), self.frames.at(level)
         if len(places) > 200:
             axes = places.shape[1]
-            found[:] = self.closers(places, noise + stage.widths[:axes].min() / 4, level, axes)[0]
+            found[:] = self.closers(places, noise + frame.widths[:axes].min() / 4, level, axes)[0]
         left = np.flatnonzero(found < 0)
         for start in range(0, len(left), 4000):
-            self.stages.budget.tick()
+            self.frames.budget.tick()
             chunk = left[start : start + 4000]
             found[chunk] = self.closers(places[chunk], noise[chunk], level)[0]
         return found
 
-    def close(self, nodes: list[Node], level: int, patience: int, budget: Budget) -> None:
+    def close(self, nodes: list[Difference], level: int, patience: int, budget: Budget) -> None:
         """Close what the pool closes, and seek new directions until that has failed `patience` times too often."""
-        stage = self.stages.at(level)
-        hull = stage.hull.widened(self.blur_at(level))
+        frame = self.frames.at(level)
+        hull = frame.hull.widened(self.blur_at(level))
         while nodes := [node for node in nodes if not node.dead]:
             closers, margins = self.closers(np.array([node.place for node in nodes]), 0.0, level)
             for node, closer, margin in zip(nodes, closers.tolist(), margins.tolist()):
@@ -134,44 +134,44 @@ class Neighbours:
                 self.effort += iterations * (70 + hull.table.size // 1500)
                 patience += -1 if direction is None else 1
                 if direction is not None:
-                    stage.add(direction)
+                    frame.add(direction)
                     break
             else:
                 return
 
-    def close_precisely(self, node: Node, level: int, digits: int, budget: Budget) -> None:
+    def close_precisely(self, node: Difference, level: int, digits: int, budget: Budget) -> None:
         """Settle a near tie with `digits` decimal digits; with digits = 0, only by directions already found so."""
-        stage = self.stages.at(level)
-        with localcontext(Context(prec=max([digits, *stage.precise_hulls]))) as context:
+        frame = self.frames.at(level)
+        with localcontext(Context(prec=max([digits, *frame.precise_hulls]))) as context:
             accuracy = Decimal(10) ** (5 - context.prec // 2)
-            place = to_decimals(fmpq_mat([node.point]) * stage.frame.transpose() / node.den)[0]
-            self.effort += 30 + 5 * len(stage.precise)
-            found = next((i for i, (e, width) in stage.precise.items() if abs(e @ place) > width), None)
+            place = to_decimals(fmpq_mat([node.point]) * frame.matrix.transpose() / node.den)[0]
+            self.effort += 30 + 5 * len(frame.precise)
+            found = next((i for i, (e, width) in frame.precise.items() if abs(e @ place) > width), None)
             if found is None and digits > node.digits:
-                node.digits, hull = digits, stage.precise_hull(context.prec)
+                node.digits, hull = digits, frame.precise_hull(context.prec)
                 direction, iterations = separating_direction(hull, place, accuracy, budget)
                 self.effort += iterations * (300 + hull.table.size * digits // 100)
                 if direction is not None and direction @ place > (width := hull.widths(direction[None])[0] + accuracy):
-                    found = stage.add(direction.astype(float))
-                    stage.precise[found] = direction, width
+                    found = frame.add(direction.astype(float))
+                    frame.precise[found] = direction, width
         if found is not None:
             node.direction = found
             _bury(node)
 
-    def branch(self, nodes: list[Node], level: int) -> None:
+    def branch(self, nodes: list[Difference], level: int) -> None:
         """Give each node its children. Only those that floats cannot close at once are computed exactly."""
-        passage, steps = self.stages.passage(level), self.stages.dynamics.steps
-        G, moves, sizes = passage.in_frames
+        level_map, steps = self.frames.level_map(level), self.frames.dynamics.steps
+        G, moves, sizes = level_map.in_frames
         places = np.array([node.place for node in nodes])
         noise = NOISE * (abs(places) @ abs(G).T + sizes).sum(axis=1)
         children = ((places @ G.T)[:, None] + moves).reshape(-1, places.shape[1])
         closers = self.sift(children, np.repeat(noise, len(steps)), level + 1).reshape(len(nodes), -1)
         self.size += closers.size // 150
-        images = [[sum(map(mul, row, node.point)) for row in passage.rows] for node in nodes]
+        images = [[sum(map(mul, row, node.point)) for row in level_map.rows] for node in nodes]
         for row, index in np.argwhere(closers < 0).tolist():
             node, (u, v) = nodes[row], steps[index]
-            point = [x + (a - b) * node.den for x, a, b in zip(images[row], passage.moves[u], passage.moves[v])]
-            child = node.children[index] = self.node(level + 1, point, node.den * passage.den)
+            point = [x + (a - b) * node.den for x, a, b in zip(images[row], level_map.moves[u], level_map.moves[v])]
+            child = node.children[index] = self.node(level + 1, point, node.den * level_map.den)
             if not child.dead:
                 child.parents.append(node)
                 node.waiting += 1

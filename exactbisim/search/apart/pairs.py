@@ -10,12 +10,12 @@ import numpy as np
 from flint import fmpq_mat
 
 from exactbisim.budget import Budget
-from exactbisim.search.apart.graph import NOISE, Neighbours, Node
+from exactbisim.search.apart.graph import NOISE, Difference, DifferenceGraph
 from exactbisim.search.apart.walk import Walk
 from exactbisim.search.linalg.exact import HUGE, Array, to_floats
 from exactbisim.search.witness import Blocks, Step
+from exactbisim.search.witness import Pair as Pair  # ALIAS
 
-Pair = tuple[int, int]  # indices of two words, the smaller first
 LEAST_TURN = 1500  # of effort
 
 
@@ -49,16 +49,16 @@ def components(size: int, pairs: Iterable[Pair]) -> Groups:
     return groups
 
 
-class Pairs:
+class WordPairs:
     """`touching` joins the words that need not be told apart. `open` holds the pairs not yet apart, closest first."""
 
-    def __init__(self, graph: Neighbours, level: int, touching: Groups, budget: Budget) -> None:
+    def __init__(self, graph: DifferenceGraph, level: int, touching: Groups, budget: Budget) -> None:
         self.graph, self.level, self.touching = graph, level, touching
-        self.words = list(product(range(graph.stages.dynamics.q), repeat=level))
+        self.words = list(product(range(graph.frames.dynamics.q), repeat=level))
         self._points, self._den = self._positions()
-        self._walks: dict[Node, Walk] = {}
-        self._roots: dict[Pair, Node] = {}
-        frame = graph.stages.at(level).frame
+        self._walks: dict[Difference, Walk] = {}
+        self._roots: dict[Pair, Difference] = {}
+        frame = graph.frames.at(level).matrix
         self._places = to_floats(fmpq_mat(self._points) * frame.transpose() / self._den)
         sizes = abs(self._places).sum(axis=1)
         self._noise = np.where(sizes < HUGE, NOISE * sizes, np.inf)
@@ -76,12 +76,12 @@ class Pairs:
         self.visits_due = len(self.open)  # until every pair has had one turn
 
     def _positions(self) -> tuple[list[list[int]], int]:
-        points, den = [[0] * self.graph.stages.dynamics.n], 1
+        points, den = [[0] * self.graph.frames.dynamics.n], 1
         for level in range(self.level):
-            passage = self.graph.stages.passage(level)
-            images = [[sum(map(mul, row, point)) for row in passage.rows] for point in points]
-            points = [[x + y * den for x, y in zip(image, move)] for image in images for move in passage.moves]
-            den *= passage.den
+            level_map = self.graph.frames.level_map(level)
+            images = [[sum(map(mul, row, point)) for row in level_map.rows] for point in points]
+            points = [[x + y * den for x, y in zip(image, move)] for image in images for move in level_map.moves]
+            den *= level_map.den
         return points, den
 
     def _sift(self, pairs: Array) -> Array:
@@ -91,7 +91,7 @@ class Pairs:
         self.closers[a, b] = self.closers[b, a] = found
         return np.asarray(pairs[found < 0])
 
-    def root(self, pair: Pair) -> Node:
+    def root(self, pair: Pair) -> Difference:
         if pair not in self._roots:
             difference = list(map(sub, self._points[pair[0]], self._points[pair[1]]))
             self._roots[pair] = self.graph.node(self.level, difference, self._den)
@@ -135,7 +135,7 @@ class Pairs:
 
     def groups(self) -> Groups:
         """The finest partition that keeps together what is not apart, and in which each input maps block into block."""
-        size, q = len(self.words), self.graph.stages.dynamics.q
+        size, q = len(self.words), self.graph.frames.dynamics.q
         groups = components(size, enumerate(self.touching.label.tolist()))
         label = groups.label
         for a, b in self.unsettled():

@@ -1,9 +1,7 @@
 """A breadth-first walk from one pair's node, which can be paused and taken up again."""
 
-from collections.abc import Iterator
-
 from exactbisim.budget import Budget
-from exactbisim.search.apart.graph import MAX_SIZE, Neighbours, Node
+from exactbisim.search.apart.graph import MAX_SIZE, Difference, DifferenceGraph
 from exactbisim.search.witness import Step
 
 MAX_LEVEL = 4000
@@ -12,7 +10,7 @@ MAX_LEVEL = 4000
 class Walk:
     """It ends when the root is dead, when `cycle` is set, or when it is `stuck` at a limit or in the blur."""
 
-    def __init__(self, graph: Neighbours, root: Node, level: int) -> None:
+    def __init__(self, graph: DifferenceGraph, root: Difference, level: int) -> None:
         self.graph, self.root, self.first_level = graph, root, level
         self.cycle: tuple[list[Step], int] | None = None  # steps from the root, and how many of the last repeat
         self.stuck = False
@@ -21,9 +19,9 @@ class Walk:
 
     def _restart(self) -> None:
         self.level, self.current = self.first_level, [self.root]
-        self.coming: list[Node] = []
-        self.origin: dict[Node, tuple[Node, int] | None] = {self.root: None}
-        self.near: list[tuple[Node, int]] = []
+        self.coming: list[Difference] = []
+        self.origin: dict[Difference, tuple[Difference, int] | None] = {self.root: None}
+        self.near: list[tuple[Difference, int]] = []
         self._merged, self._searched_at = False, 0
 
     @property
@@ -54,23 +52,23 @@ class Walk:
 
     def _visit(self, budget: Budget) -> None:
         graph, level = self.graph, self.level
-        stage = graph.stages.at(level)
-        children = 0 if level == self.first_level else len(graph.stages.dynamics.steps)  # Δ only when it is needed
+        frame = graph.frames.at(level)
+        children = 0 if level == self.first_level else len(graph.frames.dynamics.steps)  # Δ only when it is needed
         size = max(4, 1500 // children) if children else 1
-        size = min(size, 16) if stage.dimension > 3 else size
+        size = min(size, 16) if frame.dimension > 3 else size
         batch, self.current = self.current[:size], self.current[size:]
         fresh = [node for node in batch if node.closers is None]
         # In the plane the fan leaves little for new directions to gain. In many dimensions they are everything, and
         # with many inputs a branch costs far more than the search for one.
-        patience = [0, 0, int(len(fresh) > 40), 2, len(fresh)][min(stage.dimension, 4)]
-        patience = len(fresh) if children > 200 and stage.dimension > 1 else patience
-        if graph.blur is not None or level == self.first_level or stage.hull.table.shape[0] > 256:
+        patience = [0, 0, int(len(fresh) > 40), 2, len(fresh)][min(frame.dimension, 4)]
+        patience = len(fresh) if children > 200 and frame.dimension > 1 else patience
+        if graph.blur is not None or level == self.first_level or frame.hull.table.shape[0] > 256:
             patience = max(patience, 1)
         graph.close(fresh, level, patience, budget)
         for node in batch:
             if node.near and not node.dead:
                 self.near.append((node, level))
-                if stage.precise and graph.blur is None:
+                if frame.precise and graph.blur is None:
                     graph.close_precisely(node, level, 0, budget)
         fresh = [node for node in fresh if not node.dead]
         if graph.is_blocked(fresh, level):
@@ -100,10 +98,10 @@ class Walk:
 
     def _find_cycle(self) -> None:
         self._merged, self._searched_at = False, len(self.origin)
-        steps = self.graph.stages.dynamics.steps
-        trail: list[tuple[Node, Iterator[tuple[int, Node]]]] = [(self.root, iter(self.root.children.items()))]
+        steps = self.graph.frames.dynamics.steps
+        trail = [(self.root, iter(self.root.children.items()))]
         taken: list[int] = []
-        position, finished = {self.root: 0}, set[Node]()
+        position, finished = {self.root: 0}, set[Difference]()
         while trail:
             node, children = trail[-1]
             for index, child in children:
@@ -120,14 +118,14 @@ class Walk:
                 finished.add(node)
                 del position[node], trail[-1], taken[-1:]
 
-    def steps_to(self, node: Node) -> list[Step]:
+    def steps_to(self, node: Difference) -> list[Step]:
         steps = []
         while origin := self.origin[node]:
             node, index = origin
-            steps.append(self.graph.stages.dynamics.steps[index])
+            steps.append(self.graph.frames.dynamics.steps[index])
         return steps[::-1]
 
-    def deepest(self, count: int) -> list[Node]:
+    def deepest(self, count: int) -> list[Difference]:
         """The living nodes of the newest level that lie nearest the middle of the hull."""
         living = [node for node in self.coming or self.current if not node.dead] or [self.root]
         return sorted(living, key=lambda node: sum(x * x for x in node.place))[:count]

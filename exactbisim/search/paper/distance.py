@@ -8,11 +8,11 @@ from operator import add, mul, sub
 from flint import fmpq, fmpq_mat, fmpz_mat
 
 from exactbisim.budget import Budget
-from exactbisim.search.apart.cuts import Reach
+from exactbisim.search.apart.cuts import HullWidth
 from exactbisim.search.dynamics import Dynamics
 from exactbisim.search.linalg.exact import Array, integers, quotient, stack, to_floats
 from exactbisim.search.paper.relaxation import nearest_by_relaxation
-from exactbisim.search.witness import Cut, Forest, Norm, Step
+from exactbisim.search.witness import Cut, CutTrees, Norm, Step
 
 Direction = tuple[int, ...]
 
@@ -27,12 +27,12 @@ class Profile:
     steps: list[Step]
 
 
-class Levels:
+class LevelTable:
     """AⁱBu for i < span, as integers over one denominator. If span < k, the norm bounds the levels that follow."""
 
     def __init__(self, dynamics: Dynamics, norm: Norm, k: int, span: int, budget: Budget) -> None:
         self.dynamics, self.k, self.span, self.budget = dynamics, k, span, budget
-        self.reach = Reach(dynamics, norm) if span < k else None
+        self.reach = HullWidth(dynamics, norm) if span < k else None
         blocks = [dynamics.offsets]
         for _ in range(span - 1):
             budget.tick()
@@ -88,7 +88,7 @@ def _signs(point: list[int]) -> Direction:
 class Distance:
     """Bounds lower ≤ distance ≤ upper for one pair of inputs, in units of 1/levels.den. `closest` attains `upper`."""
 
-    def __init__(self, levels: Levels, pair: Step, profile: Profile) -> None:
+    def __init__(self, levels: LevelTable, pair: Step, profile: Profile) -> None:
         point = list(map(sub, levels.moves[0][pair[0]], levels.moves[0][pair[1]]))
         self.levels, self.root = levels, Node((pair,), point, profile)
         self.upper, self.closest = sum(map(abs, point)), self.root.steps
@@ -178,7 +178,7 @@ class Distance:
             self._floor = min(bound, self._floor)
 
 
-def forest_of(distances: list[tuple[Distance, bool]], lower: fmpq) -> Forest:
+def trees_of(distances: list[tuple[Distance, bool]], lower: fmpq) -> CutTrees:
     """Trees that prove `lower` for these pairs (True: in the reverse order), cut back as far as that allows."""
     cuts: dict[tuple[Direction, int], int] = {}
     branches: list[list[int]] = []
@@ -200,4 +200,7 @@ def forest_of(distances: list[tuple[Distance, bool]], lower: fmpq) -> Forest:
         distance, node, mirrored, entries = due.pop()
         children = node.children[::-1] if mirrored else node.children
         entries += [entry(distance, child, len(node.steps) + 1, mirrored) for child in children]
-    return Forest([Cut(*key) for key in cuts], branches, pairs)
+    return CutTrees([Cut(*key) for key in cuts], branches, pairs)
+
+
+Levels = LevelTable  # ALIAS

@@ -12,15 +12,15 @@ from flint import arb, arb_mat, ctx, fmpq
 
 from exactbisim.budget import Budget
 from exactbisim.model.exact import midpoint
-from exactbisim.search.apart.closure import Allowance
-from exactbisim.search.apart.cuts import grow_forest
-from exactbisim.search.apart.pairs import Pairs
+from exactbisim.search.apart.closure import ClosureBound
+from exactbisim.search.apart.cuts import exact_trees
+from exactbisim.search.apart.pairs import WordPairs
 from exactbisim.search.dynamics import Dynamics
 from exactbisim.search.linalg.exact import largest_row_sum, log2
-from exactbisim.search.paper.distance import Levels
-from exactbisim.search.paper.partition import Partitions, as_words
+from exactbisim.search.paper.distance import LevelTable
+from exactbisim.search.paper.partition import PartitionSearch, as_words
 from exactbisim.search.paper.transform import Transform
-from exactbisim.search.witness import Cells, Forest, Obstacle, Step, TooWide
+from exactbisim.search.witness import Cells, CutTrees, Obstacle, Step, TooWide
 
 Bounds = tuple[fmpq, fmpq]  # lower and upper; equal when the value is exact
 
@@ -65,7 +65,7 @@ def shortened(bounds: Bounds) -> Bounds:
 class PaperRun:
     """`rows` grows as the loop goes, so that it can be shown if time runs out."""
 
-    def __init__(self, dynamics: Dynamics, norm: Transform, binary: bool, pairs: Pairs, digits: int) -> None:
+    def __init__(self, dynamics: Dynamics, norm: Transform, binary: bool, pairs: WordPairs, digits: int) -> None:
         self.dynamics, self.norm, self.binary, self.pairs = dynamics, norm, binary, pairs
         self.rows: list[Row] = []
         self.h = largest_row_sum(dynamics.digits)
@@ -74,7 +74,7 @@ class PaperRun:
             margin = fmpq(1, 10 ** (digits - 2))
             self.kappa = outward((norm.kappa * (1 - margin), norm.kappa * (1 + margin)), digits)
             self.stretch = outward((norm.stretch,) * 2, digits)[1]
-        self.allowance = Allowance(dynamics, norm)
+        self.closure = ClosureBound(dynamics, norm)
         self._power = cache(self._ball_power)
 
     def _ball_power(self, k: int) -> arb_mat:
@@ -98,13 +98,13 @@ class PaperRun:
                 return lower, upper
         return (self._exact_l(k),) * 2
 
-    def _partitions(self, k: int, attempt: int, budget: Budget) -> Partitions:
+    def _partitions(self, k: int, attempt: int, budget: Budget) -> PartitionSearch:
         size = self.dynamics.n * self.dynamics.q * self.dynamics.A.numer_denom()[1].bit_length()
         span = min(k, 300 << 2 * attempt, max(8, math.isqrt(3 * 10**8 // size)))
-        return Partitions(Levels(self.dynamics.midpoint, self.norm, k, span, budget), self.binary)
+        return PartitionSearch(LevelTable(self.dynamics.midpoint, self.norm, k, span, budget), self.binary)
 
     def run(self, budget: Budget) -> PaperResult:
-        if self.allowance.rate <= 0:
+        if self.closure.rate <= 0:
             raise TooWide(
                 "γ plus its width in the norm of T is not below 1; a smaller γ or the sharp method may do better"
             )
@@ -131,10 +131,10 @@ class PaperRun:
             self.rows.append(Row(k, shortened((lower, known)), shortened(bar)))
             if known < bar[0] or known == 0:
                 continue
-            forest = None
+            trees = None
             if lower < bar[1] and (attempt or not lower):
-                blocks, lower, forest = self._by_sharp_trees(k, budget, blocks, lower)
-            result = self._result(k, search, blocks, lower, forest, is_first)
+                blocks, lower, trees = self._by_sharp_trees(k, budget, blocks, lower)
+            result = self._result(k, search, blocks, lower, trees, is_first)
             if result:
                 floor = shortened((result.d[0], known))[0]
                 self.rows = [Row(row.k, (max(row.d[0], floor), row.d[1]), row.bar) for row in self.rows]
@@ -147,27 +147,33 @@ class PaperRun:
 
     def _bar_for_box(self, lower: fmpq, upper: fmpq, hoped: fmpq) -> fmpq:
         """The test leaves (1 − γ)r for ‖AᵏBu‖, but the box takes a part of that."""
-        if self.allowance.room(upper / (2 * self.stretch)) <= 0:
+        if self.closure.room(upper / (2 * self.stretch)) <= 0:
             raise TooWide("d_k gives a smaller radius than the tolerances need; the sharp method may do better")
-        room = self.allowance.room(lower / (2 * self.stretch))
+        room = self.closure.room(lower / (2 * self.stretch))
         return min(hoped, room * 2 * self.stretch / (1 - self.norm.gamma)) if room > 0 else hoped
 
     def _by_sharp_trees(
         self, k: int, budget: Budget, blocks: list[list[int]], lower: fmpq
-    ) -> tuple[list[list[int]], fmpq, Forest | None]:
+    ) -> tuple[list[list[int]], fmpq, CutTrees | None]:
         """The trees that separate whole pieces bound every d_k from below, so the loop does end."""
         groups = self.pairs.groups().members()
         if self.binary:
             groups = [groups[0], sorted(u for group in groups[1:] for u in group)]
         try:
-            apart = grow_forest(self.pairs, as_words(groups), self.norm, fmpq(0), budget)
+            apart = exact_trees(self.pairs, as_words(groups), self.norm, fmpq(0), budget)
         except Obstacle:
             return blocks, lower, None
         floor = min(slack / max(map(abs, direction.entries())) for direction, slack in apart.slacks)
-        return (groups, floor, apart.forest) if floor > lower and apart.depth <= k else (blocks, lower, None)
+        return (groups, floor, apart.trees) if floor > lower and apart.depth <= k else (blocks, lower, None)
 
     def _result(
-        self, k: int, search: Partitions, blocks: list[list[int]], lower: fmpq, forest: Forest | None, is_first: bool
+        self,
+        k: int,
+        search: PartitionSearch,
+        blocks: list[list[int]],
+        lower: fmpq,
+        trees: CutTrees | None,
+        is_first: bool,
     ) -> PaperResult | None:
         l = (self._exact_l(k),) * 2
         l = outward(l, 30) if _bits(l[0]) > LONGEST else l
@@ -179,7 +185,7 @@ class PaperRun:
         radius = d[0] / (2 * self.stretch)
         if d[0] <= 0 or d[0] < bar:
             return None
-        if self.norm.size(self.dynamics.digits * self.dynamics.At**k) > self.allowance.room(radius):
+        if self.norm.size(self.dynamics.digits * self.dynamics.At**k) > self.closure.room(radius):
             return None
-        cells = Cells(self.norm, k, radius, k, as_words(blocks), forest or search.forest(blocks, d[0]))
+        cells = Cells(self.norm, k, radius, k, as_words(blocks), trees or search.trees(blocks, d[0]))
         return PaperResult(cells, d, l, self.kappa, closest, is_first)

@@ -8,18 +8,18 @@ from operator import sub
 from flint import fmpq
 
 from exactbisim.search.apart.pairs import Groups, Pair
-from exactbisim.search.paper.distance import Distance, Levels, forest_of
-from exactbisim.search.witness import Blocks, Forest, Step
+from exactbisim.search.paper.distance import Distance, LevelTable, trees_of
+from exactbisim.search.witness import Blocks, CutTrees, Step
 
 
-class Partitions:
+class PartitionSearch:
     """The least distance across the best binary partition is the longest edge of a minimum spanning tree.
 
     So single linkage on the pairs' upper bounds gives an upper bound for every partition, and single linkage on their
     lower bounds gives a partition with the best lower bound. Pairs are refined only as far as those two need.
     """
 
-    def __init__(self, levels: Levels, binary: bool) -> None:
+    def __init__(self, levels: LevelTable, binary: bool) -> None:
         self.levels, self.binary, self.q = levels, binary, levels.dynamics.q
         self.distances: dict[Pair, Distance] = {}
         first = levels.moves[0]
@@ -85,9 +85,12 @@ class Partitions:
         distance = min((distance for distance, _ in self.across(blocks)), key=lambda distance: distance.upper)
         return fmpq(distance.upper, self.levels.den), distance.closest
 
-    def forest(self, blocks: list[list[int]], lower: fmpq) -> Forest:
-        return forest_of(self.across(blocks), lower * self.levels.den)
+    def trees(self, blocks: list[list[int]], lower: fmpq) -> CutTrees:
+        return trees_of(self.across(blocks), lower * self.levels.den)
 
 
 def as_words(blocks: list[list[int]]) -> Blocks:
     return [[(u,) for u in block] for block in blocks]
+
+
+Partitions = PartitionSearch  # ALIAS

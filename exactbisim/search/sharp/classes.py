@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from flint import fmpq
 
 from exactbisim.budget import Budget
-from exactbisim.search.apart.closure import Allowance, close_cells
-from exactbisim.search.apart.cuts import TERMS, grow_forest
-from exactbisim.search.apart.graph import Neighbours
-from exactbisim.search.apart.pairs import Groups, Pairs
+from exactbisim.search.apart.closure import ClosureBound, close_cells
+from exactbisim.search.apart.cuts import TERMS, exact_trees
+from exactbisim.search.apart.graph import DifferenceGraph
+from exactbisim.search.apart.pairs import Groups, WordPairs
 from exactbisim.search.dynamics import Dynamics
 from exactbisim.search.linalg.exact import is_zero
 from exactbisim.search.linalg.lyapunov import whitening
@@ -22,7 +22,7 @@ STRADDLES = "it could not be shown to lie on one side of ρ(A) = 1"
 MAX_WORDS = 2200  # of a deeper level; the certificate has an entry for each pair of them
 
 
-def stable_norms(dynamics: Dynamics, rho: fmpq, budget: Budget) -> Iterator[tuple[Quadratic, Allowance]]:
+def stable_norms(dynamics: Dynamics, rho: fmpq, budget: Budget) -> Iterator[tuple[Quadratic, ClosureBound]]:
     """Norms in which every A of the box contracts, the plainest first."""
 
     def candidates() -> Iterator[Quadratic]:
@@ -31,59 +31,59 @@ def stable_norms(dynamics: Dynamics, rho: fmpq, budget: Budget) -> Iterator[tupl
 
     found = False
     for norm in candidates():
-        if (allowance := Allowance(dynamics, norm)).rate > 0:
+        if (closure := ClosureBound(dynamics, norm)).rate > 0:
             found = True
-            yield norm, allowance
+            yield norm, closure
     if not found:
         raise TooWide(STRADDLES)
 
 
 @dataclass(frozen=True)
 class Classes:
-    """Cells, with their norm and its allowance, so that deeper levels can be tried in the same way."""
+    """Cells, with their norm and its closure, so that deeper levels can be tried in the same way."""
 
     cells: Cells
     norm: Quadratic
-    allowance: Allowance
+    closure: ClosureBound
 
 
-def _classes(dynamics: Dynamics, pairs: Pairs, norm: Quadratic, allowance: Allowance, budget: Budget) -> Classes:
+def _classes(dynamics: Dynamics, pairs: WordPairs, norm: Quadratic, closure: ClosureBound, budget: Budget) -> Classes:
     blocks = pairs.blocks()
-    apart = grow_forest(pairs, blocks, norm, allowance.least_radius * fmpq(101, 100), budget)
-    return Classes(close_cells(dynamics, allowance, blocks, apart, budget), norm, allowance)
+    apart = exact_trees(pairs, blocks, norm, closure.least_radius * fmpq(101, 100), budget)
+    return Classes(close_cells(dynamics, closure, blocks, apart, budget), norm, closure)
 
 
-def _blurred(pairs: Pairs, norm: Quadratic, allowance: Allowance) -> Neighbours:
+def _blurred(pairs: WordPairs, norm: Quadratic, closure: ClosureBound) -> DifferenceGraph:
     """A graph whose nodes must leave room for the least cells that the box allows."""
     bits = 128
     while (F := whitening(norm.P, bits)) is None:
         bits *= 2
-    return Neighbours(pairs.graph.stages, F.transpose() * (allowance.least_radius * fmpq(204, 100)))
+    return DifferenceGraph(pairs.graph.frames, F.transpose() * (closure.least_radius * fmpq(204, 100)))
 
 
-def first_level(dynamics: Dynamics, pairs: Pairs, rho: fmpq, budget: Budget) -> Classes:
+def first_level(dynamics: Dynamics, pairs: WordPairs, rho: fmpq, budget: Budget) -> Classes:
     """`pairs` has at least two blocks at the midpoint. A box may need another norm, other trees, or fewer blocks."""
     budget.say("making the separation exact")
     norms = stable_norms(dynamics, rho, budget)
-    norm, allowance = next(norms)
+    norm, closure = next(norms)
     blocks = pairs.blocks()
     try:
-        apart = grow_forest(pairs, blocks, norm, fmpq(0), budget, TERMS[:-1])
+        apart = exact_trees(pairs, blocks, norm, fmpq(0), budget, TERMS[:-1])
     except Obstacle:
         # A slow mode that the inputs hardly move swamps the bound on the later terms, unless the norm knows of it.
         shaped = shaped_norm(dynamics.A, dynamics.offsets, rho, dynamics.extents, budget)
-        if (its_allowance := Allowance(dynamics, shaped)).rate > 0:
-            norm, allowance = shaped, its_allowance
-        apart = grow_forest(pairs, blocks, norm, fmpq(0), budget)
-    if apart.largest_radius(norm) > allowance.least_radius:
-        return Classes(close_cells(dynamics, allowance, blocks, apart, budget), norm, allowance)
-    ranked = sorted([(norm, allowance), *norms], key=lambda item: item[1].least_radius / apart.largest_radius(item[0]))
-    best: tuple[int, Pairs, Quadratic, Allowance] | None = None
-    for norm, allowance in ranked[:3]:
+        if (its_closure := ClosureBound(dynamics, shaped)).rate > 0:
+            norm, closure = shaped, its_closure
+        apart = exact_trees(pairs, blocks, norm, fmpq(0), budget)
+    if apart.largest_radius(norm) > closure.least_radius:
+        return Classes(close_cells(dynamics, closure, blocks, apart, budget), norm, closure)
+    ranked = sorted([(norm, closure), *norms], key=lambda item: item[1].least_radius / apart.largest_radius(item[0]))
+    best: tuple[int, WordPairs, Quadratic, ClosureBound] | None = None
+    for norm, closure in ranked[:3]:
         budget.say("leaving room for the whole box")
-        found = split(_blurred(pairs, norm, allowance), 1, pairs.groups(), budget.portion(0.4))
+        found = split(_blurred(pairs, norm, closure), 1, pairs.groups(), budget.portion(0.4))
         if (count := found.groups().count) > (best[0] if best else 1):
-            best = count, found, norm, allowance
+            best = count, found, norm, closure
         if count == len(blocks):
             break
     if best is None:
@@ -112,14 +112,14 @@ def refinements_for(blocks: int, wanted: int) -> int:
     return eta
 
 
-def deeper(dynamics: Dynamics, first: Pairs, classes: Classes, budget: Budget) -> Iterator[Cells]:
+def deeper(dynamics: Dynamics, first: WordPairs, classes: Classes, budget: Budget) -> Iterator[Cells]:
     """The components of ever deeper levels, while the words are few enough. After one that adds none, none does."""
-    graph = _blurred(first, classes.norm, classes.allowance) if classes.allowance.least_radius else first.graph
+    graph = _blurred(first, classes.norm, classes.closure) if classes.closure.least_radius else first.graph
     level, count = 2, len(classes.cells.blocks)
     while dynamics.q**level <= MAX_WORDS:
         budget.say(f"level {level}: {count} classes so far")
         pairs = split(graph, level, Groups(dynamics.q**level), budget.portion(0.4))
         if count >= (count := pairs.groups().count):
             return
-        yield _classes(dynamics, pairs, classes.norm, classes.allowance, budget).cells
+        yield _classes(dynamics, pairs, classes.norm, classes.closure, budget).cells
         level += 1

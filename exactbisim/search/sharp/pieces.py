@@ -7,11 +7,11 @@ from functools import cached_property
 from flint import fmpq
 
 from exactbisim.budget import Budget, OutOfTime
-from exactbisim.search.apart.frames import Stages
-from exactbisim.search.apart.graph import Neighbours
-from exactbisim.search.apart.pairs import LEAST_TURN, Groups, Pair, Pairs
+from exactbisim.search.apart.frames import Frames
+from exactbisim.search.apart.graph import DifferenceGraph
+from exactbisim.search.apart.pairs import LEAST_TURN, Groups, Pair, WordPairs
 from exactbisim.search.dynamics import Dynamics
-from exactbisim.search.touching.contacts import GRIDS, Meetings
+from exactbisim.search.touching.contacts import GRIDS, Contacts
 from exactbisim.search.touching.cover import Start
 from exactbisim.search.witness import Link, Obstacle
 
@@ -26,25 +26,25 @@ def settling_width(round_: int) -> int:
     return 800 if round_ < 4 else 100 if round_ < 6 else 30
 
 
-def effort_of(round_: int, pairs: Pairs) -> int:
+def effort_of(round_: int, pairs: WordPairs) -> int:
     """Many pairs get more, so that most have had a turn before the costly grids are tried."""
     return max(EFFORTS[min(round_, len(EFFORTS) - 1)], min(LEAST_TURN * len(pairs.open), 400_000))
 
 
-class Survey:
+class PieceSearch:
     def __init__(self, dynamics: Dynamics, rho: fmpq, budget: Budget) -> None:
         self.dynamics, self.rho, self.budget = dynamics, rho, budget
-        self.meetings = Meetings(dynamics, rho, budget)
-        self.pairs: Pairs | None = None
+        self.contacts = Contacts(dynamics, rho, budget)
+        self.pairs: WordPairs | None = None
         self.timed_out = False
 
     @cached_property
-    def stages(self) -> Stages:
-        return Stages(self.dynamics, self.rho, self.budget)
+    def frames(self) -> Frames:
+        return Frames(self.dynamics, self.rho, self.budget)
 
     @property
     def is_connected(self) -> bool:
-        return self.meetings.touching.count == 1
+        return self.contacts.touching.count == 1
 
     def run(self, wanted: int, ample: float = math.inf) -> None:
         """Go on until all pairs are settled or the means run out. Try less from `wanted` blocks on; stop at `ample`."""
@@ -55,7 +55,7 @@ class Survey:
         budget = self.budget.portion(0.85)  # the rest is for the certificate and its check
         try:
             budget.say("separating pieces")
-            self.pairs = pairs = Pairs(Neighbours(self.stages), 1, self.meetings.touching, budget)
+            self.pairs = pairs = WordPairs(DifferenceGraph(self.frames), 1, self.contacts.touching, budget)
             round_, separated, grids = 0, False, len(GRIDS)
             while (unsettled := pairs.unsettled()) and (pairs.open or round_ < grids):
                 blocks = pairs.groups().count
@@ -73,29 +73,29 @@ class Survey:
         except OutOfTime:
             self.timed_out = True
 
-    def _round(self, pairs: Pairs, unsettled: list[Pair], round_: int, with_covers: bool, budget: Budget) -> None:
-        meetings, stages = self.meetings, self.stages
-        meetings.try_determinants(unsettled, effort_of(round_, pairs) // 40, budget)
-        if round_ == 0 and stages.bases[-1].nrows() == 1 and stages.shift <= 1:
-            meetings.try_covers(unsettled, stages.bases[-1], stages.shift, self._starts, 0, budget)
+    def _round(self, pairs: WordPairs, unsettled: list[Pair], round_: int, with_covers: bool, budget: Budget) -> None:
+        contacts, frames = self.contacts, self.frames
+        contacts.try_determinants(unsettled, effort_of(round_, pairs) // 40, budget)
+        if round_ == 0 and frames.bases[-1].nrows() == 1 and frames.shift <= 1:
+            contacts.try_covers(unsettled, frames.bases[-1], frames.shift, self._starts, 0, budget)
         for pair, (steps, period) in pairs.advance(effort_of(round_, pairs), budget):
-            meetings.add([Link("periodic", (pair, *steps), period)])
+            contacts.add([Link("periodic", (pair, *steps), period)])
         if with_covers and (unsettled := pairs.unsettled()):
             for cells in (0, GRIDS[round_]) if round_ == 1 else (GRIDS[round_],) if round_ else ():
-                meetings.try_covers(unsettled, stages.bases[-1], stages.shift, self._starts, cells, budget)
+                contacts.try_covers(unsettled, frames.bases[-1], frames.shift, self._starts, cells, budget)
 
     def _starts(self, pair: Pair) -> list[Start]:
         """Beginnings of words that get past the levels at which a singular A still loses dimensions."""
-        if self.stages.shift <= 1 or self.pairs is None:
+        if self.frames.shift <= 1 or self.pairs is None:
             return [(pair,)]
         walk = self.pairs.walk(pair)
         paths = (walk.steps_to(node) for node in list(walk.origin)[:500] if not node.dead)
-        return [(pair, *path) for path in paths if len(path) == self.stages.shift - 1][:20]
+        return [(pair, *path) for path in paths if len(path) == self.frames.shift - 1][:20]
 
 
-def split(graph: Neighbours, level: int, known: Groups, budget: Budget) -> Pairs:
+def split(graph: DifferenceGraph, level: int, known: Groups, budget: Budget) -> WordPairs:
     """Separate the pieces of one level as far as a bounded effort can. No proof is kept that the others meet."""
-    pairs = Pairs(graph, level, known, budget)
+    pairs = WordPairs(graph, level, known, budget)
     with suppress(OutOfTime):
         round_ = 0
         while pairs.open and (round_ < SETTLING_ROUNDS or pairs.visits_due > 0):

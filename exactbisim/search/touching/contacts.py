@@ -15,7 +15,7 @@ GRIDS = (0, 4000, 25_000, 160_000, 640_000, 2_000_000, 6_000_000)  # cells, roun
 MAX_SUBSPACES = 16
 
 
-class Meetings:
+class Contacts:
     """`touching` joins the inputs whose pieces are proved to hang together, and `links` is a spanning forest of it."""
 
     def __init__(self, dynamics: Dynamics, rho: fmpq, budget: Budget) -> None:

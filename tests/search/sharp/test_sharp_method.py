@@ -12,7 +12,7 @@ from listing import EXAMPLE_4, systems
 import exactbisim as eb
 from exactbisim.certificate.record import dumps
 from exactbisim.model.numbers import from_text
-from exactbisim.search.apart import cuts as forest
+from exactbisim.search.apart import cuts
 from exactbisim.search.witness import Cut
 
 HAIR = F(1, 10**30)
@@ -122,7 +122,7 @@ def test_the_best_found_is_returned_where_there_are_no_more():
 
 
 def test_a_fault_in_the_search_costs_the_answer_and_no_more(monkeypatch):
-    monkeypatch.setattr(forest, "Cut", lambda direction, terms: Cut((1, 0), terms))
+    monkeypatch.setattr(cuts, "Cut", lambda direction, terms: Cut((1, 0), terms))
     result = certify(**EXAMPLE_4)
     assert (result.verdict, result.certificate, result.bisimulation) == ("undecided", None, None)
     assert "rule 'separation'" in result.summary["message"]

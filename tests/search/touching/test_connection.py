@@ -14,15 +14,15 @@ from exactbisim.budget import Budget
 from exactbisim.certificate.claims import bisimulation_claim, connected_claim
 from exactbisim.certificate.record import envelope
 from exactbisim.model.enclosure.of_system import enclose
-from exactbisim.search.apart.frames import Stages
-from exactbisim.search.apart.graph import Neighbours
-from exactbisim.search.apart.pairs import Groups, Pairs
+from exactbisim.search.apart.frames import Frames
+from exactbisim.search.apart.graph import DifferenceGraph
+from exactbisim.search.apart.pairs import Groups, WordPairs
 from exactbisim.search.decide import Connected, Separated
 from exactbisim.search.dynamics import Dynamics
 from exactbisim.search.linalg.stability import spectrum
-from exactbisim.search.sharp import pieces as survey
+from exactbisim.search.sharp import pieces
 from exactbisim.search.sharp.classes import first_level, stable_norms
-from exactbisim.search.touching.contacts import Meetings
+from exactbisim.search.touching.contacts import Contacts
 from exactbisim.search.touching.grid import Grid, self_covering_cells
 from exactbisim.search.witness import Link
 
@@ -125,7 +125,7 @@ def accepted_answers(system):
         return answers
     rho, q = found.rho, dynamics.q
 
-    pairs = Pairs(Neighbours(Stages(dynamics, rho, budget)), 1, Groups(q), budget)
+    pairs = WordPairs(DifferenceGraph(Frames(dynamics, rho, budget)), 1, Groups(q), budget)
     cycles = [found for _ in range(2) for found in pairs.advance(20_000, budget)]
     pairs.stuck += [pair for pair, _ in cycles]
     if pairs.groups().count > 1:
@@ -133,14 +133,14 @@ def accepted_answers(system):
         eb.check(envelope(system, enclosure, *bisimulation_claim(Separated(cells, 0, None, None))))
         answers.add("separated")
 
-    meetings, everything = Meetings(dynamics, rho, budget), [(u, v) for v in range(q) for u in range(v)]
-    meetings.add(Link("periodic", (pair, *steps), period) for pair, (steps, period) in cycles)
-    meetings.try_determinants(everything, len(everything), budget)
+    contacts, everything = Contacts(dynamics, rho, budget), [(u, v) for v in range(q) for u in range(v)]
+    contacts.add(Link("periodic", (pair, *steps), period) for pair, (steps, period) in cycles)
+    contacts.try_determinants(everything, len(everything), budget)
     for cells in (0, 10_000):
-        meetings.try_covers(everything, dynamics.invariant_span(everything), 0, lambda pair: [(pair,)], cells, budget)
-    if meetings.touching.count == 1:
+        contacts.try_covers(everything, dynamics.invariant_span(everything), 0, lambda pair: [(pair,)], cells, budget)
+    if contacts.touching.count == 1:
         norm = next(stable_norms(dynamics, rho, budget))[0]
-        eb.check(envelope(system, enclosure, *connected_claim(Connected(norm, meetings.links))))
+        eb.check(envelope(system, enclosure, *connected_claim(Connected(norm, contacts.links))))
         answers.add("connected")
     return answers
 
@@ -166,7 +166,7 @@ def test_no_system_gets_both_answers():
 
 
 def test_undecided_names_the_pairs_and_how_close_they_come(monkeypatch):
-    monkeypatch.setattr(survey, "GRIDS", (0,))
+    monkeypatch.setattr(pieces, "GRIDS", (0,))
     monkeypatch.setattr("exactbisim.search.apart.walk.MAX_SIZE", 3000)
     result = eb.certify(eb.System(A=turn("0.66", "0.1"), U=[[0, 0], [1, 0]]))
     (pair,) = result.summary["remaining_pairs"]
@@ -188,7 +188,7 @@ def test_a_box_whose_least_determinant_is_one_half_is_connected():
 
 
 def test_too_many_inputs_are_a_stated_limit(monkeypatch):
-    monkeypatch.setattr(survey, "MAX_INPUTS", 3)
+    monkeypatch.setattr(pieces, "MAX_INPUTS", 3)
     summary = eb.certify(eb.System(A="1/9", U=[0, 1, 1, 2])).summary
     assert (summary["cause"], summary["remaining_count"], len(summary["remaining_pairs"])) == ("limit", 5, 5)
 
