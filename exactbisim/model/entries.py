@@ -14,7 +14,7 @@ from typing import Any, TypeAlias, TypeVar
 
 from exactbisim.errors import InputError
 from exactbisim.model.expressions.literal import split_rows
-from exactbisim.model.expressions.parser import NUMBER, from_decimal, parse, plain
+from exactbisim.model.expressions.parser import PLAIN_DECIMAL, from_decimal, parse, plain
 from exactbisim.model.expressions.terms import fold, fold_complex
 from exactbisim.model.limits import MAX_ENTRIES, Refusal, at_most, bounded, quoted
 from exactbisim.model.numbers import Matrix, Vector
@@ -24,9 +24,10 @@ Entries: TypeAlias = tuple[tuple[Entry, ...], ...]
 Rows: TypeAlias = Sequence[Sequence[Any]]
 T = TypeVar("T")
 
+_ZERO = Fraction(0)
 FLOATS = ("shortest", "binary")
 _RATIO = re.compile(r"(-?[0-9]{1,500})(?:/([1-9][0-9]{0,500}))?")
-_SIGNED = re.compile(rf"[+-]?{NUMBER.pattern}")
+_DECIMAL = re.compile(PLAIN_DECIMAL)
 _NOTES = {
     "shortest": "binary floats were read as their shortest decimals, so 0.1 is 1/10; "
     'floats="binary" (--floats binary) takes their exact values',
@@ -49,8 +50,12 @@ class Reader:
     def entry(self, value: Any) -> Entry:
         if isinstance(value, str):
             return _from_text(value)
-        if type(value) is Fraction:
-            return bounded(value)
+        if type(value) is float:
+            return self.float(value)
+        if type(value) is Decimal:
+            return from_decimal(value)
+        if type(value) in (Fraction, int):
+            return bounded(Fraction(value) if type(value) is int else value)
         if isinstance(value, bool) or type(value).__name__ in ("bool", "bool_"):
             raise Refusal(f"{value} is a truth value, not a number")
         if isinstance(value, Decimal):
@@ -78,7 +83,11 @@ class Reader:
 
     def float(self, value: Any) -> Fraction:
         """NumPy's str, unlike its repr, is the shortest decimal for the float's own width."""
+        if not value:
+            return _ZERO
         shortest = from_decimal(Decimal(float.__repr__(value) if isinstance(value, float) else _shortest(value)))
+        if self.saw_float and self.floats == "shortest":
+            return shortest
         exact = Fraction(*value.as_integer_ratio())
         self.saw_float |= exact != shortest or exact.denominator != 1
         return shortest if self.floats == "shortest" else bounded(exact)
@@ -118,12 +127,16 @@ def _explicit_unit(written: str) -> str:
     return re.sub(r"(?<=[0-9.)])\s*[ijIJ]\b", "*i", plain(written))
 
 
-@lru_cache(maxsize=4096)
 def _from_text(written: str) -> Entry:
     if ratio := _RATIO.fullmatch(written):
         return Fraction(int(ratio[1]), int(ratio[2] or 1))
-    if len(written) < 16 and _SIGNED.fullmatch(written):
+    if _DECIMAL.fullmatch(written):
         return from_decimal(Decimal(written))
+    return _from_expression(written)
+
+
+@lru_cache(maxsize=4096)
+def _from_expression(written: str) -> Entry:
     expression = parse(str(written))
     if not expression.names and isinstance(value := fold(expression.tree, {}), Fraction):
         return value
@@ -167,7 +180,9 @@ def _items(value: Any, place: str) -> Sequence[Any]:
 
     if numpy.ma.is_masked(value):
         raise InputError(f"{place} has masked entries")
-    return list(numpy.asarray(value.toarray() if hasattr(value, "toarray") else value))
+    array = numpy.asarray(value.toarray() if hasattr(value, "toarray") else value)
+    # Python's own numbers are read faster, but a narrower float would get another shortest decimal.
+    return list(array.tolist() if array.dtype == float or array.dtype.kind in "iu" else array)
 
 
 def rows_of(value: Any, place: str) -> tuple[Rows, bool]:

@@ -4,17 +4,17 @@ from fractions import Fraction
 
 from exactbisim.errors import InputError
 
-MAX_STATES = 256
-MAX_CHANNELS = 256
+MAX_STATES = 512
+MAX_CHANNELS = 512
 MAX_INPUTS = 10_000
-MAX_ENTRIES = 150_000  # in one matrix
+MAX_ENTRIES = 300_000  # in one matrix
 MAX_PARAMETERS = 5_000
 MAX_DIGITS = 5_000  # of a numerator or a denominator, which bounds exponents too
 MAX_EXPRESSION = 20_000  # characters
 MAX_NESTING = 50  # brackets, in an expression or a file
 MAX_DEPTH = 200  # operations above one another, once parameters are written out
-MAX_LINES = 200_000  # of a system file, which may have as many commas
-MAX_TEXT_BYTES = 8 * 2**20
+MAX_LINES = 650_000  # of a system file, which may have as many commas
+MAX_TEXT_BYTES = 32 * 2**20
 MAX_BINARY_BYTES = 128 * 2**20
 
 _TOO_LONG = 10**MAX_DIGITS

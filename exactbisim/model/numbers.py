@@ -11,8 +11,11 @@ Matrix = tuple[Vector, ...]
 
 def text(value: Fraction | int) -> str:
     """Write "p/q", or "p" for an integer. Decimal is the way round `str`'s refusal of more than 4,300 digits."""
-    top = str(Decimal(value.numerator))
-    return top if value.denominator == 1 else f"{top}/{Decimal(value.denominator)}"
+    try:
+        return str(value)
+    except ValueError:
+        top = str(Decimal(value.numerator))
+        return top if value.denominator == 1 else f"{top}/{Decimal(value.denominator)}"
 
 
 def from_text(written: str) -> Fraction:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from types import MappingProxyType
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 from exactbisim.errors import InputError
 from exactbisim.model import shapes, statespace
@@ -256,7 +256,10 @@ def _resolve(written: _Written) -> Resolved:
     if dt is not None and lower_bound(dt) <= 0:
         raise InputError("dt must be positive" + (" over all of its tolerance" if isinstance(dt, Term) else ""))
     rational = True
-    A, B, U = convert(written.A, "A", value), convert(written.B, "B", value), convert(written.U, "U", value)
+    A, B, U = (
+        convert(rows, key, value) if any(str in map(type, row) for row in rows) else cast(Values, rows)
+        for key, rows in zip("ABU", (written.A, written.B, written.U))
+    )
     return Resolved(A, B, U, dt if written.time == "continuous" else None, rational)
 
 

@@ -10,13 +10,15 @@ from exactbisim.errors import InputError
 from exactbisim.model.expressions.parser import decimal, plain
 from exactbisim.model.limits import MAX_DIGITS, MAX_NESTING, Refusal, quoted, too_long
 
-_KEPT = r'''"""(?:[^\\]|\\.)*?"""|\'\'\'.*?\'\'\'|"(?:[^"\\\n]|\\.)*+"?|'[^'\n]*+'?|\#[^\n]*+'''
+_KEPT = r'''"""(?:[^\\"]++|\\.|"(?!""))*+"""|\'\'\'.*?\'\'\'|"(?:[^"\\\n]|\\.)*+"?|'[^'\n]*+'?|\#[^\n]*+'''
 _UNSIGNED = r"(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+−–]?[0-9]++)?+"
 _LOOKALIKES = re.compile(rf"{_KEPT}|(?P<curly>[“„][^“”\"\n]*+[”“])|(?P<space>[^\S\n\t ]|[\ufeff\u200b\u2060])", re.S)
 _BARE_NUMBERS = re.compile(
     rf"{_KEPT}|(?<=[=\[,:\s])(?P<number>[-+−–]?{_UNSIGNED}(?: *+/ *+{_UNSIGNED})?)(?=[ \t]*+(?:[,\]}}#\n]|\Z))", re.S
 )
 _TRAILING_COMMAS = re.compile(rf"{_KEPT}|(?<=[^\s\[{{,])(?P<comma>,)(?=\s*+[\]}}])", re.S)
+_ROW = r"""\[(?:[-+.\deE, \t\n]++|"[^"\\\n\[\]]*+")*+\]"""
+_MATRICES = re.compile(rf"{_KEPT}|^(?P<key>[ABU] *+= *+)(?P<matrix>\[(?:[, \t\n]*+{_ROW})++[, \t\n]*+\])", re.S | re.M)
 _DOTTED_KEY = re.compile(rf"""^[ \t\[]*+(?:[\w"'-]++[ \t]*+\.[ \t]*+){{{MAX_NESTING}}}""", re.M)
 
 
@@ -49,7 +51,34 @@ def _parsed(text: str, as_json: bool) -> Any:
         return json.loads(text, parse_float=decimal, parse_constant=Decimal, object_pairs_hook=unrepeated)
     if _DOTTED_KEY.search(text):  # tomllib takes quadratic time on these
         raise _too_deep()
-    return tomllib.loads(text, parse_float=decimal)
+    return _toml(text)
+
+
+def _toml(text: str) -> dict[str, Any]:
+    """tomllib takes seconds on a large plant. So a long matrix that is valid JSON too is read as that."""
+    matrices: list[Any] = []
+
+    def set_aside(found: re.Match[str]) -> str:
+        if not found["matrix"]:
+            return found[0]
+        try:
+            rows = json.loads(re.sub(r"(?<=[\]\d\"]),(?=\s*+\])", "", found["matrix"]), parse_float=decimal)
+        except json.JSONDecodeError:
+            return found[0]
+        matrices.append(rows)
+        newlines = "\n" * found["matrix"].count("\n")  # so that a later error names the right line
+        return f'{found["key"]}{{"\\u0000" = [{len(matrices) - 1}{newlines}]}}'
+
+    def restored(value: Any) -> Any:
+        if isinstance(value, list):
+            return [restored(item) for item in value]
+        if isinstance(value, dict):
+            return matrices[value["\0"][0]] if "\0" in value else {key: restored(x) for key, x in value.items()}
+        return value
+
+    if len(text) < 100_000 or "\\u0000" in text or "\\U00000000" in text:
+        return tomllib.loads(text, parse_float=decimal)
+    return dict(restored(tomllib.loads(_MATRICES.sub(set_aside, text), parse_float=decimal)))
 
 
 def _mended(text: str, as_json: bool) -> str:
@@ -114,7 +143,7 @@ def _too_deep() -> Refusal:
 def _check_nesting(document: Any) -> None:
     level = [document]
     for _ in range(MAX_NESTING + 1):
-        level = [x.values() if isinstance(x, dict) else x for x in level if isinstance(x, dict | list)]
+        level = [x.values() if type(x) is dict else x for x in level if type(x) in (dict, list)]
         if not level:
             return
         level = [x for items in level for x in items]

@@ -134,7 +134,7 @@ ONE = (0.5, 1, 1, 0)
         ({"parameters": {"a": "1/b", "b": 0}}, "parameter a: division by zero"),
         ({"parameters": {f"a{k}": f"a{k + 1}*a{k + 1}" for k in range(40)} | {"a40": 3}}, "limit"),
         ({"parameters": {f"a{k}": f"sin(a{k + 1})" for k in range(300)} | {"a300": "1±1"}}, "limit"),
-        ({"A": np.zeros((257, 257))}, "limit"),
+        ({"A": np.zeros((513, 513))}, "limit"),
         ({"A": scipy.sparse.eye(10**5)}, "limit"),
         ({"U": range(10_001)}, "limit"),
         ({"U": itertools.count()}, "limit"),

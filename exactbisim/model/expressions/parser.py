@@ -24,6 +24,7 @@ _ALIASES = {"ln": "log", "arcsin": "asin", "arccos": "acos", "arctan": "atan"}
 NAME = re.compile(r"[^\W\d]\w*")
 _DIGITS = r"[0-9]+(?:_[0-9]+)*"
 NUMBER = re.compile(rf"(?:{_DIGITS}(?:\.(?:{_DIGITS})?)?|\.{_DIGITS})(?:[eE][+-]?[0-9]+)?")
+PLAIN_DECIMAL = r"[+-]?+(?:[0-9]{1,400}+\.?+|\.(?=[0-9]))[0-9]{0,400}+(?:[eE][+-]?+[0-9]{1,4}+)?+"  # needs no parser
 _TOKEN = re.compile(rf"{NUMBER.pattern}|{NAME.pattern}|\+/-|\S")
 _SUPERSCRIPT = re.compile("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _LOWERED = str.maketrans("⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "+-0123456789")
@@ -68,6 +69,8 @@ def plain(written: str) -> str:
 def from_decimal(value: Decimal) -> Fraction:
     if not value.is_finite():
         raise Refusal(f"{'NaN' if value.is_nan() else 'infinity'} is not a finite number")
+    if abs(value.adjusted()) < 400 and len(str(value)) < 400:  # nearly all, and far within the limits
+        return Fraction(*value.as_integer_ratio())
     _, digits, power = value.as_tuple()
     if len(digits) > MAX_DIGITS or (value and abs(int(power)) > 2 * MAX_DIGITS):
         raise too_long()
