@@ -6,13 +6,13 @@ from exactbisim.certificate.claims import bounds_record
 from exactbisim.certificate.record import Record
 from exactbisim.machine.diameter import diameter_bound
 from exactbisim.model.numbers import text
-from exactbisim.search.apart.pairs import Pair
 from exactbisim.search.decide import Search, Separated
 from exactbisim.search.dynamics import Dynamics
 from exactbisim.search.linalg.exact import is_zero, largest_row_sum
 from exactbisim.search.paper.loop import Row, outward
 from exactbisim.search.sharp.classes import MAX_WORDS
-from exactbisim.search.sharp.open_pairs import remaining_pairs
+from exactbisim.search.sharp.open_pairs import open_pairs
+from exactbisim.search.witness import Pair
 
 Summary = dict[str, Any]
 MAX_LISTED_PAIRS = 50
@@ -102,8 +102,8 @@ def undecided(message: str, search: Search | None, blocked: list[Pair]) -> Summa
     """What is known so far."""
     summary: Summary = {"message": message}
     notes = []
-    if search and search.survey:
-        count, near = remaining_pairs(search.survey, blocked, MAX_LISTED_PAIRS)
+    if search and search.pieces:
+        count, near = open_pairs(search.pieces, blocked, MAX_LISTED_PAIRS)
         within = [{"inputs": list(pair), "within": str(outward((d, d), 3)[1])} for pair, d in near]
         summary |= {"remaining_count": count, "remaining_pairs": within}
         notes.append(

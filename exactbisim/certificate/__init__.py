@@ -1,1 +1,7 @@
-"""Witnesses into checked records, and the classes and the machine read from a record."""
+"""Certificates: the only code outside the checker that knows their JSON.
+
+    the search's witnesses ── write ──▶ a record (JSON) ── the checker ──▶ parse ──▶ Certificate
+
+A *record* is the dict that users hold and files store; nothing else in the package looks into one. Whatever needs the
+contents takes a `Certificate`. Start with `types`; `record` reads, checks and lays out a record as a whole.
+"""

@@ -61,12 +61,12 @@ def connected_claim(found: Connected) -> tuple[Record, Record]:
 
 
 def bisimulation_claim(found: Separated) -> tuple[Record, Record]:
-    cells, forest = found.cells, found.cells.forest
+    cells, trees = found.cells, found.cells.trees
     claim = {"kind": "bisimulation"} | _contraction(cells.norm)
     claim |= {"depth": cells.depth, "radius": str(cells.radius)}
     claim |= {"blocks": [[list(word) for word in block] for block in cells.blocks], "refinements": found.refinements}
-    cuts = [{"direction": list(map(text, cut.direction)), "terms": cut.terms} for cut in forest.cuts]
-    proof: Record = {"terms": cells.terms, "cuts": cuts, "branches": forest.branches, "pairs": forest.pairs}
+    cuts = [{"direction": list(map(text, cut.direction)), "terms": cut.terms} for cut in trees.cuts]
+    proof: Record = {"terms": cells.terms, "cuts": cuts, "branches": trees.branches, "pairs": trees.pairs}
     if paper := found.paper:
         values = {"d_k": paper.d, "l_k": paper.l, "kappa": paper.kappa}
         claim["paper"] = {key: bounds_record(bounds) for key, bounds in values.items()}

@@ -1,14 +1,11 @@
 """The claim `polyhedra`: writing it, and the machine that is read from it."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Any
 
-from exactbisim.machine.base import Machine
-from exactbisim.model.numbers import Vector, from_text, matrix_text, text
-from exactbisim.readers.partition import Inequality, Union, class_of
-from exactbisim.search.polyhedra.decide import Irregularity, Proof, Steps
-from exactbisim.search.polyhedra.feasibility import Multipliers
+from exactbisim.model.numbers import matrix_text, text
+from exactbisim.model.polyhedra import Inequality, Union
+from exactbisim.search.polyhedra.witness import Irregularity, Multipliers, Proof, Steps
 
 
 def claim_and_proof(
@@ -52,31 +49,7 @@ def _steps(steps: Steps) -> list[Any]:
     return [step if isinstance(step, int) else _multipliers(step) for step in steps]
 
 
-class PolyhedralMachine(Machine):
-    """The classes and transitions of an accepted claim `polyhedra`. State i is `claim.classes[i]`."""
+def PolyhedralMachine(record: Any) -> Any:
+    from exactbisim.api.check import machine_of
 
-    def __init__(self, record: dict[str, Any]) -> None:
-        super().__init__(record)
-        self._given: list[dict[str, Any]] = record["claim"]["classes"]
-        self._table: list[list[int]] = record["claim"]["transitions"]
-
-    @cached_property
-    def _unions(self) -> list[Union]:
-        def read(g: dict[str, Any]) -> Inequality:
-            return Inequality(tuple(map(from_text, g["a"])), from_text(g["b"]), g["relation"] == "<")
-
-        return [tuple(tuple(map(read, member)) for member in given["polyhedra"]) for given in self._given]
-
-    @property
-    def class_count(self) -> int:
-        return len(self._given)
-
-    def label(self, state: int) -> str:
-        name: str = self._given[self._state(state)]["name"]
-        return name
-
-    def _locate(self, point: Vector) -> int | None:
-        return class_of(point, self._unions)
-
-    def _step(self, state: int, letter: int) -> int:
-        return self._table[state][letter]
+    return machine_of(record)

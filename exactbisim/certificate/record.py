@@ -24,6 +24,8 @@ def envelope(system: System, enclosure: Enclosure, claim: Record, proof: Record)
 
 def accept(record: object, tick: Callable[[], None] = lambda: None) -> str:
     """The statement that the checker finds proved."""
+    if isinstance(record, dict) and "verdict" in record:
+        raise InvalidCertificate("format", "certificate", "this is a summary; the certificate is what -o writes")
     try:
         return check_certificate(record, tick)
     except Rejected as error:

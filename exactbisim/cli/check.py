@@ -23,13 +23,13 @@ def command(certificate: str, system: str | None, read: "Callable[[str], System]
 
     Exit codes: 0 valid, 1 invalid, 2 unreadable or past the checker's limits.
     """
-    from exactbisim.api.check import opened
+    from exactbisim.api.check import checked
 
     try:
-        record, statement = opened(certificate, None if system is None else read(system))
+        accepted, statement = checked(certificate, None if system is None else read(system))
     except InvalidCertificate as error:
         summary = {"valid": False, "rule": error.rule, "place": error.place, "cause": error.cause}
         report(as_json, summary, f"REJECTED by {error}")
         return Exit.BAD_INPUT if error.rule == "limit" else Exit.NO
-    report(as_json, {"valid": True, "kind": record["claim"]["kind"], "statement": statement}, f"ACCEPTED. {statement}")
+    report(as_json, {"valid": True, "kind": accepted.claim.kind, "statement": statement}, f"ACCEPTED. {statement}")
     return Exit.YES

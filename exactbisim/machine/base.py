@@ -1,16 +1,15 @@
-"""The finite state machine of a bisimulation (Definition 3 of Fan and Tarraf), read from an accepted record."""
+"""The finite state machine of a bisimulation (Definition 3 of Fan and Tarraf), read from an accepted certificate."""
 
 import operator
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from copy import deepcopy
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from exactbisim.budget import Budget, OutOfTime, budget_of
+from exactbisim.certificate.types import Certificate
 from exactbisim.errors import InputError, Undecided
-from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.model.entries import exact_vector
 from exactbisim.model.numbers import Vector, readable, text
 
@@ -30,13 +29,12 @@ def _vector(value: object, place: str) -> Vector:
 class Machine(ABC):
     """The classes are the states, numbered from 0. An input is given by its value, a row of U."""
 
-    def __init__(self, record: dict[str, Any]) -> None:
-        self._record = {key: deepcopy(record[key]) for key in ("system", "claim")}  # the caller's may be edited
-        self._enclosure = Enclosure.from_record(record["system"])
+    def __init__(self, certificate: Certificate) -> None:
+        self._certificate, self._enclosure = certificate, certificate.plant
         self._budget = Budget(None)  # of the `locate` that is running
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self._record,)  # flint's caches cannot be pickled
+        return type(self), (self._certificate, self._certificate.claim)  # flint's caches cannot be pickled
 
     def __repr__(self) -> str:
         return f"<bisimulation with {text(self.class_count)} classes and {len(self.inputs)} inputs>"
@@ -149,3 +147,8 @@ class Machine(ABC):
         for letter, u in enumerate(self.inputs):
             graph.add_edges_from((state, self._step(state, letter), letter, {"input": u}) for state in states)
         return graph
+
+
+def successor(machine: Machine, state: int, letter: int) -> int:
+    """`Machine.step` for the input with this index into U, which is how the rest of the package names inputs."""
+    return machine._step(state, letter)

@@ -6,57 +6,65 @@ from typing import Any
 
 from flint import fmpq, fmpq_mat
 
+from exactbisim.certificate.types import Norm, QuadraticNorm
 from exactbisim.machine.base import Machine
 from exactbisim.machine.diameter import diameter_bound
 from exactbisim.machine.membership import Membership
 from exactbisim.model.exact import to_flint, to_fmpq
-from exactbisim.model.numbers import Vector, from_text, matrix_from_text
+from exactbisim.model.numbers import Vector
 from exactbisim.search.dynamics import Dynamics
 from exactbisim.search.linalg.exact import absolute, part
 from exactbisim.search.linalg.norms import Quadratic
 from exactbisim.search.paper.transform import Transform
-from exactbisim.search.witness import Word
 
 
-def norm_of(claim: dict[str, Any], A: fmpq_mat) -> Quadratic | Transform:
-    """The norm of an accepted claim."""
-    given, gamma = claim["norm"], to_fmpq(from_text(claim["contraction"]))
-    if given["kind"] == "quadratic":
-        return Quadratic(to_flint(matrix_from_text(given["P"])), gamma)
-    real = to_flint(matrix_from_text(given["T"]))
-    imaginary = to_flint(matrix_from_text(given["T_imaginary"])) if "T_imaginary" in given else real * 0
+def search_norm(norm: Norm, A: fmpq_mat) -> Quadratic | Transform:
+    """The norm of a certificate, as an object that measures vectors."""
+    if isinstance(norm, QuadraticNorm):
+        return Quadratic(to_flint(norm.P), to_fmpq(norm.gamma))
+    real = to_flint(norm.T)
+    imaginary = real * 0 if norm.T_imaginary is None else to_flint(norm.T_imaginary)
     found = Transform.of(real, imaginary, A)
     if found is None:
         raise ValueError("the checker accepts no singular T")
-    return Transform(real, imaginary, found.inverse, gamma)
+    return Transform(real, imaginary, found.inverse, to_fmpq(norm.gamma))
+
+
+def norm_of(claim: dict[str, Any], A: fmpq_mat) -> Quadratic | Transform:
+    from exactbisim.certificate.parse import _norm
+
+    return search_norm(_norm(claim), A)
 
 
 class CellMachine(Machine):
     """With η refinements, a class is η + 1 blocks, newest first, and its number has those as its digits."""
 
-    def __init__(self, record: dict[str, Any]) -> None:
-        super().__init__(record)
-        claim = record["claim"]
-        self._blocks: list[list[Word]] = [[tuple(word) for word in block] for block in claim["blocks"]]
+    def __init__(self, certificate: Any, claim: Any = None) -> None:
+        if claim is None:  # a record
+            from exactbisim.certificate.parse import parse
+
+            certificate, claim = parse(certificate), parse(certificate).claim
+        super().__init__(certificate)
+        self._claim, self._eta = claim, claim.refinements
+        self._blocks = [list(block) for block in claim.blocks]
         self._block_of = {word: index for index, block in enumerate(self._blocks) for word in block}
-        self._eta: int = claim["refinements"]
         self._leading: int = len(self._blocks) ** self._eta
 
     @cached_property
     def _dynamics(self) -> Dynamics:
-        return Dynamics(self._enclosure)
+        return Dynamics(self._certificate.cell_system)
 
     @cached_property
     def _norm(self) -> Quadratic | Transform:
-        return norm_of(self._record["claim"], self._dynamics.A)
+        return search_norm(self._claim.norm, self._dynamics.A)
 
     @cached_property
     def _radius(self) -> fmpq:
-        return to_fmpq(from_text(self._record["claim"]["radius"]))
+        return to_fmpq(self._claim.radius)
 
     @cached_property
     def _membership(self) -> Membership:
-        return Membership(self._dynamics, self._norm, self._record["claim"]["depth"], self._radius)
+        return Membership(self._dynamics, self._norm, self._claim.depth, self._radius)
 
     @property
     def class_count(self) -> int:
@@ -110,5 +118,5 @@ class CellMachine(Machine):
     @cached_property
     def diameter(self) -> Fraction:
         """A bound on the 1-norm distance between two points of one class."""
-        depth = self._record["claim"]["depth"]
+        depth = self._claim.depth
         return diameter_bound(self._dynamics, self._norm, depth, self._radius, self._blocks, self._eta)

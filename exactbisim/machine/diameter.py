@@ -7,7 +7,7 @@ from flint import ctx, fmpq, fmpq_mat
 from exactbisim.budget import Budget
 from exactbisim.model.exact import midpoint, to_fraction
 from exactbisim.model.numbers import round_up
-from exactbisim.search.apart.cuts import Reach
+from exactbisim.search.apart.cuts import HullWidth
 from exactbisim.search.dynamics import Dynamics
 from exactbisim.search.linalg.exact import is_zero, largest_row_sum, part
 from exactbisim.search.linalg.stability import balls
@@ -28,7 +28,7 @@ def _spread(dynamics: Dynamics, outer: fmpq_mat, blocks: Blocks) -> fmpq:
 def diameter_bound(dynamics: Dynamics, norm: Norm, depth: int, radius: fmpq, blocks: Blocks, eta: int) -> Fraction:
     """In the 1-norm. A class is a translate of A^η·X_b, so add up the widths of that along the axes."""
     exact, level = is_zero(dynamics.A_radius) and eta <= 20, len(blocks[0][0])
-    outer, reach = dynamics.A ** (eta if exact else 0), Reach(dynamics, norm)
+    outer, reach = dynamics.A ** (eta if exact else 0), HullWidth(dynamics, norm)
     total = _spread(dynamics, outer, blocks)
     for axis in range(dynamics.n):
         direction = part(outer, [axis], None)

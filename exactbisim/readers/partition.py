@@ -2,11 +2,10 @@
 
 import os
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property, partial, reduce
-from math import gcd, lcm
+from functools import partial, reduce
 from pathlib import Path
 from typing import Any
 
@@ -18,56 +17,17 @@ from exactbisim.model.expressions.parser import Node, Tree, parse, plain
 from exactbisim.model.expressions.terms import apply
 from exactbisim.model.limits import MAX_TEXT_BYTES, Refusal, bounded, quoted
 from exactbisim.model.numbers import Matrix, Vector
+from exactbisim.model.polyhedra import Hull, Inequality, Polyhedron, Union, class_of
 from exactbisim.model.system import System
 from exactbisim.readers.document import check_header, decode, located, parse_document, read_bytes, system_from_document
 from exactbisim.readers.load import load
+
+__all__ = ["Hull", "Inequality", "Partition", "Polyhedron", "Union", "class_of", "read_partition"]
 
 SHAPES = {"inequalities": (), "H": ("h", "strict"), "vertices": ("open",)}  # each with the keys that go with it
 SPELLINGS = str.maketrans({"≤": "<=", "⩽": "<=", "≥": ">=", "⩾": ">="} | dict(zip("₀₁₂₃₄₅₆₇₈₉", "0123456789")))
 RELATION = re.compile(r"(<=|>=|==|<|>|=)")
 VARIABLE = re.compile(r"x(?:_?([0-9]{1,9}))?")
-
-
-@dataclass(frozen=True)
-class Inequality:
-    """a·x < b if strict, else a·x ≤ b."""
-
-    a: Vector
-    b: Fraction
-    strict: bool
-
-    def holds_at(self, point: Vector) -> bool:
-        height = sum(a * x for a, x in zip(self.a, point) if a)
-        return height < self.b if self.strict else height <= self.b
-
-    def negated(self) -> "Inequality":
-        return Inequality(tuple(-x for x in self.a), -self.b, not self.strict)
-
-    @cached_property
-    def scale(self) -> Fraction:
-        """The positive factor that turns `a` into coprime integers."""
-        return Fraction(lcm(*(x.denominator for x in self.a)), gcd(*(x.numerator for x in self.a)) or 1)
-
-    @cached_property
-    def direction(self) -> tuple[int, ...]:
-        return tuple(int(x * self.scale) for x in self.a)
-
-    @cached_property
-    def bound(self) -> Fraction:
-        """The right-hand side that goes with `direction`."""
-        return self.b * self.scale
-
-
-Polyhedron = tuple[Inequality, ...]
-Union = tuple[Polyhedron, ...]
-
-
-@dataclass(frozen=True)
-class Hull:
-    """The convex hull of the vertices; if open, its interior within its affine hull."""
-
-    vertices: Matrix
-    open: bool
 
 
 @dataclass(frozen=True)
@@ -78,14 +38,6 @@ class Partition:
     classes: tuple[tuple[Polyhedron | Hull, ...], ...]
     notes: tuple[str, ...]
     sources: tuple[str, ...]  # other files that were read
-
-
-def lies_in(point: Vector, union: Iterable[Polyhedron]) -> bool:
-    return any(all(g.holds_at(point) for g in member) for member in union)
-
-
-def class_of(point: Vector, classes: Iterable[Union]) -> int | None:
-    return next((index for index, union in enumerate(classes) if lies_in(point, union)), None)
 
 
 def read_partition(source: str | os.PathLike[str] | Mapping[str, Any], floats: str = "shortest") -> Partition:

@@ -70,7 +70,8 @@ def test_a_box_is_about_each_system_in_it():
 
 
 @pytest.mark.parametrize(
-    ("a", "part", "words"), [("1/3", lambda r: r, "pass its"), (2, lambda r: r.certificate, "is None")]
+    ("a", "part", "words"),
+    [(2, lambda r: r, "verdict is .unstable., which has no"), (2, lambda r: r.certificate, "is None")],
 )
 def test_what_is_not_a_certificate_is_named(a, part, words):
     with pytest.raises(eb.InputError, match=words):

@@ -9,7 +9,8 @@ import pytest
 
 from exactbisim.api.verify import verify
 from exactbisim.checker.main import check_certificate
-from exactbisim.readers.partition import class_of, lies_in, read_partition
+from exactbisim.model.polyhedra import class_of, lies_in
+from exactbisim.readers.partition import read_partition
 
 CLASSES = Path(__file__).parents[2] / "proofs" / "classes"
 HOLD = {

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from exactbisim.api.verify import verify
 from exactbisim.budget import Budget
 from exactbisim.model.exact import to_column, to_flint, to_matrix
-from exactbisim.readers.partition import Hull, Inequality, lies_in
+from exactbisim.model.polyhedra import Hull, Inequality, lies_in
 from exactbisim.search.polyhedra.feasibility import Feasibility
 from exactbisim.search.polyhedra.hull import facets
 from exactbisim.search.polyhedra.refutation import empty

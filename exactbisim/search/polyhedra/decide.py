@@ -10,31 +10,13 @@ from typing import TypeVar
 from exactbisim.budget import Budget
 from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.model.numbers import Vector
-from exactbisim.readers.partition import Inequality, Polyhedron, Union, class_of, lies_in
+from exactbisim.model.polyhedra import Inequality, Polyhedron, Union, class_of, lies_in
 from exactbisim.search.polyhedra import refutation
-from exactbisim.search.polyhedra.feasibility import Feasibility, Multipliers
+from exactbisim.search.polyhedra.feasibility import Feasibility
 from exactbisim.search.polyhedra.refutation import Refutation, successor
+from exactbisim.search.polyhedra.witness import Irregularity, Proof, Steps
 
-Steps = list[int | Multipliers]
 _Found = TypeVar("_Found")
-
-
-@dataclass(frozen=True)
-class Irregularity:
-    """A point of a class that is no limit of interior points, and why the polyhedra at it have no interior."""
-
-    index: int
-    point: Vector
-    flat: list[Multipliers]
-
-
-@dataclass(frozen=True)
-class Proof:
-    points: list[list[Vector]]
-    disjoint: list[Multipliers]
-    transitions: list[list[int]]
-    images: list[list[list[Steps]]]
-    regularity: list[list[Steps]] | Irregularity | None  # None for a single set
 
 
 @dataclass(frozen=True)

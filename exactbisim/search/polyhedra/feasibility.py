@@ -7,9 +7,8 @@ from math import gcd, isfinite, lcm
 from exactbisim.budget import Budget, OutOfTime
 from exactbisim.errors import InputError
 from exactbisim.model.numbers import Vector, from_text, text
-from exactbisim.readers.partition import Polyhedron
-
-Multipliers = tuple[tuple[int, int], ...]  # positions of inequalities, each with a positive weight
+from exactbisim.model.polyhedra import Polyhedron
+from exactbisim.search.polyhedra.witness import Multipliers
 
 FEW = 10  # inequalities, up to which z3 is done before SciPy is loaded
 LONGEST_WAIT = 2**31 - 1  # z3 counts milliseconds in 32 bits

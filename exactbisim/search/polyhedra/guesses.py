@@ -15,7 +15,7 @@ from scipy.optimize import nnls
 
 from exactbisim.model.exact import to_flint, to_matrix
 from exactbisim.model.numbers import Vector
-from exactbisim.readers.partition import Polyhedron, lies_in
+from exactbisim.model.polyhedra import Polyhedron, lies_in
 
 DENOMINATORS = (1, 10, 10**3, 10**6, 10**12)
 

@@ -10,7 +10,7 @@ from fractions import Fraction
 from math import gcd, lcm
 from operator import mul
 
-from exactbisim.readers.partition import Hull, Inequality, Polyhedron
+from exactbisim.model.polyhedra import Hull, Inequality, Polyhedron
 
 Row = tuple[int, ...]
 Ray = tuple[Row, int]  # a row, and as bits the points at which it is zero

@@ -7,7 +7,7 @@ from typing import Literal
 
 from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.model.numbers import Vector
-from exactbisim.readers.partition import Polyhedron, Union, class_of, lies_in
+from exactbisim.model.polyhedra import Polyhedron, Union, class_of, lies_in
 from exactbisim.search.polyhedra.feasibility import Multipliers
 
 

@@ -1,0 +1,190 @@
+"""A record that the checker has accepted, into a `Certificate`. Nothing is validated here: the checker has done it."""
+
+from copy import deepcopy
+from fractions import Fraction
+from typing import Any
+
+from exactbisim.certificate import links, types
+from exactbisim.certificate.record import Record
+from exactbisim.model.enclosure.box import Enclosure, Radii
+from exactbisim.model.numbers import Matrix, Vector, from_text, matrix_from_text
+from exactbisim.model.polyhedra import Inequality, Union
+from exactbisim.search.polyhedra.witness import Irregularity, Multipliers, Proof, Steps
+
+
+def parse(record: Record) -> types.Certificate:
+    """The result shares nothing with `record`, which its owner may go on to edit."""
+    system, claim = record["system"], record["claim"]
+    read = {"bisimulation": _bisimulation, "connected": _connected, "polyhedra": _polyhedra}[claim["kind"]]
+    return types.Certificate(
+        name=system.get("name", ""),
+        box=_enclosure(system) if "A" in system else None,
+        continuous=_continuous(system) if "continuous" in system else None,
+        algebraic=_algebraic(system["algebraic"]) if "algebraic" in system else None,
+        source=deepcopy(system.get("source")),
+        claim=read(claim, record["proof"]),
+    )
+
+
+def _vector(written: list[str]) -> Vector:
+    return tuple(map(from_text, written))
+
+
+def _integers(written: list[str]) -> tuple[int, ...]:
+    return tuple(from_text(x).numerator for x in written)
+
+
+def _tuples(rows: list[list[int]]) -> tuple[Any, ...]:
+    return tuple(map(tuple, rows))
+
+
+def _enclosure(system: Record) -> Enclosure:
+    A, B, U = (matrix_from_text(system[key]) for key in "ABU")
+    radius = Radii(*(matrix_from_text(system["radius"][key]) for key in "ABU")) if "radius" in system else None
+    return Enclosure(A, B, U, radius)
+
+
+def _continuous(system: Record) -> types.Continuous:
+    plant = system["continuous"]
+    A, B, U = map(matrix_from_text, (plant["A"], plant["B"], system["U"]))
+    radii = dict(plant.get("radius", {}))
+    radii |= {"U": system["radius"]["U"]} if "radius" in system else {}
+
+    def radius(key: str, like: Matrix) -> Matrix:
+        return matrix_from_text(radii[key]) if key in radii else ((Fraction(0),) * len(like[0]),) * len(like)
+
+    spread = Radii(radius("A", A), radius("B", B), radius("U", U))
+    is_exact = not any(any(row) for matrix in (spread.A, spread.B, spread.U) for row in matrix)
+    matrices = Enclosure(A, B, U, None if is_exact else spread)
+    return types.Continuous(matrices, from_text(plant["dt"]), from_text(radii.get("dt", "0")))
+
+
+def _algebraic(field: Record) -> types.Algebraic:
+    lower, upper = sorted(_vector(field["interval"]))
+    A, B, U = (tuple(map(matrix_from_text, field[key])) for key in "ABU")
+    return types.Algebraic(_integers(field["polynomial"]), (lower, upper), A, B, U)
+
+
+def _norm(holder: Record) -> types.Norm:
+    norm, gamma = holder["norm"], from_text(holder["contraction"])
+    if norm["kind"] == "quadratic":
+        return types.QuadraticNorm(matrix_from_text(norm["P"]), gamma)
+    imaginary = matrix_from_text(norm["T_imaginary"]) if "T_imaginary" in norm else None
+    return types.L1Norm(matrix_from_text(norm["T"]), imaginary, gamma)
+
+
+def bounds(written: str | Record) -> types.Bounds:
+    """A rational, or a lower and an upper bound, as certificates and summaries spell them."""
+    lower, upper = (written, written) if isinstance(written, str) else (written["lower"], written["upper"])
+    return from_text(lower), from_text(upper)
+
+
+def _bisimulation(claim: Record, proof: Record) -> types.Claim:
+    cuts = tuple(types.Cut(_integers(cut["direction"]), cut["terms"]) for cut in proof["cuts"])
+    paper = None
+    if "paper" in claim:
+        d_k, l_k, kappa = (bounds(claim["paper"][key]) for key in ("d_k", "l_k", "kappa"))
+        paper = types.PaperValues(d_k, l_k, kappa, _tuples(proof["closest"]))
+    return types.Bisimulation(
+        norm=_norm(claim),
+        depth=claim["depth"],
+        radius=from_text(claim["radius"]),
+        blocks=tuple(map(_tuples, claim["blocks"])),
+        refinements=claim["refinements"],
+        terms=proof["terms"],
+        trees=types.Trees(cuts, _tuples(proof["branches"]), tuple(proof["pairs"])),
+        paper=paper,
+        finest=_connection(proof) if "finest" in claim else None,
+        reduction=_reduction(claim["reduction"], proof["reduction"]) if "reduction" in claim else None,
+    )
+
+
+def _reduction(claim: Record, proof: Record) -> types.Reduction:
+    ellipsoid = None
+    if given := claim.get("ellipsoid"):
+        decay = types.Decay(matrix_from_text(given["P"]), from_text(proof["rate"]))
+        damping = from_text(proof["damping"]) if "damping" in proof else None
+        ellipsoid = types.Ellipsoid(decay, from_text(given["radius"]), from_text(proof["floor"]), damping)
+    C, W = matrix_from_text(claim["C"]), matrix_from_text(proof["W"])
+    return types.Reduction(C, W, _enclosure(claim["system"]), from_text(claim["disturbance"]), ellipsoid)
+
+
+def _connected(claim: Record, proof: Record) -> types.Claim:
+    if decay := proof.get("decay"):
+        return types.Connected(types.Decay(matrix_from_text(decay["P"]), from_text(decay["rate"])), _connection(proof))
+    return types.Connected(_norm(proof), _connection(proof))
+
+
+def _connection(proof: Record) -> links.Connection:
+    return links.Connection(
+        links=tuple(map(_link, proof["links"])),
+        covers=tuple(map(_cover, proof["covers"])),
+        volumes=tuple(links.Volume(matrix_from_text(v["basis"]) if v else None) for v in proof.get("volumes", ())),
+        filters=tuple(map(_filter, proof.get("filters", ()))),
+    )
+
+
+def _link(link: Record) -> links.Link:
+    steps = _tuples(link["steps"])
+    match link["rule"]:
+        case "periodic":
+            return links.PeriodicLink(steps, link["period"])
+        case "determinant":
+            return links.DeterminantLink(steps)
+        case "cyclic":
+            return links.CyclicLink(steps, link["degree"])
+        case "cover":
+            return links.CoverLink(steps, link["cover"])
+        case "volume":
+            return links.VolumeLink(steps, link["volume"])
+        case "filter":
+            return links.FilterLink(steps, link["filter"])
+    raise NotImplementedError(f"the checker knows the rule {link['rule']!r}, but the parser does not")
+
+
+def _cover(cover: Record) -> links.Cover:
+    parts = (links.CoverPart(tuple(part["step"]), tuple(map(_integers, part["boxes"]))) for part in cover["parts"])
+    return links.Cover(matrix_from_text(cover["basis"]), _integers(cover["extent"]), cover["shift"], tuple(parts))
+
+
+def _filter(given: Record) -> links.Filter:
+    frame, basis, grid, taps, inverse = (
+        matrix_from_text(given[key]) for key in ("frame", "basis", "grid", "taps", "inverse")
+    )
+    return links.Filter(frame, basis, grid, _tuples(given["steps"]), taps, inverse, _vector(given["slack"]))
+
+
+def _polyhedra(claim: Record, proof: Record) -> types.Claim:
+    regularity: list[list[Steps]] | Irregularity | None = None
+    if "regular" in proof:
+        regularity = [list(map(_steps, members)) for members in proof["regular"]]
+    elif irregular := proof.get("irregular"):
+        point = _vector(irregular["point"])
+        regularity = Irregularity(irregular["class"], point, list(map(_multipliers, irregular["flat"])))
+    return types.Polyhedra(
+        names=tuple(given["name"] for given in claim["classes"]),
+        classes=tuple(_union(given["polyhedra"]) for given in claim["classes"]),
+        proof=Proof(
+            points=[list(matrix_from_text(points)) for points in proof["points"]],
+            disjoint=list(map(_multipliers, proof["disjoint"])),
+            transitions=list(map(list, claim["transitions"])),
+            images=[[list(map(_steps, members)) for members in row] for row in proof["images"]],
+            regularity=regularity,
+        ),
+    )
+
+
+def _union(polyhedra: list[list[Record]]) -> Union:
+    return tuple(tuple(map(_inequality, member)) for member in polyhedra)
+
+
+def _inequality(g: Record) -> Inequality:
+    return Inequality(_vector(g["a"]), from_text(g["b"]), g["relation"] == "<")
+
+
+def _multipliers(terms: list[list[Any]]) -> Multipliers:
+    return tuple((index, from_text(weight).numerator) for index, weight in terms)
+
+
+def _steps(steps: list[Any]) -> Steps:
+    return [step if isinstance(step, int) else _multipliers(step) for step in steps]

@@ -1,0 +1,217 @@
+"""What an accepted certificate says, as frozen values. docs/certificate.md gives each field its exact meaning.
+
+A `Certificate` is a system and one claim about it. Each claim carries its proof.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, ClassVar
+
+from exactbisim.certificate.links import Connection, Step
+from exactbisim.errors import InputError, InvalidCertificate
+from exactbisim.model.enclosure.box import Enclosure
+from exactbisim.model.numbers import Matrix
+from exactbisim.model.polyhedra import Union
+from exactbisim.model.system import System
+from exactbisim.search.polyhedra.witness import Irregularity, Proof
+
+Word = tuple[int, ...]  # indices into U, newest input first
+Block = tuple[Word, ...]
+Bounds = tuple[Fraction, Fraction]  # lower and upper, equal where the value is exact
+
+
+@dataclass(frozen=True)
+class QuadraticNorm:
+    """‖x‖² = xᵀPx, in which ‖Ax‖ ≤ gamma·‖x‖."""
+
+    P: Matrix
+    gamma: Fraction
+
+
+@dataclass(frozen=True)
+class L1Norm:
+    """‖x‖ = ‖(T + i·T_imaginary)⁻¹x‖₁, in which ‖Ax‖ ≤ gamma·‖x‖."""
+
+    T: Matrix
+    T_imaginary: Matrix | None
+    gamma: Fraction
+
+
+Norm = QuadraticNorm | L1Norm
+
+
+@dataclass(frozen=True)
+class Decay:
+    """√(xᵀPx) falls at least at this rate: by the factor 1 − rate in a step, or as exp(−rate·t)."""
+
+    P: Matrix
+    rate: Fraction
+
+
+@dataclass(frozen=True)
+class Cut:
+    """A direction along which two sets lie apart, with `terms` powers of A summed before the norm bounds the rest."""
+
+    direction: tuple[int, ...]
+    terms: int
+
+
+@dataclass(frozen=True)
+class Trees:
+    """What keeps the blocks apart, one tree for each of `pairs`. An entry i ≥ 0 is cuts[i]; −1 − i is branches[i]."""
+
+    cuts: tuple[Cut, ...]
+    branches: tuple[tuple[int, ...], ...]
+    pairs: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class PaperValues:
+    """The numbers of Fan and Tarraf's test d_k ≥ κ·l_k, and the steps of two words that attain d_k."""
+
+    d_k: Bounds
+    l_k: Bounds
+    kappa: Bounds
+    closest: tuple[Step, ...]
+
+
+@dataclass(frozen=True)
+class Ellipsoid:
+    """The invariant set xᵀPx < radius², with P of `decay`. `floor` and `damping` serve to bound the disturbance."""
+
+    decay: Decay
+    radius: Fraction
+    floor: Fraction
+    damping: Fraction | None  # in continuous time
+
+
+@dataclass(frozen=True)
+class Reduction:
+    """y = Cx follows the small `system`, to within `disturbance` in a step. W is nearly a right inverse of C.
+
+    A class Y of the small system gives the class {x in the ellipsoid : Cx ∈ Y}; without an ellipsoid it is unbounded.
+    """
+
+    C: Matrix
+    W: Matrix
+    system: Enclosure
+    disturbance: Fraction
+    ellipsoid: Ellipsoid | None
+
+
+@dataclass(frozen=True)
+class Bisimulation:
+    """The class of a block is the union of the open cells c(w) + {‖s‖ < radius}, over the words w of `depth` letters
+    that begin in the block. Each of the `refinements` splits the classes by one more past input."""
+
+    kind: ClassVar[str] = "bisimulation"
+    norm: Norm
+    depth: int
+    radius: Fraction
+    blocks: tuple[Block, ...]
+    refinements: int
+    terms: int  # of the rule `closure`
+    trees: Trees
+    paper: PaperValues | None
+    finest: Connection | None  # joins up each block, so that none can be split
+    reduction: Reduction | None  # with it, the cells are those of its small system
+
+    @property
+    def word_length(self) -> int:
+        return len(self.blocks[0][0])
+
+    @property
+    def class_count(self) -> int:
+        return int(len(self.blocks) ** (self.refinements + 1))
+
+
+@dataclass(frozen=True)
+class Connected:
+    """A is stable, and the attractor is connected."""
+
+    kind: ClassVar[str] = "connected"
+    stability: Norm | Decay
+    connection: Connection
+
+
+@dataclass(frozen=True)
+class Polyhedra:
+    """Unions of polyhedra are a bisimulation; or, if there is only one, an invariant set."""
+
+    kind: ClassVar[str] = "polyhedra"
+    names: tuple[str, ...]
+    classes: tuple[Union, ...]
+    proof: Proof
+
+    @property
+    def transitions(self) -> list[list[int]]:
+        return self.proof.transitions
+
+    @property
+    def regular(self) -> bool | None:
+        """Whether each class lies in the closure of its interior; None for a single set."""
+        return None if self.proof.regularity is None else not isinstance(self.proof.regularity, Irregularity)
+
+
+Claim = Bisimulation | Connected | Polyhedra
+
+
+@dataclass(frozen=True)
+class Continuous:
+    """ẋ = Ax + Bu, with the input held for the time dt ± dt_radius."""
+
+    matrices: Enclosure
+    dt: Fraction
+    dt_radius: Fraction
+
+
+@dataclass(frozen=True)
+class Algebraic:
+    """Each of A, B and U as coefficients of θ⁰, θ¹, …, where θ is a root of `polynomial` in `interval`."""
+
+    polynomial: tuple[int, ...]
+    interval: Bounds
+    A: tuple[Matrix, ...]
+    B: tuple[Matrix, ...]
+    U: tuple[Matrix, ...]
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """`claim` is about the `continuous` or the `algebraic` system if there is one, and else about all of `box`."""
+
+    name: str
+    box: Enclosure | None  # in discrete time; a continuous plant may do without
+    continuous: Continuous | None
+    algebraic: Algebraic | None
+    source: Mapping[str, Any] | None  # the keys of a system file, as the user gave them
+    claim: Claim
+
+    @property
+    def plant(self) -> Enclosure:
+        """The plant's own A, B and U, in continuous time if it is `continuous`."""
+        plant = self.continuous.matrices if self.continuous else self.box
+        assert plant, "the checker accepts no certificate without a system"
+        return plant
+
+    @property
+    def cell_system(self) -> Enclosure:
+        """The discrete-time system in whose coordinates the classes are described: the reduced one, or the box."""
+        reduction = self.claim.reduction if isinstance(self.claim, Bisimulation) else None
+        system = reduction.system if reduction else self.box
+        assert system, "only a claim `connected` can do without both"
+        return system
+
+    @cached_property
+    def system(self) -> System:
+        """The system as its user gave it, if the certificate says so; else the midpoint of `plant`."""
+        numbers: dict[str, Any] = {"A": self.plant.A, "B": self.plant.B, "U": self.plant.U}
+        numbers |= {"time": "continuous", "dt": self.continuous.dt} if self.continuous else {}
+        try:
+            return System(**(numbers if self.source is None else self.source), name=self.name or None)
+        except InputError as error:
+            raise InvalidCertificate("source", "system.source", str(error)) from None
+        except TypeError:
+            raise InvalidCertificate("source", "system.source", "its keys are not those of a system") from None

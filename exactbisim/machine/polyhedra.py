@@ -1,0 +1,27 @@
+"""The machine of a claim `polyhedra`, whose classes and transitions the certificate lists."""
+
+from exactbisim.certificate.types import Certificate, Polyhedra
+from exactbisim.machine.base import Machine
+from exactbisim.model.numbers import Vector
+from exactbisim.model.polyhedra import class_of
+
+
+class PolyhedralMachine(Machine):
+    """State i is the i-th class of the claim."""
+
+    def __init__(self, certificate: Certificate, claim: Polyhedra) -> None:
+        super().__init__(certificate)
+        self._claim = claim
+
+    @property
+    def class_count(self) -> int:
+        return len(self._claim.classes)
+
+    def label(self, state: int) -> str:
+        return self._claim.names[self._state(state)]
+
+    def _locate(self, point: Vector) -> int | None:
+        return class_of(point, self._claim.classes)
+
+    def _step(self, state: int, letter: int) -> int:
+        return self._claim.transitions[state][letter]

@@ -1,0 +1,26 @@
+"""The proof that unions of polyhedra are a bisimulation, in the terms of docs/certificate-polyhedra.md."""
+
+from dataclasses import dataclass
+
+from exactbisim.model.numbers import Vector
+
+Multipliers = tuple[tuple[int, int], ...]  # positions of inequalities, each with a positive weight
+Steps = list[int | Multipliers]  # split the case by this target, or close it by these multipliers
+
+
+@dataclass(frozen=True)
+class Irregularity:
+    """A point of a class that is no limit of interior points, and why the polyhedra at it have no interior."""
+
+    index: int
+    point: Vector
+    flat: list[Multipliers]
+
+
+@dataclass(frozen=True)
+class Proof:
+    points: list[list[Vector]]  # by class
+    disjoint: list[Multipliers]
+    transitions: list[list[int]]  # by class, then by input
+    images: list[list[list[Steps]]]  # by class, input and polyhedron
+    regularity: list[list[Steps]] | Irregularity | None  # None for a single set
