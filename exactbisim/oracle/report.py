@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any
 from xml.etree import ElementTree
 
+from exactbisim.model.entries import counted
 from exactbisim.model.numbers import approximate, text
 from exactbisim.oracle.answers import printable
 from exactbisim.oracle.cases import statement
@@ -45,13 +46,14 @@ class Report:
         }
 
     def words(self) -> str:
-        faults, rounded = self.having(*FAULTS), self.having(Outcome.ROUNDING)
-        lines = _section("Failures", faults, SHOWN) + _section("Rounding on near ties", rounded, 1)
-        skips = Counter(trial.judgement.reasons[0] for trial in self.having(Outcome.SKIPPED))
-        lines += [f"Skipped {count}: {reason}" for reason, count in skips.most_common(SHOWN)]
+        """The verdict never stands without the count of skipped cases, about which it says nothing."""
         counts = ", ".join(f"{len(trials)} {outcome}" for outcome in Outcome if (trials := self.having(outcome)))
-        total, tolerance = len(self.run.trials), approximate(self.tolerance)
-        lines.append(f"{self.verdict}: {counts} of {total} case{'s' * (total != 1)} (tolerance {tolerance} on floats)")
+        total, tolerance = counted(len(self.run.trials), "case"), approximate(self.tolerance)
+        headline = f"{self.verdict}: {counts} of {total} (tolerance {tolerance} on floats)"
+        faults, rounded = self.having(*FAULTS), self.having(Outcome.ROUNDING)
+        lines = [headline, *_skips(self.having(Outcome.SKIPPED))]
+        if listing := _section("Failures", faults, SHOWN) + _section("Rounding on near ties", rounded, 1):
+            lines += ["", *listing, headline]  # once more, since the first has scrolled away
         if rounded and not faults and not self.allow_rounding:
             lines.append("No wrong formula showed: all that differs is rounding, which --allow-rounding accepts.")
         return "\n".join(lines)
@@ -101,6 +103,13 @@ def _details(trial: Trial) -> list[str]:
     output = [f"output: {trial.output}"] if trial.output else []
     stderr = [f"stderr: {line}" for line in _stderr_lines(trial)]
     return [*trial.judgement.reasons, statement(trial.case), *output, *stderr]
+
+
+def _skips(trials: Sequence[Trial]) -> list[str]:
+    commonest = Counter(trial.judgement.reasons[0] for trial in trials).most_common(SHOWN)
+    if others := len(trials) - sum(count for _, count in commonest):
+        commonest.append(("other reasons", others))
+    return [f"Skipped {count}, and so not tested: {reason}" for reason, count in commonest]
 
 
 def _section(title: str, trials: Sequence[Trial], most: int) -> list[str]:

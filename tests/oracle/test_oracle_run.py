@@ -86,7 +86,8 @@ def test_the_smallest_failures_come_first(cli):
     ]
     assert ran.code == 1 and shapes == sorted(shapes) and len(set(shapes)) > 3
     words = cli(*arguments).out
-    assert words.splitlines()[2] == f"{ran.json['failures'][0]['id']}: wrong"
+    assert words.splitlines()[0] == words.splitlines()[-1] and words.startswith("disagrees: ")
+    assert words.splitlines()[4] == f"{ran.json['failures'][0]['id']}: wrong"
     assert f"And {len(shapes) - 5} more" in words
 
 
@@ -154,6 +155,22 @@ def test_a_crash_that_needs_earlier_cases_says_so(cli, unruly):
 def test_a_program_that_always_hangs_is_given_up(cli, unruly):
     ran = cli(*unruly.arguments("hangs", "--timeout", 0.05))
     assert (ran.code, counts(ran)) == (1, {"hung": 5, "skipped": 2})
+
+
+def in_words(arguments):
+    return [argument for argument in arguments if argument != "--json"]
+
+
+def test_the_first_line_says_how_many_cases_were_skipped(cli, unruly):
+    first, second = cli(*in_words(unruly.arguments("skips", only=[FEW[0].id]))).out.splitlines()
+    assert first.startswith("agrees: 6 passed, 1 skipped of 7 cases")
+    assert second == "Skipped 1, and so not tested: not today"
+
+
+def test_every_skipped_case_is_accounted_for_whatever_the_reasons(cli, unruly):
+    lines = cli(*in_words(unruly.arguments("makes excuses"))).out.splitlines()
+    assert lines[0].startswith("undecided: 7 skipped of 7 cases")
+    assert (len(lines), lines[-1]) == (7, "Skipped 2, and so not tested: other reasons")
 
 
 def test_skipping_everything_is_not_agreement(cli, unruly):

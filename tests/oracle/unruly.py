@@ -53,6 +53,8 @@ for served, line in enumerate(sys.stdin.readlines() if manner == "reads all" els
             answer["id"] = "other"
         case "skips":
             answer = {"id": name, "skip": "not today"}
+        case "makes excuses":
+            answer = {"id": name, "skip": f"not {name}"}
         case "misspells":
             answer["raduis"] = answer.pop("radius")
     text = json.dumps(answer)
