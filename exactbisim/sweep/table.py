@@ -3,6 +3,7 @@
 import csv
 import io
 from collections.abc import Sequence
+from fractions import Fraction
 
 from exactbisim.model.numbers import approximate, text
 from exactbisim.sweep.folder import certificate_name
@@ -11,6 +12,7 @@ from exactbisim.sweep.outcome import CERTIFIED, Outcome
 
 NAME = "results.csv"
 _COLUMNS = ("verdict", "classes", "certificate", "note")
+_PAST_ANY_YEAR = 100_000
 
 
 def _header(axes: tuple[Axis, ...]) -> list[str]:
@@ -22,8 +24,19 @@ def _header(axes: tuple[Axis, ...]) -> list[str]:
     return [*names[: len(axes)], *_COLUMNS, *names[len(axes) :]]
 
 
+def exact_cell(value: Fraction) -> str:
+    """A value that `Fraction` reads back, and that no spreadsheet takes for a date.
+
+    They read 1/3 and 7/2023 as dates, even after a space or in quotes. No date has a part of six digits.
+    """
+    written = spelt(value)
+    if "/" in written and max(abs(value.numerator), value.denominator) < _PAST_ANY_YEAR:
+        return f"{value.numerator * _PAST_ANY_YEAR}/{value.denominator * _PAST_ANY_YEAR}"
+    return written
+
+
 def table(axes: tuple[Axis, ...], outcomes: Sequence[Outcome]) -> str:
-    values = [[(spelt(v), approximate(v, 17)) for v in map(axis.value, range(axis.count))] for axis in axes]
+    values = [[(exact_cell(v), approximate(v, 17)) for v in map(axis.value, range(axis.count))] for axis in axes]
     stream = io.StringIO()
     writer = csv.writer(stream, lineterminator="\n")
     writer.writerow(_header(axes))

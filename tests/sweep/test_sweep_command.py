@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import exactbisim as eb
 from exactbisim.sweep import solver
 from exactbisim.sweep.grid import axes_of, spelt
+from exactbisim.sweep.table import exact_cell
 
 
 def system(tmp_path, words):
@@ -36,6 +37,18 @@ def test_the_scalar_family_has_its_known_verdicts_and_each_certificate_is_about_
     assert ran.json["runs"][3] == {"from": "-1/3", "to": "1/3", "points": 5, "verdict": "separated", "classes": 2}
     assert ran.json["map"] is None
     assert "map needs Matplotlib" in ran.err
+
+
+def test_no_cell_of_the_csv_looks_like_a_date(sweep, scalar, rows):
+    sweep(scalar, "--vary", "a=0:2/3:3")
+    assert [row["a"] for row in rows()] == ["0", "100000/300000", "200000/300000"]
+
+
+@given(st.fractions(-40_000, 40_000, max_denominator=40_000))
+def test_a_fraction_in_the_csv_is_exact_and_has_a_term_that_no_date_has(value):
+    terms = exact_cell(value).lstrip("-").split("/")
+    assert Fraction(exact_cell(value)) == value
+    assert len(terms) == 1 or max(map(len, terms)) > 5
 
 
 def test_a_grid_finer_than_floats_finds_the_exact_border(sweep, scalar, rows):
