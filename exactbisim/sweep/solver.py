@@ -4,10 +4,9 @@ import math
 import os
 import pickle
 import queue
-import sys
 import threading
 from contextlib import suppress
-from typing import TypeAlias
+from typing import BinaryIO, TypeAlias
 
 from exactbisim.api.certify import Attempt
 from exactbisim.budget import budget_of
@@ -45,32 +44,44 @@ def solve(plan: Plan, point: Point, timeout: float) -> Answer:
     return Answer(outcome, certificate)
 
 
-def _listen(tasks: "queue.SimpleQueue[Task]") -> None:
+def _private_pipes() -> tuple[BinaryIO, BinaryIO]:
+    """Take the parent's two pipes off standard input and output, where libraries would get at them.
+
+    What a library prints would land among the answers. And on Windows, loading one (SciPy is loaded when a point
+    first needs it) probes standard input, which waits for ever while another thread is reading from that pipe.
+    """
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    with open(os.devnull, "rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
+    os.dup2(2, 1)
+    return requests, replies
+
+
+def _listen(requests: BinaryIO, tasks: "queue.SimpleQueue[Task]") -> None:
     """The pipe closes however the parent ends, kill -9 too, so no orphan works on."""
     try:
         with suppress(EOFError, pickle.UnpicklingError):
             while True:
-                tasks.put(pickle.load(sys.stdin.buffer))
+                tasks.put(pickle.load(requests))
     finally:
         os._exit(0)
 
 
-def _serve() -> None:
-    answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # what a library prints must not get among the answers
+def serve() -> None:
+    requests, replies = _private_pipes()
     tasks: queue.SimpleQueue[Task] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(tasks,), daemon=True).start()
+    threading.Thread(target=_listen, args=(requests, tasks), daemon=True).start()
     plan, reply = None, pickle.dumps("ready")
     with suppress(queue.Empty, BrokenPipeError):
         while True:
-            answers.write(reply)
-            answers.flush()
+            replies.write(reply)
+            replies.flush()
             sent, point, timeout = tasks.get(timeout=IDLE_SECONDS)
             plan = sent or plan
             assert plan is not None
             reply = pickle.dumps(solve(plan, point, timeout))
-    os._exit(0)  # an orderly exit would wait for standard input, which the listener holds
+    os._exit(0)  # an orderly exit would wait for the pipe, which the listener holds
 
 
 if __name__ == "__main__":
-    _serve()
+    serve()

@@ -78,6 +78,23 @@ def test_a_point_that_kills_each_worker_fails_alone(monkeypatch):
     one.close()
 
 
+def test_a_library_that_is_loaded_late_finds_the_standard_streams_free(monkeypatch):
+    program = """
+import os
+from exactbisim.sweep import solver
+def solve(*task, solve=solver.solve):
+    assert os.path.samestat(os.fstat(0), os.stat(os.devnull)) and os.read(0, 1) == b""
+    os.write(1, b"a banner")
+    return solve(*task)
+solver.solve = solve
+solver.serve()
+"""
+    monkeypatch.setattr(worker, "COMMAND", (sys.executable, "-c", program))
+    one = worker.Worker()
+    assert one.solve(PLAN, (1,), 60).outcome.verdict == "separated"
+    one.close()
+
+
 def test_a_worker_that_ignores_the_clock_is_stopped(monkeypatch):
     stand_in(monkeypatch, "time.sleep(600)")
     monkeypatch.setattr(worker, "GRACE_SECONDS", 0.0)
