@@ -1,13 +1,14 @@
 """Solving points on a Dask cluster."""
 
+import asyncio
 import logging
 import pickle
 import threading
 import time
+import warnings
 from collections import Counter, deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from importlib import metadata
 from typing import Any
 
 from exactbisim.errors import InputError
@@ -15,6 +16,7 @@ from exactbisim.model.limits import quoted
 from exactbisim.sweep.grid import Point
 from exactbisim.sweep.outcome import Answer, failed
 from exactbisim.sweep.plan import Plan
+from exactbisim.sweep.versions import exactbisim_version, require_same_dask
 from exactbisim.sweep.worker import TRIES, Worker
 
 CONNECT_SECONDS = 5
@@ -24,19 +26,12 @@ MAX_BATCH = 32
 _this_thread = threading.local()
 
 
-def _version() -> str:
-    try:
-        return metadata.version("exactbisim")
-    except metadata.PackageNotFoundError:
-        return "(not installed)"
-
-
 def solve_batch(version: str, plan: bytes, points: Sequence[Point], timeout: float) -> list[Answer]:
     """The Dask task: answers for the first points. The rest go back, so that they do not queue behind a slow one."""
+    if version != exactbisim_version():
+        raise InputError(f"a worker has exactbisim {exactbisim_version()}, but this is {version}")
     if not hasattr(_this_thread, "worker"):
-        _this_thread.worker, _this_thread.version = Worker(), _version()
-    if version != _this_thread.version:
-        raise InputError(f"a worker has exactbisim {_this_thread.version}, but this is {version}")
+        _this_thread.worker = Worker()
     answers, opened, end = [], pickle.loads(plan), time.monotonic() + BATCH_SECONDS
     for point in points:
         answers.append(_this_thread.worker.solve(opened, point, timeout))
@@ -61,16 +56,29 @@ class Cluster:
         self._client, self._address, self._note = client, address, note
         self._threads: int | None = None
         self._asked = -BATCH_SECONDS
+        self._known_workers: set[str] = set()
 
     def _lost(self) -> InputError:
         return InputError(f"--scheduler: lost the Dask scheduler at {self._address}, or it cancelled the work")
 
+    def _ask_scheduler(self, question: str, **details: object) -> dict[str, Any]:
+        return dict(self._client.sync(getattr(self._client.scheduler, question), callback_timeout=60, **details))
+
+    def _admit(self, workers: set[str]) -> None:
+        if new := sorted(workers - self._known_workers):
+            reports = self._ask_scheduler("broadcast", msg={"op": "versions"}, workers=new, on_error="ignore")
+            for worker, report in reports.items():
+                require_same_dask(f"the worker at {worker}", report)
+            self._known_workers.update(new)
+
     def _capacity(self) -> int:
         """Asked again and again, since workers come and go."""
         if time.monotonic() > self._asked + BATCH_SECONDS:
-            threads = sum(self._client.sync(self._client.scheduler.ncores, callback_timeout=60).values())
-            if not threads and self._threads != 0:
+            cores = self._ask_scheduler("ncores")
+            self._admit(set(cores))
+            if not (threads := sum(cores.values())) and self._threads != 0:
                 self._note(f"The scheduler at {self._address} has no workers; waiting for one.")
+                self._note("A worker with another version of Dask than the scheduler's may fail to join, or leave.")
             self._threads, self._asked = threads, time.monotonic()
         return self._threads or 1
 
@@ -86,7 +94,7 @@ class Cluster:
     def _solve(self, plan: Plan, points: Sequence[Point], timeout: float) -> Iterator[Answer]:
         from distributed import KilledWorker, wait
 
-        waiting, deaths, version, packed = deque(points), Counter[Point](), _version(), pickle.dumps(plan)
+        waiting, deaths, version, packed = deque(points), Counter[Point](), exactbisim_version(), pickle.dumps(plan)
         running: dict[Any, list[Point]] = {}
         while waiting or running:
             threads = self._capacity()
@@ -123,24 +131,43 @@ def _first_line(error: BaseException) -> str:
     return str(error).strip().partition("\n")[0].rstrip(".") or type(error).__name__
 
 
+async def _versions_of_scheduler(address: str) -> Any:
+    """Asked without a `Client`, which fails in obscure ways on a scheduler of another version."""
+    from distributed import Security, rpc
+
+    async with rpc(address, timeout=CONNECT_SECONDS, connection_args=Security().get_connection_args("client")) as peer:
+        return await asyncio.wait_for(peer.versions(), 2 * CONNECT_SECONDS)
+
+
+def _client(address: str) -> Any:
+    from distributed import Client
+
+    try:
+        with suppress(TypeError):  # TLS whose keys come from a plug-in, which only a `Client` loads
+            require_same_dask(f"the scheduler at {address}", asyncio.run(_versions_of_scheduler(address)))
+        with warnings.catch_warnings(action="ignore"):  # Dask's table of versions; `Cluster` names those that matter
+            return Client(address, timeout=CONNECT_SECONDS, set_as_default=False, name="exactbisim")
+    except InputError:
+        raise
+    except Exception as error:
+        cause = f"no answer within {CONNECT_SECONDS} s" if isinstance(error, OSError) else _first_line(error)
+        raise InputError(f"--scheduler: cannot reach a Dask scheduler at {quoted(address)}: {cause}") from None
+
+
 @contextmanager
 def connect(address: str, note: Callable[[str], None]) -> Iterator[Cluster]:
-    if not address.strip():  # Dask would take that as a wish for a new cluster
+    if not (address := address.strip()):  # Dask would take that as a wish for a new cluster
         raise InputError("--scheduler: the address is empty; expected one such as tcp://HOST:8786")
     try:
-        from distributed import Client
+        import distributed  # noqa: F401
     except ImportError:
         raise InputError("--scheduler needs Dask: pip install 'exactbisim[cluster]'") from None
     logging.disable()  # Dask's many loggers print tracebacks for what is reported here in a line
     try:
-        try:
-            client = Client(address.strip(), timeout=CONNECT_SECONDS, set_as_default=False, name="exactbisim")
-        except Exception as error:
-            cause = f"no answer within {CONNECT_SECONDS} s" if isinstance(error, OSError) else _first_line(error)
-            raise InputError(f"--scheduler: cannot reach a Dask scheduler at {quoted(address)}: {cause}") from None
+        client = _client(address)
         try:
             with client.as_current():
-                yield Cluster(client, address.strip(), note)
+                yield Cluster(client, address, note)
         finally:
             with suppress(OSError):
                 client.close(timeout=CONNECT_SECONDS)

@@ -9,7 +9,7 @@ import psutil
 import pytest
 
 from exactbisim.errors import InputError
-from exactbisim.sweep import cluster
+from exactbisim.sweep import cluster, versions
 
 distributed = pytest.importorskip("distributed")
 HOST = "127.0.0.1"
@@ -69,6 +69,46 @@ def test_a_cluster_that_loses_a_worker_gives_the_files_of_a_local_run(
     assert run.finish() == 2
     assert "lost the Dask scheduler" in run.err
     assert "Traceback" not in run.err
+
+
+@pytest.mark.parametrize("machine", ["scheduler", "worker"])
+def test_another_version_of_dask_is_named_before_any_work_is_sent(cli, scalar, tmp_path, machine):
+    local = {"host": HOST, "protocol": "tcp", "dashboard_address": f"{HOST}:0", "processes": False}
+    nodes = {
+        "n_workers": 1,
+        "threads_per_worker": 1,
+        "local_directory": tmp_path,
+        "worker_dashboard_address": f"{HOST}:0",
+    }
+    with distributed.LocalCluster(**local, **nodes) as running:
+        report = distributed.versions.get_versions()
+        report["packages"]["distributed"] = "2024.1.0"
+        (running.scheduler if machine == "scheduler" else running.workers[0]).handlers["versions"] = lambda: report
+        ran = cli(
+            "sweep", scalar, "--vary", "a=0:1:3", "-o", tmp_path / "out", "--scheduler", running.scheduler_address
+        )
+        assert (ran.code, running.scheduler.n_tasks) == (2, 0)
+    assert f"the {machine} at tcp://{HOST}" in ran.err
+    assert f"has Dask 2024.1.0, but this machine has {distributed.__version__}" in ran.err
+
+
+def test_another_minor_version_of_python_is_refused_but_not_another_patch():
+    def report(python):
+        return {"packages": {"python": python, "distributed": distributed.__version__}}
+
+    versions.require_same_dask("a worker", report(f"3.{sys.version_info.minor}.99.final.0"))
+    with pytest.raises(InputError, match=r"a worker has Python 3\.9, but"):
+        versions.require_same_dask("a worker", report("3.9.1.final.0"))
+
+
+def test_two_commits_with_one_version_number_are_told_apart(tmp_path, monkeypatch):
+    (tmp_path / "sweep").mkdir()
+    monkeypatch.setattr(versions, "__file__", str(tmp_path / "sweep" / "versions.py"))
+    found = []
+    for source in (b"x = 1\n", b"x = 1\r\n", b"x = 2\n"):
+        (tmp_path / "sweep" / "plan.py").write_bytes(source)
+        found.append(versions.exactbisim_version.__wrapped__())
+    assert found[0] == found[1] != found[2]
 
 
 def test_an_unreachable_scheduler_is_reported_and_leaves_no_folder(cli, scalar, tmp_path, monkeypatch):
