@@ -11,7 +11,7 @@ from exactbisim.model.enclosure.of_system import enclose
 from exactbisim.model.exact import to_flint
 from exactbisim.model.numbers import Matrix
 from exactbisim.model.system import System, resolved
-from exactbisim.search.linalg.stability import continuous_verdict
+from exactbisim.search.stability import continuous_verdict
 from exactbisim.search.touching.determinants import least_determinant
 
 PRECISIONS = (64, 256, 1024)

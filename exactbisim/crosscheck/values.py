@@ -15,11 +15,11 @@ from exactbisim.readers.claim import Claim
 from exactbisim.readers.tolerance import CANCELLATION as SHARE_OF_TERMS
 from exactbisim.search.dynamics import Dynamics
 from exactbisim.search.linalg.exact import absolute, largest_row_sum, log2, part, root_above
-from exactbisim.search.linalg.stability import spectrum
 from exactbisim.search.paper.distance import Levels
 from exactbisim.search.paper.loop import Bounds
 from exactbisim.search.paper.partition import Partitions
 from exactbisim.search.paper.transform import Transform
+from exactbisim.search.stability import spectrum
 from exactbisim.search.witness import Step
 
 Blocks = list[list[int]]

@@ -10,7 +10,7 @@ from exactbisim.model.numbers import round_up
 from exactbisim.search.apart.cuts import HullWidth
 from exactbisim.search.dynamics import Dynamics
 from exactbisim.search.linalg.exact import is_zero, largest_row_sum, part
-from exactbisim.search.linalg.stability import balls
+from exactbisim.search.stability import balls
 from exactbisim.search.witness import Blocks, Norm
 
 

@@ -11,8 +11,8 @@ from exactbisim.search.dynamics import Dynamics
 from exactbisim.search.linalg.exact import integers, is_zero, part
 from exactbisim.search.linalg.lyapunov import gramian
 from exactbisim.search.linalg.norms import Quadratic
-from exactbisim.search.linalg.stability import balls
 from exactbisim.search.paper.transform import Transform
+from exactbisim.search.stability import balls
 from exactbisim.search.witness import Word
 
 MAX_BALLS = 3_000_000  # held at once, each about 100 bytes

@@ -12,7 +12,6 @@ from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.search.apart.pairs import Pair, WordPairs
 from exactbisim.search.dynamics import Dynamics
 from exactbisim.search.linalg.exact import is_zero
-from exactbisim.search.linalg.stability import spectrum, unstable_box_verdict
 from exactbisim.search.paper.loop import PaperResult, PaperRun, Row
 from exactbisim.search.paper.transform import Complex, Transform, paper_norm
 from exactbisim.search.sharp.classes import (
@@ -24,6 +23,7 @@ from exactbisim.search.sharp.classes import (
     stable_norms,
 )
 from exactbisim.search.sharp.pieces import PieceSearch
+from exactbisim.search.stability import spectrum, unstable_box_verdict
 from exactbisim.search.touching.contacts import GRIDS, Contacts
 from exactbisim.search.touching.determinants import holds_exactly
 from exactbisim.search.witness import Blocks, Cells, Link, Norm, Obstacle, TooWide

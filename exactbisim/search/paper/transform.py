@@ -27,7 +27,7 @@ from exactbisim.search.linalg.exact import (
     to_float,
     to_floats,
 )
-from exactbisim.search.linalg.stability import spectrum
+from exactbisim.search.stability import spectrum
 from exactbisim.search.witness import Obstacle
 
 Complex = tuple[fmpq_mat, fmpq_mat]  # real and imaginary parts

@@ -19,9 +19,9 @@ from exactbisim.search.apart.graph import DifferenceGraph
 from exactbisim.search.apart.pairs import Groups, WordPairs
 from exactbisim.search.decide import Connected, Separated
 from exactbisim.search.dynamics import Dynamics
-from exactbisim.search.linalg.stability import spectrum
 from exactbisim.search.sharp import pieces
 from exactbisim.search.sharp.classes import first_level, stable_norms
+from exactbisim.search.stability import spectrum
 from exactbisim.search.touching.contacts import Contacts
 from exactbisim.search.touching.grid import Grid, self_covering_cells
 from exactbisim.search.witness import Link
