@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
-from itertools import chain, cycle
+from itertools import chain, compress, cycle
 from math import isqrt, lcm
 from operator import mul
 from typing import Any
@@ -22,6 +22,24 @@ def root_above(square: int) -> int:
     """The ceiling of √square · 2^ROOT_BITS."""
     spend(4, square.bit_length(), square.bit_length())
     return isqrt((square << 2 * ROOT_BITS) - 1) + 1 if square else 0
+
+
+def packed_product(left: Sequence[Sequence[int]], right: Sequence[Sequence[int]], bits: int) -> list[list[int]]:
+    """left·right, if no entry of it or of `right` has more than `bits` bits.
+
+    Each row of `right` is one long integer, with an entry as each digit in the base 256^size, so that Python's own
+    arithmetic does the inner loop. Adding half the base to each digit makes all of them non-negative.
+    """
+    size, width = bits // 8 + 1, len(right[0])
+    half = 1 << 8 * size - 1
+    halves = int.from_bytes(half.to_bytes(size) * width)
+    packed = [int.from_bytes(b"".join([(x + half).to_bytes(size) for x in row])) - halves for row in right]
+    rows = []
+    for row in left:
+        spend(1)
+        digits = sum(map(mul, filter(None, row), compress(packed, row)), halves).to_bytes(size * width)
+        rows.append([int.from_bytes(digits[at : at + size]) - half for at in range(0, size * width, size)])
+    return rows
 
 
 class Mat:
@@ -45,6 +63,13 @@ class Mat:
     def identity(size: int) -> "Mat":
         spend(size * size * 20)
         return Mat([[int(i == j) for j in range(size)] for i in range(size)])
+
+    @staticmethod
+    def stacked(parts: Sequence["Mat"]) -> "Mat":
+        """The parts, one below the other."""
+        den, size = lcm(*(part.den for part in parts)), sum(part.size for part in parts)
+        spend(size, max(part.bits for part in parts), den.bit_length(), size)
+        return Mat([row for part in parts for row in (part * (den // part.den)).rows], den)
 
     @cached_property
     def T(self) -> "Mat":
@@ -70,8 +95,16 @@ class Mat:
     def __sub__(self, other: "Mat") -> "Mat":
         return self.__add__(other, -1)
 
+    def __le__(self, other: "Mat") -> bool:
+        """Entry by entry."""
+        return max(chain(*(self - other).rows)) <= 0
+
     def __matmul__(self, other: "Mat") -> "Mat":
         spend(self.height * (self.width + 20) * other.width, self.bits, other.bits, self.height * other.width)
+        if self.height >= 12 and other.width >= 12:
+            spend(0, self.bits, other.bits, other.size)
+            bits = self.bits + other.bits + self.width.bit_length()
+            return Mat(packed_product(self.rows, other.rows, bits), self.den * other.den)
         columns = other.T.rows
         return Mat([[dot(row, column) for column in columns] for row in self.rows], self.den * other.den)
 
@@ -130,7 +163,7 @@ def matrix(value: Any, place: str, height: int | None = None, width: int | None 
     rows = items(value, place, height)
     width = len(items(rows[0], f"{place}[0]", width))
     placed = ((row, f"{place}[{i}]") for i, row in enumerate(rows))
-    return Mat.of([[rational(x, at) for x in items(row, at, width)] for row, at in placed])
+    return Mat.of([[0 if x == "0" else rational(x, at) for x in items(row, at, width)] for row, at in placed])
 
 
 def least_determinant(middle: Mat, radius: Mat) -> Fraction:

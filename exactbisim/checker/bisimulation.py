@@ -4,14 +4,18 @@ from fractions import Fraction
 from typing import Any
 
 from .algebra import Mat, least_determinant
+from .balls import pivots
 from .connection import rule_spanning
-from .norms import Norm, rule_contraction
+from .norms import rule_contraction
 from .paper import rule_paper
 from .plant import Plant
 from .reading import count, fields, items, rational, reject, require, shown, spend
-from .separation import Word, rule_separation
+from .reduction import rule_reduction
+from .separation import Cells, Word, rule_separation
+from .system import System
 
 MAX_WORD = 64
+PROOF_KEYS = {"paper": "closest", "finest": "links covers", "reduction": "reduction"}  # for these keys of a claim
 
 
 def rule_partition(plant: Plant, value: Any, depth: int) -> list[list[Word]]:
@@ -51,61 +55,79 @@ def power_above(base: Fraction, power: int, bits: int) -> Fraction:
     return Fraction(scaled, 1 << bits)
 
 
-def rule_closure(plant: Plant, norm: Norm, gamma: Fraction, alpha: Fraction, k: int, r: Fraction, terms: Any) -> None:
+def rule_closure(cells: Cells, terms: Any, disturbance: Fraction) -> None:
     """γr + ‖AᵏBu‖ + αR + β ≤ r, with ‖AᵏBu‖ ≤ γ^(k−t)·‖AᵗBu‖ for t = `terms`."""
+    plant, norm, gamma, k, r = cells.plant, cells.norm, cells.gamma, cells.depth, cells.radius
     t = count(terms, "proof.terms", 0, k)
     drift = norm.size(plant.digits @ plant.A.T**t)
     room = (1 - gamma) * r
-    if plant.is_box:
-        beta = norm.size_within(plant.error(plant.U, plant.U_radius))
-        room -= alpha * (r + norm.size(plant.digits) / (1 - gamma)) + beta
+    if plant.is_box or disturbance:
+        beta = norm.size_within(plant.error(plant.U, plant.U_radius) + Mat.of([[disturbance] * plant.n]))
+        room -= cells.alpha * (r + norm.size(plant.digits) / (1 - gamma)) + beta
     if t < k and room > 0:
         drift *= power_above(gamma, k - t, 128 + (drift // room).bit_length())
     require(drift <= room, "closure", "claim.radius", "an input can take a point out of the cells")
 
 
-def rule_refinement(plant: Plant, blocks: list[list[Word]]) -> None:
-    """Each block is one map f_u, and the maps are one to one."""
-    place = "claim.refinements"
+def rule_refinement(plant: Plant, blocks: list[list[Word]], reduced: bool) -> None:
+    """Each block is one map f_u, and the maps are one to one. The plant may be continuous."""
+    place, A = "claim.refinements", plant.balls[0]
     require(len(blocks[0][0]) == 1, "format", place, "it needs blocks of single inputs")
     steps = [(block[0][0], word[0]) for block in blocks for word in block[1:]]
     same = not any(plant.difference(step) or plant.difference_error(step) for step in steps)
     require(same, "refinement", place, "two inputs of one block differ in Bu")
-    require(least_determinant(plant.A, plant.A_radius), "refinement", place, "A is not shown to be invertible")
+    invertible = plant.dt or (pivots(A.T @ A) if reduced else least_determinant(A.mid, A.rad))
+    require(invertible, "refinement", place, "A is not shown to be invertible")
 
 
-def check_bisimulation(plant: Plant, claim: Any, proof: Any) -> str:
-    fields(claim, "claim", "kind norm contraction depth radius blocks refinements", "paper finest")
-    extra = ("closest " if "paper" in claim else "") + ("links covers" if "finest" in claim else "")
-    fields(proof, "proof", f"terms cuts branches pairs {extra}")
-    depth, eta = count(claim["depth"], "claim.depth", 1), count(claim["refinements"], "claim.refinements")
-    radius = rational(claim["radius"], "claim.radius")
+def read_cells(plant: Plant, claim: dict[str, Any]) -> Cells:
+    depth, radius = count(claim["depth"], "claim.depth", 1), rational(claim["radius"], "claim.radius")
     require(radius > 0, "partition", "claim.radius", "it is not positive, so the classes are empty")
     blocks = rule_partition(plant, claim["blocks"], depth)
     rule_successor(plant, blocks)
-    norm, gamma, alpha = rule_contraction(plant, claim, "claim")
-    rule_closure(plant, norm, gamma, alpha, depth, radius, proof["terms"])
-    distance = rule_paper(plant, norm, gamma, radius, blocks, claim, proof["closest"]) if "paper" in claim else None
+    return Cells(plant, *rule_contraction(plant, claim, "claim"), depth, radius, blocks)
 
-    def gap(c: Mat) -> Fraction:
-        return 2 * radius * norm.support(c) if distance is None else distance * c.T.largest_row_sum()
 
-    rule_separation(plant, norm, gamma, depth, blocks, gap, proof)
+def check_bisimulation(system: System, claim: Any, proof: Any) -> str:
+    reduced = "reduction" in claim
+    optional = "reduction finest" if reduced else "paper finest"
+    fields(claim, "claim", "kind norm contraction depth radius blocks refinements", optional)
+    needed = " ".join(keys for key, keys in PROOF_KEYS.items() if key in claim)
+    fields(proof, "proof", f"terms cuts branches pairs {needed}", "volumes filters" * ("finest" in claim))
+    eta = count(claim["refinements"], "claim.refinements")
+    if reduced:
+        plant, disturbance = rule_reduction(system.plant, claim["reduction"], proof["reduction"])
+    else:
+        plant, disturbance = system.box, Fraction(0)
+    cells = read_cells(plant, claim)
+    rule_closure(cells, proof["terms"], disturbance)
+    rule_separation(cells, rule_paper(cells, claim["paper"], proof["closest"]) if "paper" in claim else None, proof)
     if eta:
-        rule_refinement(plant, blocks)
-    classes = shown(len(blocks) ** (eta + 1)) if eta < 40 else f"{len(blocks)}^{eta + 1}"
-    made = f"depth {depth}, radius {shown(radius)}" + f", refinements {eta}" * (eta > 0)
+        rule_refinement(system.plant if reduced else plant, cells.blocks, reduced)
+    if "finest" in claim:
+        single, stable = len(cells.blocks[0][0]) == 1, not reduced or "ellipsoid" in claim["reduction"]
+        require(claim["finest"] is True and single, "format", "claim.finest", "expected true, m = 1")
+        require(stable, "spanning", "claim.finest", "without an ellipsoid there may be no attractor")
+        rule_spanning(system, [[word[0] for word in block] for block in cells.blocks], proof)
+    return statement_of(cells, eta, claim, system.plant.is_box and not system.lifted)
+
+
+def statement_of(cells: Cells, eta: int, claim: dict[str, Any], many_systems: bool) -> str:
+    blocks, reduction = len(cells.blocks), claim.get("reduction")
+    classes = shown(blocks ** (eta + 1)) if eta < 40 else f"{blocks}^{eta + 1}"
+    made = f"depth {cells.depth}, radius {shown(cells.radius)}" + f", refinements {eta}" * (eta > 0)
     statement = (
         f"The {classes} classes ({made}) are non-empty, open and disjoint, and each input sends each class into one "
         "class: they are a regular finite uniform bisimulation on an invariant set."
     )
-    if eta and plant.is_box:
+    if reduction:
+        where = "within an invariant ellipsoid" if "ellipsoid" in reduction else "with no bound on the rest of x"
+        statement += f" They are made from y = Cx (coordinates: {cells.plant.n}), {where}."
+    if eta and many_systems:
         statement += " Each system refines them by its own maps."
-    if distance is not None:
-        where = " at the midpoint" * plant.is_box
+    if "paper" in claim:
+        where = " at the midpoint" * cells.plant.is_box
         statement += f" For these blocks{where}, d_k, l_k and kappa have the recorded values or bounds."
     if "finest" in claim:
-        require(claim["finest"] is True and len(blocks[0][0]) == 1, "format", "claim.finest", "expected true, m = 1")
-        rule_spanning(plant, [[word[0] for word in block] for block in blocks], proof)
         statement += " No block of inputs splits into parts whose pieces are disjoint."
     return statement

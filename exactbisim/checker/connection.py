@@ -1,17 +1,28 @@
 """Proofs that two pieces meet, and the claim that the attractor is connected."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import cache
 from typing import Any
 
-from .algebra import Mat, least_determinant
+from .algebra import Mat, least_determinant, matrix
 from .cover import Cover
+from .decay import rule_decay
+from .filter import Filter
 from .norms import rule_contraction
 from .plant import Plant, Step
-from .reading import count, fields, items, require, spend
+from .reading import count, fields, items, rational, require, spend
+from .system import System
+from .volume import Volume
 
-LINK_KEYS = {"periodic": "period", "determinant": "", "cyclic": "degree", "cover": "cover"}
+LINK_KEYS = {
+    "periodic": "period",
+    "determinant": "",
+    "cyclic": "degree",
+    "cover": "cover",
+    "filter": "filter",
+    "volume": "volume",
+}
 
 
 def has_exact_dynamics(plant: Plant, steps: list[Step]) -> bool:
@@ -49,40 +60,73 @@ def rule_cyclic(plant: Plant, step: Step, degree: int, place: str) -> None:
     require(4 * after >= before, "cyclic", place, "the determinant is less than 1/2")
 
 
-def rule_spanning(plant: Plant, groups: list[list[int]], proof: dict[str, Any]) -> None:
-    """In each group, any two inputs are joined by a chain of that group's pieces that meet."""
-    listed = enumerate(items(proof["covers"], "proof.covers", least=0))
-    covers = [Cover(plant, value, f"proof.covers[{index}]") for index, value in listed]
-    least = cache(lambda states: least_determinant(plant.A.part(states, states), plant.A_radius.part(states, states)))
-    label, home = list(range(plant.q)), {u: group for group in groups for u in group}
-    for index, value in enumerate(items(proof["links"], "proof.links", least=0)):
-        place = f"proof.links[{index}]"
-        rule = fields(value, place, "rule steps", "period degree cover")["rule"]
+class Links:
+    """The sets that links share, each checked once, and the rule for each kind of link."""
+
+    def __init__(self, system: System, proof: dict[str, Any]) -> None:
+        def listed(key: str) -> Iterator[tuple[Any, str]]:
+            values = items(proof.get(key, []), f"proof.{key}", least=0)
+            return ((value, f"proof.{key}[{index}]") for index, value in enumerate(values))
+
+        self.system, self.least = system, cache(self.determinant_on)
+        self.shared: dict[str, Sequence[Cover | Filter | Volume]] = {
+            "cover": [Cover(system.box, *given) for given in listed("covers")],
+            "filter": [Filter(system.box, *given) for given in listed("filters")],
+            "volume": [Volume(system.plant, *given) for given in listed("volumes")],
+        }
+
+    def determinant_on(self, states: tuple[int, ...]) -> Fraction:
+        box = self.system.box
+        return least_determinant(box.A.part(states, states), box.A_radius.part(states, states))
+
+    def check(self, value: Any, place: str) -> Step:
+        """The two inputs whose pieces this link shows to meet."""
+        system, rule = self.system, fields(value, place, "rule steps", " ".join(LINK_KEYS.values()))["rule"]
         require(isinstance(rule, str) and rule in LINK_KEYS, "format", place, "unknown rule")
-        link = fields(value, place, f"rule steps {LINK_KEYS[rule]}")
-        steps = plant.steps(link["steps"], f"{place}.steps")
-        if rule == "periodic":
-            rule_periodic(plant, steps, count(link["period"], f"{place}.period", 1, len(steps)), place)
-        elif rule == "cover":
-            covers[count(link["cover"], f"{place}.cover", 0, len(covers) - 1)].rule_landing(steps, place)
+        key = LINK_KEYS[rule]
+        link = fields(value, place, f"rule steps {key}")
+        steps, at = system.plant.steps(link["steps"], f"{place}.steps"), f"{place}.{key}"
+        if rule in self.shared:
+            self.shared[rule][count(link[key], at, 0, len(self.shared[rule]) - 1)].rule_landing(steps, place)
+        elif rule == "periodic":
+            rule_periodic(system.lifted or system.box, steps, count(link[key], at, 1, len(steps)), place)
         elif rule == "cyclic":
-            rule_cyclic(plant, items(steps, place, 1)[0], count(link["degree"], f"{place}.degree", 1, plant.n), place)
+            rule_cyclic(system.box, items(steps, place, 1)[0], count(link[key], at, 1, system.box.n), place)
         else:
-            rule_determinant(plant, items(steps, place, 1)[0], least, place)
-        require(home[steps[0][0]] is home[steps[0][1]], "spanning", place, "it joins two blocks")
-        spend(plant.q)
-        kept, merged = (label[letter] for letter in steps[0])
+            rule_determinant(system.box, items(steps, place, 1)[0], self.least, place)
+        return steps[0]
+
+
+def rule_spanning(system: System, groups: list[list[int]], proof: dict[str, Any]) -> None:
+    """In each group, any two inputs are joined by a chain of that group's pieces that meet."""
+    links, q = Links(system, proof), system.plant.q
+    label, home = list(range(q)), {u: group for group in groups for u in group}
+    for index, value in enumerate(items(proof["links"], "proof.links", least=0)):
+        u, v = links.check(value, place := f"proof.links[{index}]")
+        require(home[u] is home[v], "spanning", place, "it joins two blocks")
+        spend(q)
+        kept, merged = label[u], label[v]
         label = [kept if old == merged else old for old in label]
     for group in groups:
         stray = [u for u in group if label[u] != label[group[0]]]
         require(not stray, "spanning", "proof.links", f"no chain joins input {group[0]} to {stray[:1]}")
 
 
-def check_connected(plant: Plant, claim: Any, proof: Any) -> str:
+def check_connected(system: System, claim: Any, proof: Any) -> str:
     fields(claim, "claim", "kind")
-    rule_contraction(plant, fields(proof, "proof", "norm contraction links covers"), "proof")
-    rule_spanning(plant, [list(range(plant.q))], proof)
+    plant, stability = system.plant, "decay" if isinstance(proof, dict) and "decay" in proof else "norm contraction"
+    fields(proof, "proof", f"{stability} links covers", "volumes filters")
+    if "decay" in proof:
+        decay = fields(proof["decay"], "proof.decay", "P rate")
+        P, rate = matrix(decay["P"], "proof.decay.P", plant.n, plant.n), rational(decay["rate"], "proof.decay.rate")
+        rule_decay(plant.balls[0], bool(plant.dt), P, rate, Fraction(0), "proof.decay")
+    else:
+        rule_contraction(system.box, proof, "proof")
+    rule_spanning(system, [list(range(plant.q))], proof)
+    shorter = bool(plant.dt) and all(link["rule"] == "volume" for link in proof["links"])
     return (
-        "A is Schur stable and the attractor is connected. So Theorem 1 of Fan and Tarraf does not apply, and no "
-        "disjoint open classes that cover the attractor split it. This does not say that no bisimulation exists."
+        f"{'The sampled ' * bool(plant.dt)}A is Schur stable and the attractor is connected"
+        f"{', at this sampling time and at every shorter one' * shorter}. So Theorem 1 of Fan and Tarraf does not "
+        "apply, and no disjoint open classes that cover the attractor split it. This does not say that no "
+        "bisimulation exists."
     )

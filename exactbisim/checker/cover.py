@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
-from itertools import chain, product
+from itertools import product
 from math import prod
 from operator import add, itemgetter, sub
 from typing import Any
@@ -76,8 +76,7 @@ class Cover:
         digit = self.inside(self.plant.difference(step) @ self.lift, blame)
         error = self.inside((self.plant.difference_error(step) + self.drift) @ abs(self.to_basis), blame)
         centres, halves = (centres - digit) @ self.back, (halves + error) @ abs(self.back)
-        excess = abs(centres) + halves - Mat([self.extent])
-        require(max(chain(*excess.rows)) <= 0, *blame, "a preimage leaves the extent")
+        require(abs(centres) + halves <= Mat([self.extent]), *blame, "a preimage leaves the extent")
         return centres, halves
 
     def require_within(self, centres: Mat, halves: Mat, blame: Blame) -> None:

@@ -7,12 +7,13 @@ from typing import Any
 
 from .bisimulation import check_bisimulation
 from .connection import check_connected
-from .plant import Plant
 from .polyhedra import check_polyhedra
 from .reading import METER, Meter, Rejected, fields, reject, require
+from .system import System
 
 MAX_BYTES = 2**28
 CLAIMS = {"bisimulation": check_bisimulation, "connected": check_connected, "polyhedra": check_polyhedra}
+VERSION_2 = {"system": {"continuous", "algebraic"}, "claim": {"reduction"}, "proof": {"decay", "volumes", "filters"}}
 
 
 def unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -36,14 +37,15 @@ def check_certificate(certificate: Any, tick: Callable[[], None] = lambda: None)
     record = fields(certificate, "certificate", "format version system claim proof")
     require(record["format"] == "exactbisim-certificate", "format", "format", "this is no exactbisim certificate")
     version = record["version"]
-    require(type(version) is int and version == 1, "format", "version", "this checker reads version 1")
+    require(type(version) is int and version in (1, 2), "format", "version", "this checker reads versions 1 and 2")
+    new = any(isinstance(record[part], dict) and keys & record[part].keys() for part, keys in VERSION_2.items())
+    require(version == 1 + new, "format", "version", f"its keys are those of version {1 + new}")
     kind = record["claim"].get("kind") if isinstance(record["claim"], dict) else None
     if not isinstance(kind, str) or kind not in CLAIMS:
         reject("format", "claim.kind", f"expected one of {', '.join(CLAIMS)}")
-    plant = Plant(record["system"])
-    subject = "every system in the box" if plant.is_box else "the system"
-    statement = CLAIMS[kind](plant, record["claim"], record["proof"])
-    return f"For {subject} in this certificate (states: {plant.n}, inputs: {plant.q}): {statement}"
+    system = System(record["system"])
+    statement = CLAIMS[kind](system, record["claim"], record["proof"])
+    return f"For {system.subject()} (states: {system.plant.n}, inputs: {system.plant.q}): {statement}"
 
 
 def run_checker(arguments: list[str]) -> int:

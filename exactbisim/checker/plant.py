@@ -1,33 +1,24 @@
-"""The system of a certificate: a midpoint (A, B, U) and, if it is a box, a radius for each entry."""
+"""A linear system: a midpoint (A, B, U) and, if it is a box, a radius for each entry."""
 
 from collections.abc import Sequence
-from itertools import chain
 from typing import Any
 
-from .algebra import Mat, dot, matrix
-from .reading import count, fields, items, require, spend
+from .algebra import Mat, dot
+from .balls import Ball, read_ball
+from .reading import count, fields, items, spend
 
 Step = tuple[int, int]  # the inputs (u, v) of two words at one position; it stands for Bu − Bv
 
 
 class Plant:
-    def __init__(self, value: Any) -> None:
-        system = fields(value, "system", "A B U", "name radius source")
-        require(isinstance(system.get("name", ""), str), "format", "system.name", "expected a string")
-        require(isinstance(system.get("source", {}), dict), "format", "system.source", "expected an object")
-        self.n = len(items(system["A"], "system.A"))
-        self.A = matrix(system["A"], "system.A", self.n, self.n)
-        self.B = matrix(system["B"], "system.B", self.n)
-        self.U = matrix(system["U"], "system.U", None, self.B.width)
-        self.q, self.is_box = self.U.height, "radius" in system
+    """With `dt` the plant is in continuous time, and only the rules that say so may be given it."""
+
+    def __init__(self, A: Ball, B: Ball, U: Ball, is_box: bool, dt: Ball | None = None) -> None:
+        self.balls, self.is_box, self.dt = (A, B, U), is_box, dt
+        self.A, self.B, self.U = A.mid, B.mid, U.mid
+        self.A_radius, self.B_radius, self.U_radius = A.rad, B.rad, U.rad
+        self.n, self.q = self.A.height, self.U.height
         self.digits = self.U @ self.B.T  # row u is Bu
-        given = fields(system["radius"], "system.radius", "A B U") if self.is_box else {}
-        self.A_radius, self.B_radius, self.U_radius = (
-            matrix(given[key], f"system.radius.{key}", like.height, like.width) if given else like * 0
-            for key, like in (("A", self.A), ("B", self.B), ("U", self.U))
-        )
-        least = min(chain(*self.A_radius.rows, *self.B_radius.rows, *self.U_radius.rows))
-        require(least >= 0, "radius", "system.radius", "a radius is negative")
 
     def error(self, inputs: Mat, radii: Mat) -> Mat:
         """Entrywise bounds on how far Bu is from its midpoint, for each row u of `inputs` ± `radii`."""
@@ -67,3 +58,12 @@ class Plant:
         for j in states:  # the list grows as it is walked
             states += [i for i in range(self.n) if (self.A.rows[i][j] or self.A_radius.rows[i][j]) and i not in states]
         return sorted(states)
+
+
+def read_box(system: dict[str, Any], place: str) -> Plant:
+    """The discrete-time A, B and U of an object whose keys the caller has checked."""
+    if "radius" in system:
+        fields(system["radius"], f"{place}.radius", "A B U")
+    n = len(items(system["A"], f"{place}.A"))
+    A, B = read_ball(system, "A", place, n, n), read_ball(system, "B", place, n)
+    return Plant(A, B, read_ball(system, "U", place, None, B.mid.width), "radius" in system)

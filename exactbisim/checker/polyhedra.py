@@ -5,8 +5,8 @@ from itertools import combinations, product
 from typing import Any
 
 from .algebra import Mat, matrix
-from .plant import Plant
 from .reading import count, fields, integer, items, require, spend
+from .system import System
 
 Inequality = tuple[Mat, bool]  # the row (a, −b), which is ≤ 0 at (x, 1), and whether it must be < 0
 Polyhedron = list[Inequality]
@@ -92,7 +92,8 @@ def rule_irregular(classes: list[list[Polyhedron]], value: Any, place: str, n: i
         rule_motzkin(interior_of(member), terms, f"{place}.flat[{index}]")
 
 
-def check_polyhedra(plant: Plant, claim: Any, proof: Any) -> str:
+def check_polyhedra(system: System, claim: Any, proof: Any) -> str:
+    plant = system.box
     require(not plant.is_box, "format", "system.radius", "a claim about polyhedra needs an exact system")
     n, size, regular = plant.n, len(items(claim.get("classes"), "claim.classes")), claim.get("regular")
     fields(claim, "claim", "kind classes transitions" + " regular" * (size > 1))
