@@ -22,7 +22,7 @@ class Ball:
         return abs(self.mid) + self.rad if self.rad else abs(self.mid)
 
     def __mul__(self, factor: Fraction | int) -> "Ball":
-        return Ball(self.mid * factor, self.rad * abs(factor))
+        return Ball(self.mid * factor, abs(self.rad * factor))
 
     def __add__(self, other: "Ball") -> "Ball":
         return Ball(self.mid + other.mid, self.rad + other.rad)
