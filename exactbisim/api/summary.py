@@ -2,12 +2,15 @@
 
 from typing import Any
 
-from exactbisim.certificate.claims import bounds_record
+from exactbisim.certificate.parse import parse
 from exactbisim.certificate.record import Record
-from exactbisim.machine.diameter import diameter_bound
-from exactbisim.model.numbers import text
-from exactbisim.search.decide import Search, Separated
-from exactbisim.search.dynamics import Dynamics
+from exactbisim.certificate.types import Bisimulation, L1Norm
+from exactbisim.certificate.write import bounds_record
+from exactbisim.machine.cells import CellMachine
+from exactbisim.model.enclosure.box import Enclosure
+from exactbisim.model.numbers import matrix_text, text
+from exactbisim.model.system import System
+from exactbisim.search.decide import Request, Search, Separated
 from exactbisim.search.linalg.exact import is_zero, largest_row_sum
 from exactbisim.search.paper.loop import Row, outward
 from exactbisim.search.sharp.classes import MAX_WORDS
@@ -18,11 +21,23 @@ Summary = dict[str, Any]
 MAX_LISTED_PAIRS = 50
 
 
+def whole(verdict: str, system: System, request: Request, details: Summary) -> Summary:
+    """The keys that every verdict has, round the `details` that one of the functions below gives."""
+    summary = {"verdict": verdict, "classes": None, "name": system.name}
+    summary |= {"method": "paper" if request.paper else "sharp"} | details
+    return summary | {"notes": [*details.get("notes", ()), *system.notes]}
+
+
+def connected(record: Record, request: Request) -> Summary:
+    refused = request.paper and request.classes
+    return {"notes": ["Algorithm 2 does not apply: the pieces are not disjoint."] if refused else []}
+
+
 def rows_summary(rows: list[Row]) -> list[Summary]:
     return [{"k": row.k, "d_k": bounds_record(row.d), "kappa_l_k": bounds_record(row.bar)} for row in rows]
 
 
-def not_stable(verdict: str, dynamics: Dynamics, whole_box: bool) -> Summary:
+def not_stable(verdict: str, plant: Enclosure, whole_box: bool, try_unbounded: bool = False) -> Summary:
     whole = " for every system in the box" if whole_box else ""
     if verdict == "marginal":
         message = (
@@ -30,12 +45,12 @@ def not_stable(verdict: str, dynamics: Dynamics, whole_box: bool) -> Summary:
             "rule anything out, so neither applies. A bisimulation may still exist; `verify` tests classes of your own."
         )
         return {"message": message}
-    if dynamics.n == 1:
+    if len(plant.A) == 1:
         source, rest = "Corollary 2", "0 lies in the interior of its class"
     else:
         source, rest = "Theorem 4", "0 lies in the interior of its class and that class is bounded"
     ruled_out = f"rules out a regular finite uniform bisimulation on an invariant set in which {rest}"
-    inputs = list(zip(dynamics.U.tolist(), dynamics.U_radius.tolist()))
+    inputs = list(zip(plant.U, plant.radius.U if plant.radius else [(0,) * len(u) for u in plant.U]))
     if any(not any(u) and not any(radii) for u, radii in inputs):
         claim = f"Since 0 ∈ U, {source} of Fan and Tarraf {ruled_out}. It rules out nothing else"
     elif any(all(abs(x) <= r for x, r in zip(u, radii)) for u, radii in inputs):
@@ -49,19 +64,22 @@ def not_stable(verdict: str, dynamics: Dynamics, whole_box: bool) -> Summary:
     }
 
 
-def _paper(found: Separated, search: Search, claim: Record) -> Summary:
-    if found.paper is None:
+def _paper(found: Separated, search: Search, claim: Bisimulation) -> Summary:
+    if found.paper is None or not isinstance(claim.norm, L1Norm):
         return {}
     k, steps = found.cells.depth, found.paper.closest
     details = {
         "algorithm": found.algorithm,
         "h": str(largest_row_sum(search.dynamics.digits)),
-        "gamma": claim["contraction"],
-        **{key: value for key, value in claim["norm"].items() if key != "kind"},
+        "gamma": text(claim.norm.gamma),
+        "T": matrix_text(claim.norm.T),
+        **({"T_imaginary": matrix_text(claim.norm.T_imaginary)} if claim.norm.T_imaginary else {}),
         "k_is_first": found.paper.is_first,
         "closest_words": [[step[side] for step in steps] + [0] * (k - len(steps)) for side in (0, 1)],
     }
-    return {"paper": {"k": k} | claim["paper"], "paper_details": details, "paper_rows": rows_summary(search.rows)}
+    values = {"d_k": found.paper.d, "l_k": found.paper.l, "kappa": found.paper.kappa}
+    paper: Summary = {"k": k, **{key: bounds_record(bounds) for key, bounds in values.items()}}
+    return {"paper": paper, "paper_details": details, "paper_rows": rows_summary(search.rows)}
 
 
 def _shortfall(found: Separated, count: int, wanted: int | None, q: int) -> list[str]:
@@ -80,15 +98,17 @@ def _shortfall(found: Separated, count: int, wanted: int | None, q: int) -> list
     return notes
 
 
-def separated(found: Separated, search: Search, record: Record) -> Summary:
-    cells, claim, wanted = found.cells, record["claim"], search.request.classes
-    count = len(cells.blocks) ** (found.refinements + 1)
-    diameter = diameter_bound(search.dynamics, cells.norm, cells.depth, cells.radius, cells.blocks, found.refinements)
+def separated(record: Record, found: Separated, search: Search) -> Summary:
+    """With a reduced model, `found` and `search` are those of the small system."""
+    certificate, wanted = parse(record), search.request.classes
+    claim = certificate.claim
+    assert isinstance(claim, Bisimulation)
+    count = claim.class_count
     summary: Summary = {"classes": count}
     summary |= {"classes_requested": wanted} if wanted else {}
-    summary |= {key: claim[key] for key in ("depth", "radius", "contraction", "refinements")}
-    summary |= {"blocks": [[list(word) for word in block] for block in claim["blocks"]]}
-    summary |= {"finest": found.links is not None, "diameter": text(diameter)}
+    summary |= {"depth": claim.depth, "radius": text(claim.radius), "contraction": text(claim.norm.gamma)}
+    summary |= {"refinements": claim.refinements, "blocks": [list(map(list, block)) for block in claim.blocks]}
+    summary |= {"finest": claim.finest is not None, "diameter": text(CellMachine(certificate, claim).diameter)}
     summary |= _paper(found, search, claim)
     notes = _shortfall(found, count, wanted, search.dynamics.q)
     if found.paper and not found.paper.is_first:

@@ -9,16 +9,18 @@ from typing import Any
 from exactbisim.api.check import load_bisimulation
 from exactbisim.api.result import Result
 from exactbisim.budget import Budget, OutOfTime, budget_of
-from exactbisim.certificate.polyhedra import claim_and_proof
-from exactbisim.certificate.record import accept, envelope
+from exactbisim.certificate.record import accept
+from exactbisim.certificate.write import envelope, polyhedra_claim
 from exactbisim.errors import InputError, InvalidCertificate
 from exactbisim.machine.base import Machine
 from exactbisim.model.entries import counted
-from exactbisim.model.numbers import matrix_text
-from exactbisim.readers.partition import Hull, Partition, read_partition
+from exactbisim.model.numbers import matrix_text, text
+from exactbisim.model.polyhedra import Hull
+from exactbisim.readers.partition import Partition, read_partition
 from exactbisim.search.polyhedra.decide import decide
 from exactbisim.search.polyhedra.hull import facets
 from exactbisim.search.polyhedra.refutation import Refutation
+from exactbisim.search.polyhedra.witness import Irregularity
 
 
 @dataclass(frozen=True, repr=False)
@@ -74,17 +76,16 @@ def _settle(given: Partition, budget: Budget) -> Verification:
     found = decide(given.enclosure, classes, budget)
     if isinstance(found, Refutation):
         return _result("refuted", given, {"refutation": _refutation(found)})
-    claim, proof = claim_and_proof(given.names, classes, found)
-    record = envelope(given.system, given.enclosure, claim, proof)
+    record = envelope(given.system, given.enclosure, *polyhedra_claim(given.names, classes, found))
     budget.say("checking the certificate")
     details = {
         "bisimulation": len(classes) > 1,
-        "regular": claim.get("regular"),
-        "transitions": [list(row) for row in claim["transitions"]],
+        "regular": found.regular,
+        "transitions": list(map(list, found.transitions)),
         "message": accept(record, budget.tick),
     }
-    if "irregular" in proof:
-        details["irregular"] = {"class": proof["irregular"]["class"], "point": list(proof["irregular"]["point"])}
+    if isinstance(found.regularity, Irregularity):
+        details["irregular"] = {"class": found.regularity.index, "point": list(map(text, found.regularity.point))}
     return _result("holds", given, details, record)
 
 

@@ -8,18 +8,9 @@ from typing import Any
 from exactbisim.checker.main import check_certificate, read_certificate
 from exactbisim.checker.reading import Rejected
 from exactbisim.errors import InputError, InvalidCertificate
-from exactbisim.model.enclosure.box import Enclosure
-from exactbisim.model.system import System, definition, is_plain
 
 Record = dict[str, Any]
 WIDTH = 100
-
-
-def envelope(system: System, enclosure: Enclosure, claim: Record, proof: Record) -> Record:
-    embedded = ({"name": system.name} if system.name else {}) | enclosure.to_record()
-    if not is_plain(system):
-        embedded["source"] = definition(system)
-    return {"format": "exactbisim-certificate", "version": 1, "system": embedded, "claim": claim, "proof": proof}
 
 
 def accept(record: object, tick: Callable[[], None] = lambda: None) -> str:

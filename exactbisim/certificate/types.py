@@ -15,7 +15,7 @@ from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.model.numbers import Matrix
 from exactbisim.model.polyhedra import Union
 from exactbisim.model.system import System
-from exactbisim.search.polyhedra.witness import Irregularity, Proof
+from exactbisim.search.polyhedra.witness import Proof
 
 Word = tuple[int, ...]  # indices into U, newest input first
 Block = tuple[Word, ...]
@@ -151,8 +151,7 @@ class Polyhedra:
 
     @property
     def regular(self) -> bool | None:
-        """Whether each class lies in the closure of its interior; None for a single set."""
-        return None if self.proof.regularity is None else not isinstance(self.proof.regularity, Irregularity)
+        return self.proof.regular
 
 
 Claim = Bisimulation | Connected | Polyhedra

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 @click.option("--classes", metavar="Z", help="Ask for at least Z classes. With --method paper: Algorithm 2.")
 @click.option("--gamma", metavar="G", help="The paper's ρ(A) + ε.")
 @click.option("--transform", metavar="T", help='The paper\'s T, real or complex: "[1 1; 0 1]".')
+@click.option("--unbounded", is_flag=True, help="For an unstable or marginal plant, look for unbounded classes.")
 @timeout_option("the search and its check")
 @system_options
 @json_option
@@ -30,6 +31,7 @@ def command(
     classes: str | None,
     gamma: str | None,
     transform: str | None,
+    unbounded: bool,
     timeout: float,
     read: "Callable[[str], System]",
     as_json: bool,
@@ -39,14 +41,15 @@ def command(
     SYSTEM is a .toml, .json, .mat, .npz, .m or .ifs file. Exit codes: 0 separated; 1 connected, unstable or marginal;
     3 undecided, or fewer classes than were asked for.
     """
-    from exactbisim.api.certify import Attempt, request_of
+    from exactbisim.api.attempt import Attempt
+    from exactbisim.api.certify import request_of
     from exactbisim.api.report import report_text
     from exactbisim.budget import budget_of
 
     check_output(output, system)
     request, model = request_of(method, classes, gamma, transform), read(system)
     with status_line() as show:
-        result = Attempt(model, request, budget_of(timeout, show)).result()
+        result = Attempt(model, request, budget_of(timeout, show), unbounded).result()
     write_certificate(output, result.certificate)
     summary = result.summary
     unseen = [words for words in summary["notes"] if words not in model.notes]  # `read` has shown the others

@@ -6,7 +6,7 @@ from typing import Any
 
 from flint import fmpq, fmpq_mat
 
-from exactbisim.certificate.claims import bounds_record
+from exactbisim.certificate.write import bounds_record
 from exactbisim.crosscheck.classes import Counterexample
 from exactbisim.crosscheck.items import Item, Shown
 from exactbisim.crosscheck.run import Outcome

@@ -6,15 +6,16 @@ from functools import cached_property
 
 from flint import fmpq
 
-from exactbisim.api.certify import Attempt
-from exactbisim.api.check import machine_of
+from exactbisim.api.attempt import Attempt
 from exactbisim.budget import Budget, OutOfTime
+from exactbisim.certificate.parse import parse
 from exactbisim.crosscheck import items
 from exactbisim.crosscheck.classes import Classes
 from exactbisim.crosscheck.depth import Scan, scan, trial
 from exactbisim.crosscheck.items import Item, Shown
 from exactbisim.crosscheck.values import OUT_OF_TIME, Gap, Values
 from exactbisim.crosscheck.verdict import Judgement, judge_classes
+from exactbisim.machine.build import machine_of
 from exactbisim.model.exact import to_fmpq, to_fraction
 from exactbisim.model.numbers import round_down
 from exactbisim.readers.claim import MAX_DEPTH, Claim
@@ -183,7 +184,7 @@ class _Crosscheck:
         if not self.claim.points:
             return
         certificate = self.judgement.certificate
-        machine = machine_of(certificate) if certificate and classes.is_flattened else None
+        machine = machine_of(parse(certificate)) if certificate and classes.is_flattened else None
         locate = items.PointItems(self.values, classes, machine, certificate is not None, self.budget)
         self.items += [locate.item(index, point) for index, point in enumerate(self.claim.points)]
 

@@ -8,17 +8,16 @@ from typing import Literal
 from flint import fmpq_mat
 
 from exactbisim.budget import Budget, OutOfTime
-from exactbisim.certificate.claims import bisimulation_claim
-from exactbisim.certificate.polyhedra import claim_and_proof
-from exactbisim.certificate.record import Record, accept, envelope
+from exactbisim.certificate.record import Record, accept
+from exactbisim.certificate.write import bisimulation_claim, envelope, polyhedra_claim
 from exactbisim.crosscheck.classes import Classes, Counterexample
 from exactbisim.crosscheck.escape import find_escape
 from exactbisim.crosscheck.overlap import separate
 from exactbisim.crosscheck.values import OUT_OF_TIME, Gap
 from exactbisim.errors import InvalidCertificate
 from exactbisim.model.exact import to_flint, to_matrix
+from exactbisim.model.polyhedra import Hull, Union
 from exactbisim.model.system import System
-from exactbisim.readers.partition import Hull, Union
 from exactbisim.search.decide import Separated
 from exactbisim.search.linalg.exact import row_basis, stack
 from exactbisim.search.paper.partition import as_words
@@ -125,7 +124,7 @@ def _cell_by_cell(classes: Classes, cause: str, budget: Budget) -> Counterexampl
         unions.append(tuple(facets(Hull(vertices, True), budget.tick) for vertices in sorted(cells)))
     found = decide(dynamics.enclosure, unions, budget)
     if not isinstance(found, Refutation):
-        return claim_and_proof(tuple(f"X{number}" for number in range(classes.count)), unions, found)
+        return polyhedra_claim(tuple(f"X{number}" for number in range(classes.count)), unions, found)
     if found.reason == "overlap":
         return Counterexample("overlap", found.classes, to_flint(found.points))
     if None not in found.targets:

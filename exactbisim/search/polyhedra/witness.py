@@ -24,3 +24,8 @@ class Proof:
     transitions: list[list[int]]  # by class, then by input
     images: list[list[list[Steps]]]  # by class, input and polyhedron
     regularity: list[list[Steps]] | Irregularity | None  # None for a single set
+
+    @property
+    def regular(self) -> bool | None:
+        """Whether each class lies in the closure of its interior; None for a single set."""
+        return None if self.regularity is None else not isinstance(self.regularity, Irregularity)

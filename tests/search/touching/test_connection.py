@@ -11,8 +11,7 @@ from hypothesis import strategies as st
 
 import exactbisim as eb
 from exactbisim.budget import Budget
-from exactbisim.certificate.claims import bisimulation_claim, connected_claim
-from exactbisim.certificate.record import envelope
+from exactbisim.certificate.write import bisimulation_claim, connected_claim, envelope
 from exactbisim.model.enclosure.of_system import enclose
 from exactbisim.search.apart.frames import Frames
 from exactbisim.search.apart.graph import DifferenceGraph

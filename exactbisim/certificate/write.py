@@ -1,14 +1,39 @@
-"""Witnesses into the "claim" and the "proof" of a record, as docs/certificate.md specifies them."""
+"""The search's witnesses into a record: a function for each kind of claim, and `envelope` to go round them."""
+
+from collections.abc import Sequence
+from typing import Any
 
 from flint import fmpq_mat
 
 from exactbisim.certificate.record import Record
-from exactbisim.model.numbers import text
+from exactbisim.model.enclosure.box import Enclosure
+from exactbisim.model.numbers import matrix_text, text
+from exactbisim.model.polyhedra import Inequality, Union
+from exactbisim.model.system import System, definition, is_plain
 from exactbisim.search.decide import Connected, Separated
 from exactbisim.search.linalg.norms import Quadratic
 from exactbisim.search.paper.loop import Bounds
 from exactbisim.search.paper.transform import Transform
+from exactbisim.search.polyhedra.witness import Irregularity, Multipliers, Proof, Steps
 from exactbisim.search.witness import CoverSet, Link, Norm
+
+KEYS_OF_VERSION_2 = {"continuous", "algebraic", "reduction", "decay", "volumes", "filters"}
+
+
+def envelope(system: System, enclosure: Enclosure, claim: Record, proof: Record) -> Record:
+    """The whole record, in the oldest version of the format that can hold it."""
+    embedded = ({"name": system.name} if system.name else {}) | _enclosure(enclosure)
+    if not is_plain(system):
+        embedded["source"] = definition(system)
+    version = 2 if KEYS_OF_VERSION_2 & {*embedded, *claim, *proof} else 1
+    return {"format": "exactbisim-certificate", "version": version, "system": embedded, "claim": claim, "proof": proof}
+
+
+def _enclosure(box: Enclosure) -> Record:
+    record: Record = {key: matrix_text(getattr(box, key)) for key in "ABU"}
+    if box.radius:
+        record["radius"] = {key: matrix_text(getattr(box.radius, key)) for key in "ABU"}
+    return record
 
 
 def bounds_record(bounds: Bounds) -> str | dict[str, str]:
@@ -75,3 +100,42 @@ def bisimulation_claim(found: Separated) -> tuple[Record, Record]:
         claim["finest"] = True
         proof |= _links(found.links)
     return claim, proof
+
+
+def polyhedra_claim(names: Sequence[str], classes: Sequence[Union], found: Proof) -> tuple[Record, Record]:
+    claim: Record = {
+        "kind": "polyhedra",
+        "classes": [
+            {"name": name, "polyhedra": [list(map(_inequality, member)) for member in union]}
+            for name, union in zip(names, classes)
+        ],
+        "transitions": found.transitions,
+    }
+    proof: Record = {
+        "points": list(map(matrix_text, found.points)),
+        "disjoint": list(map(_multipliers, found.disjoint)),
+        "images": [[list(map(_steps, members)) for members in row] for row in found.images],
+    }
+    if isinstance(found.regularity, Irregularity):
+        claim["regular"] = False
+        proof["irregular"] = {
+            "class": found.regularity.index,
+            "point": list(map(text, found.regularity.point)),
+            "flat": list(map(_multipliers, found.regularity.flat)),
+        }
+    elif found.regularity is not None:
+        claim["regular"] = True
+        proof["regular"] = [list(map(_steps, members)) for members in found.regularity]
+    return claim, proof
+
+
+def _inequality(g: Inequality) -> Record:
+    return {"a": list(map(text, g.a)), "relation": "<" if g.strict else "<=", "b": text(g.b)}
+
+
+def _multipliers(terms: Multipliers) -> list[list[int | str]]:
+    return [[index, text(weight)] for index, weight in terms]
+
+
+def _steps(steps: Steps) -> list[Any]:
+    return [step if isinstance(step, int) else _multipliers(step) for step in steps]
