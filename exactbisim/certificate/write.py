@@ -6,11 +6,13 @@ from typing import Any
 from flint import fmpq_mat
 
 from exactbisim.certificate.record import Record
+from exactbisim.certificate.types import Algebraic, Continuous
 from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.model.numbers import matrix_text, text
 from exactbisim.model.polyhedra import Inequality, Union
 from exactbisim.model.system import System, definition, is_plain
 from exactbisim.search.decide import Connected, Separated
+from exactbisim.search.large.witness import Decay, Reduction, Volume
 from exactbisim.search.linalg.norms import Quadratic
 from exactbisim.search.paper.loop import Bounds
 from exactbisim.search.paper.transform import Transform
@@ -20,13 +22,41 @@ from exactbisim.search.witness import CoverSet, Link, Norm
 KEYS_OF_VERSION_2 = {"continuous", "algebraic", "reduction", "decay", "volumes", "filters"}
 
 
-def envelope(system: System, enclosure: Enclosure, claim: Record, proof: Record) -> Record:
-    """The whole record, in the oldest version of the format that can hold it."""
-    embedded = ({"name": system.name} if system.name else {}) | _enclosure(enclosure)
+def envelope(
+    system: System, box: Enclosure | None, claim: Record, proof: Record, plant: Continuous | Algebraic | None = None
+) -> Record:
+    """The whole record, in the oldest version of the format that can hold it. Only a continuous plant needs no box."""
+    embedded = ({"name": system.name} if system.name else {}) | (_enclosure(box) if box else {})
+    if isinstance(plant, Continuous):
+        embedded |= {} if box else _inputs(plant.matrices)
+        embedded["continuous"] = _continuous(plant)
+    elif plant:
+        embedded["algebraic"] = _algebraic(plant)
     if not is_plain(system):
         embedded["source"] = definition(system)
     version = 2 if KEYS_OF_VERSION_2 & {*embedded, *claim, *proof} else 1
     return {"format": "exactbisim-certificate", "version": version, "system": embedded, "claim": claim, "proof": proof}
+
+
+def _inputs(plant: Enclosure) -> Record:
+    record: Record = {"U": matrix_text(plant.U)}
+    if plant.radius and any(map(any, plant.radius.U)):
+        record["radius"] = {"U": matrix_text(plant.radius.U)}
+    return record
+
+
+def _continuous(plant: Continuous) -> Record:
+    matrices, radii = plant.matrices, plant.matrices.radius
+    record: Record = {"A": matrix_text(matrices.A), "B": matrix_text(matrices.B), "dt": text(plant.dt)}
+    if plant.dt_radius or (radii and any(map(any, (*radii.A, *radii.B)))):
+        A, B = (radii.A, radii.B) if radii else ([[0] * len(row) for row in M] for M in (matrices.A, matrices.B))
+        record["radius"] = {"A": matrix_text(A), "B": matrix_text(B), "dt": text(plant.dt_radius)}
+    return record
+
+
+def _algebraic(field: Algebraic) -> Record:
+    record: Record = {"polynomial": list(map(text, field.polynomial)), "interval": list(map(text, field.interval))}
+    return record | {key: list(map(matrix_text, getattr(field, key))) for key in "ABU"}
 
 
 def _enclosure(box: Enclosure) -> Record:
@@ -68,7 +98,7 @@ def _cover(cover: CoverSet) -> Record:
     }
 
 
-def _links(links: list[Link]) -> Record:
+def _links(links: Sequence[Link], volumes: Sequence[Volume]) -> Record:
     covers: dict[CoverSet, int] = {}
     listed = []
     for link in links:
@@ -78,14 +108,37 @@ def _links(links: list[Link]) -> Record:
         elif link.number:
             entry["period" if link.rule == "periodic" else "degree"] = link.number
         listed.append(entry)
-    return {"links": listed, "covers": [_cover(cover) for cover in covers]}
+    for index, volume in enumerate(volumes):
+        listed += [{"rule": "volume", "steps": [list(step)], "volume": index} for step in volume.steps]
+    proof: Record = {"links": listed, "covers": [_cover(cover) for cover in covers]}
+    if volumes:
+        proof["volumes"] = [{} if volume.basis is None else {"basis": _matrix(volume.basis)} for volume in volumes]
+    return proof
 
 
-def connected_claim(found: Connected) -> tuple[Record, Record]:
-    return {"kind": "connected"}, _contraction(found.norm) | _links(found.links)
+def _reduction(reduction: Reduction) -> tuple[Record, Record]:
+    claim: Record = {"C": _matrix(reduction.C), "system": _enclosure(reduction.system)}
+    claim["disturbance"] = str(reduction.disturbance)
+    proof: Record = {"W": _matrix(reduction.W)}
+    if ellipsoid := reduction.ellipsoid:
+        claim["ellipsoid"] = {"P": _matrix(ellipsoid.decay.P), "radius": str(ellipsoid.radius)}
+        proof |= {"rate": str(ellipsoid.decay.rate), "floor": str(ellipsoid.floor)}
+        proof |= {} if ellipsoid.damping is None else {"damping": str(ellipsoid.damping)}
+    return claim, proof
 
 
-def bisimulation_claim(found: Separated) -> tuple[Record, Record]:
+def connected_claim(found: Connected, volumes: Sequence[Volume] = ()) -> tuple[Record, Record]:
+    return {"kind": "connected"}, _contraction(found.norm) | _links(found.links, volumes)
+
+
+def connected_by_decay(decay: Decay, volumes: Sequence[Volume]) -> tuple[Record, Record]:
+    return {"kind": "connected"}, {"decay": {"P": _matrix(decay.P), "rate": str(decay.rate)}} | _links((), volumes)
+
+
+def bisimulation_claim(
+    found: Separated, reduction: Reduction | None = None, volumes: Sequence[Volume] = ()
+) -> tuple[Record, Record]:
+    """With a `reduction`, the cells are those of its small system. `volumes` count only beside `found.links`."""
     cells, trees = found.cells, found.cells.trees
     claim = {"kind": "bisimulation"} | _contraction(cells.norm)
     claim |= {"depth": cells.depth, "radius": str(cells.radius)}
@@ -98,7 +151,9 @@ def bisimulation_claim(found: Separated) -> tuple[Record, Record]:
         proof["closest"] = [list(step) for step in paper.closest]
     if found.links is not None:
         claim["finest"] = True
-        proof |= _links(found.links)
+        proof |= _links(found.links, volumes)
+    if reduction:
+        claim["reduction"], proof["reduction"] = _reduction(reduction)
     return claim, proof
 
 
