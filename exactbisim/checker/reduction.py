@@ -17,7 +17,7 @@ def rule_ellipsoid(plant: Plant, value: Any, proof: dict[str, Any], E: Ball) -> 
     P = matrix(fields(value, place, "P radius")["P"], f"{place}.P", plant.n, plant.n)
     R = rational(value["radius"], f"{place}.radius")
     rate, floor = (rational(proof[key], f"proof.reduction.{key}") for key in ("rate", "floor"))
-    require(R > 0 and floor > 0, "ellipsoid", place, "its radius or its floor is not positive")
+    require(R > 0 and floor != 0, "ellipsoid", place, "its radius is not positive, or its floor is 0")
     rule_decay(A, bool(plant.dt), P, rate, floor, place)
     weighted = U @ (B.T @ Ball(P) @ B)
     for u in range(plant.q):
