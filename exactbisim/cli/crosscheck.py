@@ -32,9 +32,9 @@ def command(claim: str, output: str | None, tolerance: str, timeout: float, as_j
     allowed, given = read_tolerance(tolerance, MOST_FOR_CLAIMS), read_claim(claim)
     check_output(output, claim, *given.sources)
     with status_line() as show, located(claim):
-        outcome = crosscheck(given, allowed, budget_of(timeout, show))
-    for words in outcome.notes:
+        findings = crosscheck(given, allowed, budget_of(timeout, show))
+    for words in findings.notes:
         note(f"note: {words}")
-    write_certificate(output, outcome.judgement.certificate)
-    report(as_json, summary(outcome), report_text(outcome))
-    return EXITS[outcome.verdict]
+    write_certificate(output, findings.judged.certificate)
+    report(as_json, summary(findings), report_text(findings))
+    return EXITS[findings.verdict]

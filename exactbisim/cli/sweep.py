@@ -71,18 +71,18 @@ def _sweep(plan: "Plan", output: str, timeout: float, solve: "Solve", as_json: b
             note(f"Going on in {output}: {total - len(left)} of {total} points are done")
         try:
             with _progress(total, total - len(left)) as advance:
-                outcomes = run.work(plan, folder, left, timeout, solve, advance)
+                results = run.work(plan, folder, left, timeout, solve, advance)
         except (KeyboardInterrupt, Exception):
             note(f"{len(folder)} of {total} points are saved in {output}; the same command goes on from there")
             raise
         files = {"csv": str(folder.path / table.NAME), "map": None}
-        if run.draw(plan, folder, outcomes):
+        if run.draw(plan, folder, results):
             files["map"] = str(folder.path / run.MAPS["png"])
         else:
             note("note: the map needs Matplotlib: pip install 'exactbisim[plot]', and repeat the command")
     note("Wrote " + " and ".join(filter(None, files.values())))
-    summary = summary_of(plan, outcomes) | {"computed": len(left)} | files
-    report(as_json, summary, summary_text(plan, outcomes, summary))
+    summary = summary_of(plan, results) | {"computed": len(left)} | files
+    report(as_json, summary, summary_text(plan, results, summary))
     return _exit_code(summary)
 
 

@@ -1,16 +1,21 @@
-"""Which classes hold a point. They may overlap, and A may not contract in the norm of T."""
+"""Which classes hold a claimed point. They may overlap, and A may not contract in the norm of T."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 
 from flint import fmpq_mat
 
-from exactbisim.budget import Budget
+from exactbisim.budget import Budget, OutOfTime
 from exactbisim.crosscheck.classes import Classes
+from exactbisim.crosscheck.items import Item
+from exactbisim.crosscheck.values import OUT_OF_TIME, ExactValues
 from exactbisim.errors import Undecided
+from exactbisim.machine.base import Machine
 from exactbisim.machine.membership import Membership, is_shorter
 from exactbisim.model.enclosure.box import Enclosure
-from exactbisim.model.exact import to_matrix
+from exactbisim.model.exact import to_flint, to_matrix
+from exactbisim.readers.claim import Point
 from exactbisim.search.dynamics import Dynamics
 from exactbisim.search.witness import Word
 
@@ -73,3 +78,48 @@ class Locator:
         """A class that holds x, or None."""
         label = next(self._labels(x, self.classes.eta, is_closed), None) if self.classes.radius > 0 else None
         return None if label is None else self.classes.number(label)
+
+
+class PointItems:
+    """A point is misplaced only by rounding if a radius within the tolerance puts it where the claim does."""
+
+    def __init__(
+        self, values: ExactValues, classes: Classes, machine: Machine | None, holds: bool, budget: Budget
+    ) -> None:
+        self.base, self.machine, self.holds, self.budget = values.claim.base, machine, holds, budget
+        radii = (classes.radius * (1 + sign * values.tolerance) for sign in (0, -1, 1))
+        self.exact, self.narrow, self.wide = (Locator(replace(classes, radius=radius), budget) for radius in radii)
+
+    def _named(self, number: int | None) -> int | str:
+        return "none" if number is None else number + self.base
+
+    def _found(self, point: Point) -> int | None:
+        if self.machine:
+            return self.machine.locate(point.x, timeout=max(0.0, self.budget.remaining()))
+        x = to_flint([point.x])
+        if point.label is not None and self.exact.holds(x, point.label):
+            return point.label
+        return self.exact.first(x, self.holds)
+
+    def _is_near(self, point: Point) -> bool:
+        x = to_flint([point.x])
+        if self.exact.classes.is_flattened:
+            return False
+        return self.narrow.first(x, self.holds) is None if point.label is None else self.wide.holds(x, point.label)
+
+    def item(self, index: int, point: Point) -> Item:
+        name = f"point {index + self.base}"
+        item = Item("points", name, self._named(point.label), None)
+        try:
+            found = self._found(point)
+            item = replace(item, exact=self._named(found))
+            if found == point.label:
+                return item
+            exact, claimed = ("no class" if x is None else f"class {x + self.base}" for x in (found, point.label))
+            item = replace(item, status="wrong", reason=f"{name} lies in {exact}, but is claimed to lie in {claimed}")
+            if self._is_near(point):
+                return replace(item, status="rounding", reason=f"{item.reason}; it is within rounding of the border")
+        except (Undecided, OutOfTime) as error:
+            if item.status != "wrong":
+                return replace(item, status="undecided", reason=f"{name} was not located: {str(error) or OUT_OF_TIME}")
+        return item

@@ -1,4 +1,4 @@
-"""An outcome as JSON and as text. Inputs, classes and points are counted as the claim counts them."""
+"""Findings as JSON and as text. Inputs, classes and points are counted as the claim counts them."""
 
 from decimal import Decimal
 from fractions import Fraction
@@ -9,7 +9,7 @@ from flint import fmpq, fmpq_mat
 from exactbisim.certificate.write import bounds_record
 from exactbisim.crosscheck.classes import Counterexample
 from exactbisim.crosscheck.items import Item, Shown
-from exactbisim.crosscheck.run import Outcome
+from exactbisim.crosscheck.run import Findings
 from exactbisim.model.exact import to_fraction
 from exactbisim.model.numbers import approximate, readable, text
 from exactbisim.search.paper.loop import outward
@@ -28,12 +28,12 @@ FAULTS = {
 }
 
 
-def _ordered(outcome: Outcome) -> list[Item]:
-    return sorted(outcome.items, key=lambda item: ORDER.index(item.name) if item.name in ORDER else len(ORDER))
+def _ordered(findings: Findings) -> list[Item]:
+    return sorted(findings.items, key=lambda item: ORDER.index(item.name) if item.name in ORDER else len(ORDER))
 
 
-def _kinds(outcome: Outcome, status: str) -> list[str]:
-    return list(dict.fromkeys(item.kind for item in _ordered(outcome) if item.status == status and item.reason))
+def _kinds(findings: Findings, status: str) -> list[str]:
+    return list(dict.fromkeys(item.kind for item in _ordered(findings) if item.status == status and item.reason))
 
 
 def _stored(value: Shown) -> Any:
@@ -60,35 +60,35 @@ def _refutation(found: Counterexample, base: int) -> dict[str, Any]:
     return details | {"input": found.letter + base, "images": [_coordinates(found.image)], "targets": [None]}
 
 
-def summary(outcome: Outcome) -> dict[str, Any]:
-    classes, judgement, base = outcome.classes, outcome.judgement, outcome.claim.base
-    judged: dict[str, Any] = {"verdict": judgement.verdict, "message": _about_classes(outcome)}
+def summary(findings: Findings) -> dict[str, Any]:
+    classes, base = findings.classes, findings.claim.base
+    judged: dict[str, Any] = {"verdict": findings.judged.verdict, "message": _about_classes(findings)}
     if classes:
         judged |= {"k": classes.k, "radius": str(classes.radius), "eta": classes.eta}
         judged["blocks"] = [[u + base for u in block] for block in classes.blocks]
-    if judgement.counterexample:
-        judged["refutation"] = _refutation(judgement.counterexample, base)
-    if outcome.safe_radius:
-        judged["safe_radius"] = str(outcome.safe_radius)
+    if counterexample := findings.judged.counterexample:
+        judged["refutation"] = _refutation(counterexample, base)
+    if findings.safe_radius:
+        judged["safe_radius"] = str(findings.safe_radius)
     listed = [
         {"name": item.name, "claimed": _stored(item.claimed), "exact": _stored(item.exact), "error": _error(item)}
         | {"status": item.status, "reason": item.reason or None}
-        for item in _ordered(outcome)
+        for item in _ordered(findings)
     ]
     return {
-        "verdict": outcome.verdict,
-        "name": outcome.claim.system.name,
-        "message": _headline(outcome),
+        "verdict": findings.verdict,
+        "name": findings.claim.system.name,
+        "message": _headline(findings),
         "classes": classes.count if classes else None,
-        "faults": _kinds(outcome, "wrong"),
-        "rounding": _kinds(outcome, "rounding"),
-        "algorithm": outcome.claim.algorithm,
+        "faults": _kinds(findings, "wrong"),
+        "rounding": _kinds(findings, "rounding"),
+        "algorithm": findings.claim.algorithm,
         "index_base": base,
-        "tolerance": text(outcome.tolerance),
+        "tolerance": text(findings.tolerance),
         "items": listed,
         "judged": judged,
-        "notes": list(outcome.notes),
-    } | ({"cause": outcome.cause} if outcome.verdict == "undecided" else {})
+        "notes": list(findings.notes),
+    } | ({"cause": findings.cause} if findings.verdict == "undecided" else {})
 
 
 def _exactly(value: fmpq) -> str:
@@ -116,13 +116,13 @@ def _cell(value: Shown) -> str:
     return f"≈{lower}" if lower == upper else f"{lower} to {upper}"
 
 
-def _about_classes(outcome: Outcome) -> str:
-    judgement, base = outcome.judgement, outcome.claim.base
-    found = judgement.counterexample
-    if judgement.verdict == "holds":
-        return judgement.words
+def _about_classes(findings: Findings) -> str:
+    judged, base = findings.judged, findings.claim.base
+    found = judged.counterexample
+    if judged.verdict == "holds":
+        return judged.words
     if found is None:
-        return f"The classes are undecided: {judgement.words}."
+        return f"The classes are undecided: {judged.words}."
     if found.point is None:
         return "The radius is not positive, so the classes are empty."
     names = [f"class {text(number + base)}" for number in found.classes]
@@ -134,8 +134,8 @@ def _about_classes(outcome: Outcome) -> str:
     )
 
 
-def _headline(outcome: Outcome) -> str:
-    verdict, holds = outcome.verdict, outcome.judgement.verdict == "holds"
+def _headline(findings: Findings) -> str:
+    verdict, holds = findings.verdict, findings.judged.verdict == "holds"
     if verdict == "right":
         return "the result agrees with exact arithmetic, and its classes are a bisimulation."
     if verdict == "rounding":
@@ -145,13 +145,12 @@ def _headline(outcome: Outcome) -> str:
     about = "are a bisimulation" if holds else "are neither proved nor refuted"
     if verdict == "undecided":
         return f"no fault was found, but not everything was settled. The classes {about}."
-    return (
-        f"{'; '.join(FAULTS[kind] for kind in _kinds(outcome, 'wrong'))}. The classes {about}{' all the same' * holds}."
-    )
+    faults = "; ".join(FAULTS[kind] for kind in _kinds(findings, "wrong"))
+    return f"{faults}. The classes {about}{' all the same' * holds}."
 
 
-def report_text(outcome: Outcome) -> str:
-    listed = _ordered(outcome)
+def report_text(findings: Findings) -> str:
+    listed = _ordered(findings)
     points = sorted((item for item in listed if item.kind == "points"), key=lambda item: item.status == "right")
     hidden = points[MOST_POINTS:]
     listed = [item for item in listed if item.kind != "points"] + points[:MOST_POINTS]
@@ -162,22 +161,22 @@ def report_text(outcome: Outcome) -> str:
             [NAMES.get(item.name, item.name), _cell(item.claimed), _cell(item.exact), _error(item) or "", status]
         )
     widths = [max(map(len, column)) for column in zip(*table)]
-    lines = [f"{outcome.verdict}: {_headline(outcome)}", ""]
+    lines = [f"{findings.verdict}: {_headline(findings)}", ""]
     lines += ["  ".join(map(str.ljust, row, widths)).rstrip() for row in table]
     if hidden:
         right = sum(item.status == "right" for item in hidden)
         lines.append(f"and {len(hidden)} more points, {right} of them right; --json lists all")
     lines += ["", *(f"{item.status}: {item.reason}." for item in listed if item.reason)]
-    if classes := outcome.classes:
-        blocks = [[u + outcome.claim.base for u in block] for block in classes.blocks]
-        refined = f", eta = {classes.eta}" if outcome.claim.algorithm == 2 else ""
+    if classes := findings.classes:
+        blocks = [[u + findings.claim.base for u in block] for block in classes.blocks]
+        refined = f", eta = {classes.eta}" if findings.claim.algorithm == 2 else ""
         lines.append(
-            f"Judged: Algorithm {outcome.claim.algorithm} with k = {classes.k}, blocks {blocks}{refined} "
+            f"Judged: Algorithm {findings.claim.algorithm} with k = {classes.k}, blocks {blocks}{refined} "
             f"and radius {_cell((classes.radius,) * 2)}."
         )
-    if outcome.judgement.verdict != "holds":
-        lines.append(_about_classes(outcome))
-    if outcome.safe_radius:
-        lines.append(f"With the radius {_exactly(outcome.safe_radius)} they would be a bisimulation.")
-    lines.append(f"Values may be off by a relative {approximate(outcome.tolerance)}. The classes are judged exactly.")
+    if findings.judged.verdict != "holds":
+        lines.append(_about_classes(findings))
+    if findings.safe_radius:
+        lines.append(f"With the radius {_exactly(findings.safe_radius)} they would be a bisimulation.")
+    lines.append(f"Values may be off by a relative {approximate(findings.tolerance)}. The classes are judged exactly.")
     return "\n".join(lines)

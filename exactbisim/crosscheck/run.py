@@ -11,16 +11,17 @@ from exactbisim.budget import Budget, OutOfTime
 from exactbisim.certificate.parse import parse
 from exactbisim.crosscheck import items
 from exactbisim.crosscheck.classes import Classes
-from exactbisim.crosscheck.depth import Scan, scan, trial
+from exactbisim.crosscheck.depth import DepthScan, depth_item, scan, stopping_item, stopping_test
 from exactbisim.crosscheck.items import Item, Shown
-from exactbisim.crosscheck.values import OUT_OF_TIME, Gap, Values
-from exactbisim.crosscheck.verdict import Judgement, judge_classes
+from exactbisim.crosscheck.points import PointItems
+from exactbisim.crosscheck.values import OUT_OF_TIME, ExactValues, Gap
+from exactbisim.crosscheck.verdict import ClassesVerdict, judge_classes
 from exactbisim.machine.build import machine_of
 from exactbisim.model.exact import to_fmpq, to_fraction
 from exactbisim.model.numbers import round_down
 from exactbisim.readers.claim import MAX_DEPTH, Claim
 from exactbisim.search.decide import Request
-from exactbisim.search.paper.partition import Partitions
+from exactbisim.search.paper.partition import PartitionSearch
 from exactbisim.search.witness import Obstacle
 
 RADIUS_DIGITS = 30
@@ -29,54 +30,54 @@ SIDE_SECONDS = 5.0  # for work that only adds to the report
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Findings:
     """`classes` is None if the claim does not pin them down. `safe_radius` is one that mends refuted classes."""
 
     claim: Claim
     tolerance: Fraction
     items: tuple[Item, ...]
     classes: Classes | None
-    judgement: Judgement
+    judged: ClassesVerdict
     safe_radius: fmpq | None
     notes: tuple[str, ...]
 
     @property
     def verdict(self) -> str:
         statuses = {item.status for item in self.items}
-        if self.judgement.verdict == "refuted":
+        if self.judged.verdict == "refuted":
             return "refuted"
         if "wrong" in statuses:
             return "wrong"
-        if self.judgement.verdict == "undecided" or "undecided" in statuses:
+        if self.judged.verdict == "undecided" or "undecided" in statuses:
             return "undecided"
         return "rounding" if "rounding" in statuses else "right"
 
     @property
     def cause(self) -> str:
         """Why something is undecided, in the words of `certify`."""
-        reasons = (self.judgement.words, *self.notes, *(item.reason for item in self.items))
+        reasons = (self.judged.words, *self.notes, *(item.reason for item in self.items))
         return "timeout" if any(OUT_OF_TIME in reason for reason in reasons) else "limit"
 
 
 class _Crosscheck:
     def __init__(self, claim: Claim, tolerance: Fraction, budget: Budget) -> None:
         self.claim, self.tolerance, self.budget = claim, tolerance, budget
-        self.values = Values(claim, to_fmpq(tolerance), budget)
+        self.values = ExactValues(claim, to_fmpq(tolerance), budget)
         self.items: list[Item] = []
         self.notes = list(claim.notes)
         self.classes: Classes | None = None
-        self.judgement = Judgement("undecided", f"{OUT_OF_TIME}; a longer --timeout may settle it")
+        self.judged = ClassesVerdict("undecided", f"{OUT_OF_TIME}; a longer --timeout may settle it")
         self.safe_radius: fmpq | None = None
 
-    def outcome(self) -> Outcome:
+    def findings(self) -> Findings:
         try:
             self._run()
         except Obstacle as error:
-            self.judgement = Judgement("undecided", str(error))
+            self.judged = ClassesVerdict("undecided", str(error))
         except OutOfTime:
             self.items.append(Item("values", "the rest", None, None, "undecided", OUT_OF_TIME))
-        found = tuple(self.items), self.classes, self.judgement, self.safe_radius, tuple(self.notes)
-        return Outcome(self.claim, self.tolerance, *found)
+        found = tuple(self.items), self.classes, self.judged, self.safe_radius, tuple(self.notes)
+        return Findings(self.claim, self.tolerance, *found)
 
     def _run(self) -> None:
         values, budget = self.values, self.budget
@@ -91,7 +92,7 @@ class _Crosscheck:
         self.classes = classes = self._classes(k, gap)
         self.items += [*items.sizes(values, k, gap), *items.counts(self.claim, classes)]
         self.items += items.transitions_item(self.claim, classes)
-        self.judgement = judge_classes(self.claim.system, classes, gap, budget.portion(0.7))
+        self.judged = judge_classes(self.claim.system, classes, gap, budget.portion(0.7))
         self._compare_depth(k, gap)
         self._compare_points(classes)
         self._mend(classes, gap)
@@ -108,7 +109,7 @@ class _Crosscheck:
         values = self.values
         return values.rho[1] < values.gamma[0] >= values.contraction[1] and self._is_connected
 
-    def _first_depth(self) -> Partitions:
+    def _first_depth(self) -> PartitionSearch:
         values = self.values
         if values.kappa is None:
             raise Obstacle("no k is given, and without γ < 1 there is no test to find one")
@@ -122,9 +123,9 @@ class _Crosscheck:
             late = "" if found.is_complete else f" before {OUT_OF_TIME}"
             raise Obstacle(f"no k is given, and the first that passes the test was not found{late}")
         self.notes.append(f"No k is given, so it is {found.first}, the first that passes the test.")
-        return found.trials[0].gap.search
+        return found.tests[0].gap.search
 
-    def _gap(self, search: Partitions) -> Gap:
+    def _gap(self, search: PartitionSearch) -> Gap:
         claim, values = self.claim, self.values
         if claim.blocks:
             return values.gap(search, [list(block) for block in claim.blocks])
@@ -164,15 +165,15 @@ class _Crosscheck:
         values, kappa = self.values, self.values.kappa
         if kappa is None:
             return
-        here, best = trial(values, kappa, k, gap), None
-        before = scan(values, kappa, k - 1, self.budget.portion(0.6)) if self.claim.k else Scan((), True)
+        here, best = stopping_test(values, kappa, k, gap), None
+        before = scan(values, kappa, k - 1, self.budget.portion(0.6)) if self.claim.k else DepthScan((), True)
         first: Shown = before.first
         if not here.passes:
             gap.search.levels.budget = self._aside()
-            best = trial(values, kappa, k, values.best_gap(gap.search, here.bar))
-        if before.is_complete and not before.trials:
+            best = stopping_test(values, kappa, k, values.best_gap(gap.search, here.bar))
+        if before.is_complete and not before.tests:
             first = k if best is None or best.passes else self._later_depth(k) if best.fails else None
-        self.items += [items.depth_item(values, k, here, before, first), items.test_item(here, best)]
+        self.items += [depth_item(values, k, here, before, first), stopping_item(here, best)]
 
     def _later_depth(self, k: int) -> Shown:
         if self.values.kappa is None or self._never_stops():
@@ -183,19 +184,19 @@ class _Crosscheck:
     def _compare_points(self, classes: Classes) -> None:
         if not self.claim.points:
             return
-        certificate = self.judgement.certificate
+        certificate = self.judged.certificate
         machine = machine_of(parse(certificate)) if certificate and classes.is_flattened else None
-        locate = items.PointItems(self.values, classes, machine, certificate is not None, self.budget)
+        locate = PointItems(self.values, classes, machine, certificate is not None, self.budget)
         self.items += [locate.item(index, point) for index, point in enumerate(self.claim.points)]
 
     def _mend(self, classes: Classes, gap: Gap) -> None:
         """The paper's cells may touch, so a radius that was rounded up is enough to make them overlap."""
         exact = self.values.radius(gap.d)[0]
-        if self.judgement.verdict == "refuted" and 0 < exact < classes.radius:
+        if self.judged.verdict == "refuted" and 0 < exact < classes.radius:
             safe = to_fmpq(round_down(to_fraction(exact), 12))
             mended = judge_classes(self.claim.system, replace(classes, radius=safe), gap, self._aside())
             self.safe_radius = safe if mended.verdict == "holds" else None
 
 
-def crosscheck(claim: Claim, tolerance: Fraction, budget: Budget) -> Outcome:
-    return _Crosscheck(claim, tolerance, budget).outcome()
+def crosscheck(claim: Claim, tolerance: Fraction, budget: Budget) -> Findings:
+    return _Crosscheck(claim, tolerance, budget).findings()

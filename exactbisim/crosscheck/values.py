@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import networkx as nx
 from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
 
 from exactbisim.budget import Budget, OutOfTime
@@ -15,9 +16,9 @@ from exactbisim.readers.claim import Claim
 from exactbisim.readers.tolerance import CANCELLATION as SHARE_OF_TERMS
 from exactbisim.search.dynamics import Dynamics
 from exactbisim.search.linalg.exact import absolute, largest_row_sum, log2, part, root_above
-from exactbisim.search.paper.distance import Levels
+from exactbisim.search.paper.distance import LevelTable
 from exactbisim.search.paper.loop import Bounds
-from exactbisim.search.paper.partition import Partitions
+from exactbisim.search.paper.partition import PartitionSearch
 from exactbisim.search.paper.transform import Transform
 from exactbisim.search.stability import spectrum
 from exactbisim.search.witness import Step
@@ -63,10 +64,10 @@ class Gap:
     blocks: Blocks
     d: Bounds
     closest: tuple[Step, ...]
-    search: Partitions
+    search: PartitionSearch
 
 
-class Values:
+class ExactValues:
     """`norm.gamma` is the true ‖T⁻¹AT‖₁ or just above it, whatever the claim's γ is."""
 
     def __init__(self, claim: Claim, tolerance: fmpq, budget: Budget) -> None:
@@ -133,10 +134,10 @@ class Values:
     def radius(self, d: Bounds) -> Bounds:
         return d[0] / (2 * self.stretch[1]), d[1] / (2 * self.stretch[0])
 
-    def search(self, k: int, budget: Budget) -> Partitions:
+    def search(self, k: int, budget: Budget) -> PartitionSearch:
         """If k is large, the norm bounds the last levels."""
         span = min(k, self._span)
-        return Partitions(Levels(self.dynamics, self.norm, k, span, budget), self.claim.algorithm == 1)
+        return PartitionSearch(LevelTable(self.dynamics, self.norm, k, span, budget), self.claim.algorithm == 1)
 
     def _is_sharp(self, d: Bounds, spent: int) -> bool:
         """The exact minimum can be a subset-sum problem. Long work pays only if there is a claimed value to judge."""
@@ -144,7 +145,7 @@ class Values:
             return spent > EFFORT
         return spent > MOST_EFFORT or (spent > EFFORT // 10 and 100 * (d[1] - d[0]) < self.tolerance * d[0])
 
-    def gap(self, search: Partitions, blocks: Blocks) -> Gap:
+    def gap(self, search: PartitionSearch, blocks: Blocks) -> Gap:
         """d_k across these blocks: exact, or as close as is needed and the search's budget allows."""
         levels, crossing = search.levels, [distance for distance, _ in search.across(blocks)]
         heap, start = sorted((distance.lower, i) for i, distance in enumerate(crossing)), levels.effort
@@ -160,7 +161,7 @@ class Values:
         upper, closest = search.closest(blocks)
         return Gap(blocks, (min(distance.lower for distance in crossing) / levels.den, upper), closest, search)
 
-    def best_gap(self, search: Partitions, bar: Bounds | None = None) -> Gap:
+    def best_gap(self, search: PartitionSearch, bar: Bounds | None = None) -> Gap:
         """The greatest d_k that the claim's algorithm can find; its upper bound holds for every partition.
 
         With `bar`, only as closely as it takes to tell d_k from that.
@@ -181,7 +182,7 @@ class Values:
                 is_over = True
             step += step // 2
 
-    def gap_near(self, search: Partitions, target: fmpq) -> Gap | None:
+    def gap_near(self, search: PartitionSearch, target: fmpq) -> Gap | None:
         """A binary partition whose d_k is `target`, within the tolerance.
 
         Its least crossing pair is that far apart and all closer pairs stay together, so the inputs linked to one of
@@ -191,9 +192,9 @@ class Values:
         apart = {pair: self.gap(search, [[pair[0]], [pair[1]]]).d for pair in search.distances}
         near = [pair for pair, d in apart.items() if d[0] - slack <= target <= d[1] + slack]
         for u, v in sorted(near, key=lambda pair: abs(apart[pair][1] - target)):
-            block = [u]
-            for a in block:  # the list grows as it is walked
-                block += [b for b in range(q) if b not in block and apart[min(a, b), max(a, b)][1] < apart[u, v][0]]
+            closer = nx.empty_graph(q)
+            closer.add_edges_from(pair for pair, d in apart.items() if d[1] < apart[u, v][0])
+            block = nx.node_connected_component(closer, u)
             if v not in block:
                 return self.gap(search, sorted([sorted(block), [b for b in range(q) if b not in block]]))
         return None

@@ -30,7 +30,7 @@ MAX_FACETS = 1024  # of all the cells together, where they are written out
 
 
 @dataclass(frozen=True)
-class Judgement:
+class ClassesVerdict:
     """`words` is the statement proved, or why there is no answer."""
 
     verdict: Literal["holds", "refuted", "undecided"]
@@ -39,20 +39,20 @@ class Judgement:
     counterexample: Counterexample | None = None
 
 
-def judge_classes(system: System, classes: Classes, gap: Gap, budget: Budget) -> Judgement:
+def judge_classes(system: System, classes: Classes, gap: Gap, budget: Budget) -> ClassesVerdict:
     try:
         found = _settle(classes, gap, budget)
         if isinstance(found, Counterexample):
-            return Judgement("refuted", counterexample=found)
+            return ClassesVerdict("refuted", counterexample=found)
         budget.say("checking the certificate")
         record = envelope(system, classes.dynamics.enclosure, *found)
-        return Judgement("holds", accept(record, budget.tick), record)
+        return ClassesVerdict("holds", accept(record, budget.tick), record)
     except OutOfTime:
-        return Judgement("undecided", f"{OUT_OF_TIME}; a longer --timeout may settle it")
+        return ClassesVerdict("undecided", f"{OUT_OF_TIME}; a longer --timeout may settle it")
     except Obstacle as error:
-        return Judgement("undecided", str(error))
+        return ClassesVerdict("undecided", str(error))
     except InvalidCertificate as error:
-        return Judgement("undecided", f"the checker did not accept what the search found ({error})")
+        return ClassesVerdict("undecided", f"the checker did not accept what the search found ({error})")
 
 
 def _settle(classes: Classes, gap: Gap, budget: Budget) -> Counterexample | tuple[Record, Record]:

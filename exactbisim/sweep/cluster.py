@@ -14,8 +14,8 @@ from typing import Any
 from exactbisim.errors import InputError
 from exactbisim.model.limits import quoted
 from exactbisim.sweep.grid import Point
-from exactbisim.sweep.outcome import Answer, failed
 from exactbisim.sweep.plan import Plan
+from exactbisim.sweep.results import Reply, failed
 from exactbisim.sweep.versions import exactbisim_version, require_same_dask
 from exactbisim.sweep.worker import TRIES, Worker
 
@@ -26,18 +26,18 @@ MAX_BATCH = 32
 _this_thread = threading.local()
 
 
-def solve_batch(version: str, plan: bytes, points: Sequence[Point], timeout: float) -> list[Answer]:
+def solve_batch(version: str, plan: bytes, points: Sequence[Point], timeout: float) -> list[Reply]:
     """The Dask task: answers for the first points. The rest go back, so that they do not queue behind a slow one."""
     if version != exactbisim_version():
         raise InputError(f"a worker has exactbisim {exactbisim_version()}, but this is {version}")
     if not hasattr(_this_thread, "worker"):
         _this_thread.worker = Worker()
-    answers, opened, end = [], pickle.loads(plan), time.monotonic() + BATCH_SECONDS
+    replies, opened, end = [], pickle.loads(plan), time.monotonic() + BATCH_SECONDS
     for point in points:
-        answers.append(_this_thread.worker.solve(opened, point, timeout))
+        replies.append(_this_thread.worker.solve(opened, point, timeout))
         if time.monotonic() > end:
             break
-    return answers
+    return replies
 
 
 def _task() -> Callable[..., object]:
@@ -82,7 +82,7 @@ class Cluster:
             self._threads, self._asked = threads, time.monotonic()
         return self._threads or 1
 
-    def solve(self, plan: Plan, points: Sequence[Point], timeout: float) -> Generator[Answer, None, None]:
+    def solve(self, plan: Plan, points: Sequence[Point], timeout: float) -> Generator[Reply, None, None]:
         try:
             yield from self._solve(plan, points, timeout)
         except Exception as error:
@@ -91,7 +91,7 @@ class Cluster:
                 raise self._lost() from None
             raise
 
-    def _solve(self, plan: Plan, points: Sequence[Point], timeout: float) -> Iterator[Answer]:
+    def _solve(self, plan: Plan, points: Sequence[Point], timeout: float) -> Iterator[Reply]:
         from distributed import KilledWorker, wait
 
         waiting, deaths, version, packed = deque(points), Counter[Point](), exactbisim_version(), pickle.dumps(plan)
@@ -110,7 +110,7 @@ class Cluster:
                     raise self._lost()
                 batch = running.pop(future)
                 try:
-                    answers = future.result()
+                    replies = future.result()
                 except KilledWorker:
                     deaths.update(batch)
                     yield from (failed(p, "its Dask worker died again and again") for p in batch if deaths[p] >= TRIES)
@@ -123,8 +123,8 @@ class Cluster:
                         f"Every worker needs exactbisim {version}"
                     ) from None
                 else:
-                    waiting.extendleft(batch[len(answers) :])
-                    yield from answers
+                    waiting.extendleft(batch[len(replies) :])
+                    yield from replies
 
 
 def _first_line(error: BaseException) -> str:

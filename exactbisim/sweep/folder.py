@@ -20,9 +20,9 @@ from exactbisim.model.entries import counted
 from exactbisim.model.limits import quoted
 from exactbisim.sweep import journal, lock, manifest
 from exactbisim.sweep.grid import Axis, Point
-from exactbisim.sweep.journal import Line
-from exactbisim.sweep.outcome import Answer, Outcome
+from exactbisim.sweep.journal import JournalLine
 from exactbisim.sweep.plan import Plan
+from exactbisim.sweep.results import PointResult, Reply
 
 JOURNAL = "journal.jsonl"
 CERTIFICATES = "certificates"
@@ -41,20 +41,20 @@ class Folder:
 
     def __init__(self, path: Path, plan: Plan) -> None:
         self.path, self._axes, self._seal = path, plan.axes, journal.digest(manifest.manifest_of(plan))
-        self._lines: dict[Point, Line] = {}
+        self._lines: dict[Point, JournalLine] = {}
         self._stream: BinaryIO | None = None
 
     def __len__(self) -> int:
         return len(self._lines)
 
-    def outcome(self, point: Point) -> Outcome | None:
-        return line.outcome if (line := self._lines.get(point)) else None
+    def result(self, point: Point) -> PointResult | None:
+        return line.result if (line := self._lines.get(point)) else None
 
-    def _is_intact(self, line: Line) -> bool:
+    def _is_intact(self, line: JournalLine) -> bool:
         if line.sha256 is None:
             return True
         try:
-            data = (self.path / certificate_name(self._axes, line.outcome.point)).read_bytes()
+            data = (self.path / certificate_name(self._axes, line.result.point)).read_bytes()
         except FileNotFoundError:
             return False
         return hashlib.sha256(data).hexdigest() == line.sha256
@@ -67,7 +67,7 @@ class Folder:
         data = path.read_bytes() if path.exists() else b""
         rows = data.decode(json.detect_encoding(data), errors="replace").splitlines()
         lines = [journal.parsed(row, self._seal) for row in rows if row.strip()]
-        latest = {line.outcome.point: line for line in lines if line}
+        latest = {line.result.point: line for line in lines if line}
         self._lines = {point: line for point, line in latest.items() if self._is_intact(line)}
         if damaged := sum(line is None for line in lines):
             note(f"note: {path}: left out {counted(damaged, 'damaged line')}")
@@ -75,23 +75,23 @@ class Folder:
             note(f"note: {self.path}: {counted(lost, 'certificate')} missing or changed, to be made again")
         self.tidy()  # or the next line would be joined to a torn one
 
-    def add(self, answer: Answer) -> None:
-        outcome, certificate = answer.outcome, answer.certificate
-        old, path = self._lines.get(outcome.point), self.path / certificate_name(self._axes, outcome.point)
-        if old and (old.outcome.classes or 0) > (outcome.classes or 0):  # a second try must not lose what was proved
-            line = Line(replace(old.outcome, timeout=outcome.timeout or old.outcome.timeout), old.sha256)
+    def add(self, reply: Reply) -> None:
+        result, certificate = reply.result, reply.certificate
+        old, path = self._lines.get(result.point), self.path / certificate_name(self._axes, result.point)
+        if old and (old.result.classes or 0) > (result.classes or 0):  # a second try must not lose what was proved
+            line = JournalLine(replace(old.result, timeout=result.timeout or old.result.timeout), old.sha256)
         elif certificate is None:
             path.unlink(missing_ok=True)
-            line = Line(outcome, None)
+            line = JournalLine(result, None)
         else:
             scratch = self.path / _SCRATCH.replace("*", "certificate")
             scratch.write_bytes(certificate)
             os.replace(scratch, path)
-            line = Line(outcome, hashlib.sha256(certificate).hexdigest())
+            line = JournalLine(result, hashlib.sha256(certificate).hexdigest())
         self._stream = self._stream or open(self.path / JOURNAL, "ab")  # noqa: SIM115
         self._stream.write(journal.written(line, self._seal))
         self._stream.flush()
-        self._lines[outcome.point] = line
+        self._lines[result.point] = line
 
     def tidy(self) -> None:
         """Rewrite the journal in the grid's order, so that it does not show how the work was shared out."""

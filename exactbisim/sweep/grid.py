@@ -37,7 +37,7 @@ class Axis:
         return self.first + index * self.step
 
 
-def spelt(value: Fraction) -> str:
+def exact_text(value: Fraction) -> str:
     """A decimal where a short one is exact, else "p/q"."""
     if value.denominator == 1 or 10**MAX_PLACES % value.denominator:
         return text(value)

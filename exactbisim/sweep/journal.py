@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from exactbisim.model.numbers import text
-from exactbisim.sweep.outcome import CERTIFIED, VERDICTS, Outcome
+from exactbisim.sweep.results import CERTIFIED, VERDICTS, PointResult
 
 
 @dataclass(frozen=True, slots=True)
-class Line:
-    outcome: Outcome
+class JournalLine:
+    result: PointResult
     sha256: str | None  # of the certificate's file
 
 
@@ -19,21 +19,21 @@ def digest(value: Any) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True, separators=(",", ":")).encode()).hexdigest()
 
 
-def written(line: Line, seal: str) -> bytes:
+def written(line: JournalLine, seal: str) -> bytes:
     """`seal` stands for the sweep, so a line that was changed, or that is another sweep's, fails its check."""
-    outcome = line.outcome
+    result = line.result
     record = {
-        "point": outcome.point,
-        "verdict": outcome.verdict,
-        "classes": None if outcome.classes is None else text(outcome.classes),
-        "note": outcome.note,
-        "timeout": None if outcome.timeout is None else repr(float(outcome.timeout)),
+        "point": result.point,
+        "verdict": result.verdict,
+        "classes": None if result.classes is None else text(result.classes),
+        "note": result.note,
+        "timeout": None if result.timeout is None else repr(float(result.timeout)),
         "sha256": line.sha256,
     }
     return json.dumps(record | {"check": digest([seal, record])[:16]}).encode() + b"\n"
 
 
-def parsed(words: str, seal: str) -> Line | None:
+def parsed(words: str, seal: str) -> JournalLine | None:
     """None for a line that is not as it was written."""
     try:
         record = json.loads(words)
@@ -43,8 +43,8 @@ def parsed(words: str, seal: str) -> Line | None:
         if verdict not in VERDICTS or (verdict in CERTIFIED) != (sha256 is not None):
             return None
         point = tuple(record["point"])
-        return Line(
-            Outcome(point, verdict, classes and int(classes), record["note"], timeout and float(timeout)), sha256
+        return JournalLine(
+            PointResult(point, verdict, classes and int(classes), record["note"], timeout and float(timeout)), sha256
         )
     except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
         return None

@@ -8,8 +8,8 @@ from collections.abc import Generator, Sequence
 from contextlib import suppress
 
 from exactbisim.sweep.grid import Point
-from exactbisim.sweep.outcome import Answer
 from exactbisim.sweep.plan import Plan
+from exactbisim.sweep.results import Reply
 from exactbisim.sweep.worker import Worker
 
 BACKLOG = 16  # answers that each worker may be ahead of the disk
@@ -20,10 +20,10 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def solve_locally(jobs: int, plan: Plan, points: Sequence[Point], timeout: float) -> Generator[Answer, None, None]:
+def solve_locally(jobs: int, plan: Plan, points: Sequence[Point], timeout: float) -> Generator[Reply, None, None]:
     """An answer for each point, as they come. Points go out one by one, as their costs differ a thousandfold."""
     waiting, workers = deque(points), [Worker() for _ in range(min(jobs, len(points)))]
-    answers: queue.SimpleQueue[Answer | Exception] = queue.SimpleQueue()
+    replies: queue.SimpleQueue[Reply | Exception] = queue.SimpleQueue()
     room = threading.Semaphore(BACKLOG * len(workers))
 
     def feed(worker: Worker) -> None:
@@ -33,22 +33,22 @@ def solve_locally(jobs: int, plan: Plan, points: Sequence[Point], timeout: float
             except IndexError:
                 return worker.close()
             try:
-                answers.put(worker.solve(plan, point, timeout))
+                replies.put(worker.solve(plan, point, timeout))
             except Exception as error:
-                return answers.put(error)
+                return replies.put(error)
 
-    def take() -> Answer | Exception:
+    def take() -> Reply | Exception:
         while True:
             with suppress(queue.Empty):  # Ctrl-C does not break a wait without end on every system
-                return answers.get(timeout=0.5)
+                return replies.get(timeout=0.5)
 
     try:
         for worker in workers:
             threading.Thread(target=feed, args=(worker,), daemon=True).start()
         for _ in points:
-            if isinstance(answer := take(), Exception):
-                raise answer
-            yield answer
+            if isinstance(reply := take(), Exception):
+                raise reply
+            yield reply
             room.release()
     finally:
         waiting.clear()

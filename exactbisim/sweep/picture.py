@@ -18,9 +18,9 @@ from matplotlib.ticker import MaxNLocator
 
 from exactbisim.figures.style import house_style, printable
 from exactbisim.model.numbers import approximate
-from exactbisim.sweep.grid import Axis, spelt
-from exactbisim.sweep.outcome import Outcome
+from exactbisim.sweep.grid import Axis, exact_text
 from exactbisim.sweep.plan import Plan
+from exactbisim.sweep.results import PointResult
 
 MAX_MARKS = 30  # along an axis; a finer grid is drawn as tiles
 
@@ -49,17 +49,17 @@ class Group:
     indices: np.ndarray
 
 
-def groups_of(outcomes: Sequence[Outcome]) -> list[Group]:
+def groups_of(results: Sequence[PointResult]) -> list[Group]:
     """One for each verdict. The separated points are split by their classes, into as many ranges as there are blues."""
-    counts = sorted({outcome.classes for outcome in outcomes if outcome.classes})
+    counts = sorted({result.classes for result in results if result.classes})
     shades, groups = min(len(counts), len(_BLUES)), []
     for shade, look in enumerate(_BLUES[:shades]):
         part = counts[shade * len(counts) // shades : (shade + 1) * len(counts) // shades]
         span = " to ".join(approximate(Fraction(count)) for count in sorted({part[0], part[-1]}))
-        chosen = [outcome.point for outcome in outcomes if part[0] <= (outcome.classes or 0) <= part[-1]]
+        chosen = [result.point for result in results if part[0] <= (result.classes or 0) <= part[-1]]
         groups.append(Group(f"separated, {span} classes", *look, np.array(chosen)))
     for verdict, look in _OTHERS.items():
-        if chosen := [outcome.point for outcome in outcomes if outcome.verdict == verdict]:
+        if chosen := [result.point for result in results if result.verdict == verdict]:
             groups.append(Group(verdict, *look, np.array(chosen)))
     return groups
 
@@ -91,7 +91,7 @@ class Scale:
 
 
 def _start(axis: Axis) -> str:
-    exact = spelt(axis.first)
+    exact = exact_text(axis.first)
     return f"{axis.name} = {exact}" if len(exact) <= 34 else f"{axis.name} ≈ {approximate(axis.first, 25)}"
 
 
@@ -131,8 +131,8 @@ def _plane(figure: Figure, frame: Axes, across: Scale, up: Scale, groups: list[G
     figure.legend(keys, labels, loc="outside right center", frameon=False)
 
 
-def figure_of(plan: Plan, outcomes: Sequence[Outcome]) -> Figure:
-    groups, scales = groups_of(outcomes), [Scale.of(axis) for axis in plan.axes]
+def figure_of(plan: Plan, results: Sequence[PointResult]) -> Figure:
+    groups, scales = groups_of(results), [Scale.of(axis) for axis in plan.axes]
     figure = Figure((7.2, 5 if len(scales) == 2 else 1.3 + 0.35 * len(groups)), layout="constrained")
     frame = figure.add_subplot()
     if len(scales) == 2:
@@ -151,11 +151,11 @@ def figure_of(plan: Plan, outcomes: Sequence[Outcome]) -> Figure:
     return figure
 
 
-def pictures(plan: Plan, outcomes: Sequence[Outcome], kinds: Iterable[str]) -> dict[str, bytes]:
+def pictures(plan: Plan, results: Sequence[PointResult], kinds: Iterable[str]) -> dict[str, bytes]:
     found = {}
     with house_style(), rc_context(_SETTINGS), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure = figure_of(plan, outcomes)
+        figure = figure_of(plan, results)
         dpi = min(600, max(200, *(axis.count // 3 for axis in plan.axes)))  # a pixel for each tile, within reason
         for kind in kinds:
             stream = io.BytesIO()

@@ -13,35 +13,35 @@ from exactbisim.budget import budget_of
 from exactbisim.certificate.record import dumps
 from exactbisim.errors import InputError
 from exactbisim.sweep.grid import Point
-from exactbisim.sweep.outcome import Answer, Outcome, failed, timed_out
 from exactbisim.sweep.plan import Plan
+from exactbisim.sweep.results import PointResult, Reply, failed, timed_out
 
 IDLE_SECONDS = 10  # a Dask worker outlives the sweep, and its solvers should not
 
 Task: TypeAlias = tuple[Plan | None, Point, float]  # None: the plan of the task before
 
 
-def solve(plan: Plan, point: Point, timeout: float) -> Answer:
+def solve(plan: Plan, point: Point, timeout: float) -> Reply:
     try:
         attempt = Attempt(plan.system_at(point), plan.request, budget_of(timeout))
         result = attempt.result()
         certificate = dumps(result.certificate).encode() if result.certificate else None
     except InputError as error:
-        return Answer(Outcome(point, "invalid", note=str(error)))
+        return Reply(PointResult(point, "invalid", note=str(error)))
     except Exception as error:  # one point's fault must not cost the others
         return failed(point, f"internal error: {type(error).__name__}: {error}")
-    summary, survey = result.summary, attempt.search and attempt.search.survey
+    summary, pieces = result.summary, attempt.search and attempt.search.pieces
     if result.verdict == "undecided":
         if summary["cause"] == "timeout":
             return timed_out(point, timeout)
-        return Answer(Outcome(point, "undecided", note=summary["cause"]))
+        return Reply(PointResult(point, "undecided", note=summary["cause"]))
     classes, note = summary["classes"], ""
     if classes and classes < (attempt.request.classes or 0):
         note = "fewer classes than were asked for"
-    elif classes and survey and survey.timed_out:
+    elif classes and pieces and pieces.timed_out:
         note = "more time may give more classes"
-    outcome = Outcome(point, result.verdict, classes, note, timeout if note and timeout < math.inf else None)
-    return Answer(outcome, certificate)
+    time_given = timeout if note and timeout < math.inf else None
+    return Reply(PointResult(point, result.verdict, classes, note, time_given), certificate)
 
 
 def _private_pipes() -> tuple[BinaryIO, BinaryIO]:

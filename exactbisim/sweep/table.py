@@ -7,8 +7,8 @@ from fractions import Fraction
 
 from exactbisim.model.numbers import approximate, text
 from exactbisim.sweep.folder import certificate_name
-from exactbisim.sweep.grid import Axis, spelt
-from exactbisim.sweep.outcome import CERTIFIED, Outcome
+from exactbisim.sweep.grid import Axis, exact_text
+from exactbisim.sweep.results import CERTIFIED, PointResult
 
 NAME = "results.csv"
 _COLUMNS = ("verdict", "classes", "certificate", "note")
@@ -29,22 +29,22 @@ def exact_cell(value: Fraction) -> str:
 
     They read 1/3 and 7/2023 as dates, even after a space or in quotes. No date has a part of six digits.
     """
-    written = spelt(value)
+    written = exact_text(value)
     if "/" in written and max(abs(value.numerator), value.denominator) < _PAST_ANY_YEAR:
         return f"{value.numerator * _PAST_ANY_YEAR}/{value.denominator * _PAST_ANY_YEAR}"
     return written
 
 
-def table(axes: tuple[Axis, ...], outcomes: Sequence[Outcome]) -> str:
+def table(axes: tuple[Axis, ...], results: Sequence[PointResult]) -> str:
     values = [[(exact_cell(v), approximate(v, 17)) for v in map(axis.value, range(axis.count))] for axis in axes]
     stream = io.StringIO()
     writer = csv.writer(stream, lineterminator="\n")
     writer.writerow(_header(axes))
-    for outcome in outcomes:
-        exact, rounded = zip(*(column[index] for column, index in zip(values, outcome.point)))
-        classes = "" if outcome.classes is None else text(outcome.classes)
-        certificate = certificate_name(axes, outcome.point) if outcome.verdict in CERTIFIED else ""
-        note = " ".join(outcome.note.split())
+    for result in results:
+        exact, rounded = zip(*(column[index] for column, index in zip(values, result.point)))
+        classes = "" if result.classes is None else text(result.classes)
+        certificate = certificate_name(axes, result.point) if result.verdict in CERTIFIED else ""
+        note = " ".join(result.note.split())
         note = f"'{note}" if note.startswith(("=", "+", "-", "@")) else note  # or a spreadsheet would run it
-        writer.writerow([*exact, outcome.verdict, classes, certificate, note, *rounded])
+        writer.writerow([*exact, result.verdict, classes, certificate, note, *rounded])
     return stream.getvalue()

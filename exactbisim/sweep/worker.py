@@ -15,8 +15,8 @@ from contextlib import suppress
 
 from exactbisim.errors import InputError
 from exactbisim.sweep.grid import Point
-from exactbisim.sweep.outcome import Answer, failed, timed_out
 from exactbisim.sweep.plan import Plan
+from exactbisim.sweep.results import Reply, failed, timed_out
 
 TRIES = 3
 GRACE_SECONDS = 30.0
@@ -51,7 +51,7 @@ class _Process:
                 self.child.stdin.close()
             self.replies.put(None)
 
-    def ask(self, plan: Plan, point: Point, timeout: float) -> Answer | None:
+    def ask(self, plan: Plan, point: Point, timeout: float) -> Reply | None:
         """None if the process dies."""
         assert self.child.stdin
         self.is_ready = self.is_ready or self.replies.get() is not None
@@ -66,7 +66,7 @@ class _Process:
         except queue.Empty:  # stuck in a call that does not look at the clock
             self.end()
             return timed_out(point, timeout)
-        return reply if isinstance(reply, Answer) else None
+        return reply if isinstance(reply, Reply) else None
 
     def end(self) -> int:
         self.child.kill()
@@ -92,12 +92,12 @@ class Worker:
                     raise InputError(f"cannot start a worker process: {error.strerror}; try fewer of them") from None
             return self._process
 
-    def solve(self, plan: Plan, point: Point, timeout: float) -> Answer:
+    def solve(self, plan: Plan, point: Point, timeout: float) -> Reply:
         started = False
         for _ in range(TRIES):
             process = self._running()
-            if answer := process.ask(plan, point, timeout):
-                return answer
+            if reply := process.ask(plan, point, timeout):
+                return reply
             code, started = process.end(), started or process.is_ready
         if not started:  # no fault of this point, and every other would fare the same
             raise RuntimeError(f"a worker process could not start (exit code {code})")

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import exactbisim as eb
 from exactbisim.sweep import solver
-from exactbisim.sweep.grid import axes_of, spelt
+from exactbisim.sweep.grid import axes_of, exact_text
 from exactbisim.sweep.table import exact_cell
 
 
@@ -163,7 +163,7 @@ def test_an_axis_is_exact_and_its_values_are_written_exactly(first, width, count
     values = [axis.value(index) for index in range(count)]
     assert (values[0], values[-1]) == (first, first + width)
     assert len({b - a for a, b in zip(values[1:], values[: count - 1])}) == 1
-    assert [Fraction(spelt(value)) for value in values] == values
+    assert [Fraction(exact_text(value)) for value in values] == values
 
 
 @pytest.mark.parametrize("parameters", ["", "[parameters]\na = 0"], ids=["absent", "unusable"])

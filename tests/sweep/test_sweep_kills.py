@@ -71,10 +71,10 @@ def test_a_point_that_kills_each_worker_fails_alone(monkeypatch):
     one = worker.Worker()
     with monkeypatch.context() as patch:
         stand_in(patch, "os._exit(9)")
-        outcome = one.solve(PLAN, (1,), 60).outcome
-    assert outcome.verdict == "failed"
-    assert "died 3 times" in outcome.note
-    assert one.solve(PLAN, (1,), 60).outcome.verdict == "separated"
+        result = one.solve(PLAN, (1,), 60).result
+    assert result.verdict == "failed"
+    assert "died 3 times" in result.note
+    assert one.solve(PLAN, (1,), 60).result.verdict == "separated"
     one.close()
 
 
@@ -91,15 +91,15 @@ solver.serve()
 """
     monkeypatch.setattr(worker, "COMMAND", (sys.executable, "-c", program))
     one = worker.Worker()
-    assert one.solve(PLAN, (1,), 60).outcome.verdict == "separated"
+    assert one.solve(PLAN, (1,), 60).result.verdict == "separated"
     one.close()
 
 
 def test_a_worker_that_ignores_the_clock_is_stopped(monkeypatch):
     stand_in(monkeypatch, "time.sleep(600)")
     monkeypatch.setattr(worker, "GRACE_SECONDS", 0.0)
-    outcome = worker.Worker().solve(PLAN, (1,), 0.01).outcome
-    assert (outcome.verdict, outcome.timeout) == ("undecided", 0.01)
+    result = worker.Worker().solve(PLAN, (1,), 0.01).result
+    assert (result.verdict, result.timeout) == ("undecided", 0.01)
 
 
 def test_workers_that_cannot_start_end_the_sweep_and_blame_no_point(cli, scalar, tmp_path, monkeypatch):

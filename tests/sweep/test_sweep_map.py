@@ -6,8 +6,8 @@ import pytest
 
 from exactbisim import System
 from exactbisim.sweep.grid import axes_of, points
-from exactbisim.sweep.outcome import VERDICTS, Outcome
 from exactbisim.sweep.plan import Plan
+from exactbisim.sweep.results import VERDICTS, PointResult
 
 picture = pytest.importorskip("exactbisim.sweep.picture", exc_type=ImportError)
 
@@ -29,8 +29,8 @@ def test_a_tile_is_drawn_at_its_values(vary):
     from matplotlib.backends.backend_agg import FigureCanvasAgg
 
     plan, odd = plan_of(*vary), (7, 1)
-    outcomes = [Outcome(point, "undecided" if point == odd else "connected") for point in points(plan.axes)]
-    figure = picture.figure_of(plan, outcomes)
+    results = [PointResult(point, "undecided" if point == odd else "connected") for point in points(plan.axes)]
+    figure = picture.figure_of(plan, results)
     (canvas := FigureCanvasAgg(figure)).draw()
     pixels = canvas.buffer_rgba()
     for point in points(plan.axes):
@@ -39,9 +39,9 @@ def test_a_tile_is_drawn_at_its_values(vary):
 
 
 def test_every_point_is_in_one_group_and_no_two_groups_look_alike():
-    outcomes = [Outcome((i,), "separated", count) for i, count in enumerate((2, 3, 4, 5, 8, 2**3000))]
-    outcomes += [Outcome((i,), verdict) for i, verdict in enumerate(VERDICTS[1:], 6)]
-    groups = picture.groups_of(outcomes)
+    results = [PointResult((i,), "separated", count) for i, count in enumerate((2, 3, 4, 5, 8, 2**3000))]
+    results += [PointResult((i,), verdict) for i, verdict in enumerate(VERDICTS[1:], 6)]
+    groups = picture.groups_of(results)
     assert sorted(index for group in groups for index in group.indices[:, 0]) == list(range(12))
     assert len({group.colour for group in groups}) == len({group.marker for group in groups}) == 10
     assert groups[1].label == "separated, 3 to 4 classes"
@@ -50,11 +50,11 @@ def test_every_point_is_in_one_group_and_no_two_groups_look_alike():
 @pytest.mark.parametrize("vary", ["x=1/2-1e-20:1/2:3", "x=0:1e400:3", "x=0:1e-400:3"])
 def test_values_that_floats_cannot_tell_apart_are_drawn_apart(vary):
     plan = plan_of(vary)
-    frame = picture.figure_of(plan, [Outcome((i,), "connected") for i in range(3)]).axes[0]
+    frame = picture.figure_of(plan, [PointResult((i,), "connected") for i in range(3)]).axes[0]
     assert list(map(Fraction, frame.lines[0].get_xdata())) == [0, 1, 2]
     assert frame.get_xlabel().startswith("i, where x = 0")
 
 
 def test_a_character_that_the_fonts_lack_is_shown_as_in_other_figures():
-    figure = picture.figure_of(plan_of("x=0:1:2", name="電 1"), [Outcome((i,), "connected") for i in range(2)])
+    figure = picture.figure_of(plan_of("x=0:1:2", name="電 1"), [PointResult((i,), "connected") for i in range(2)])
     assert figure.axes[0].get_title() == "[U+96FB] 1"

@@ -10,7 +10,7 @@ CERTIFIED = ("separated", "connected")
 
 
 @dataclass(frozen=True, slots=True)
-class Outcome:
+class PointResult:
     """`timeout` is the time that the point was given, if more might give a better answer; else None."""
 
     point: Point
@@ -25,16 +25,16 @@ class Outcome:
 
 
 @dataclass(frozen=True)
-class Answer:
-    """The certificate travels as bytes, since workers share no file system with the folder."""
+class Reply:
+    """What a worker sends back. The certificate travels as bytes, since workers share no file system with the folder."""
 
-    outcome: Outcome
+    result: PointResult
     certificate: bytes | None = None
 
 
-def timed_out(point: Point, timeout: float) -> Answer:
-    return Answer(Outcome(point, "undecided", note="timeout", timeout=timeout))
+def timed_out(point: Point, timeout: float) -> Reply:
+    return Reply(PointResult(point, "undecided", note="timeout", timeout=timeout))
 
 
-def failed(point: Point, cause: str) -> Answer:
-    return Answer(Outcome(point, "failed", note=cause))
+def failed(point: Point, cause: str) -> Reply:
+    return Reply(PointResult(point, "failed", note=cause))
