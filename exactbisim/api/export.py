@@ -1,23 +1,75 @@
 """`export`: a certificate as text for a paper, a solver, a graph tool or a referee."""
 
+import hashlib
 import os
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
 
+from exactbisim.api.check import Given, checked, record_of
+from exactbisim.certificate.record import dumps
+from exactbisim.checker.main import MAX_BYTES
 from exactbisim.errors import InputError
-from exactbisim.exports import checker, graphs
+from exactbisim.exports.checker import standalone_checker
+from exactbisim.exports.graphs import dot, graphml
 from exactbisim.exports.latex.document import latex
 from exactbisim.exports.smt.query import smt2
-from exactbisim.exports.source import open_source
+from exactbisim.exports.source import Source
 from exactbisim.files import write_atomically
+from exactbisim.model.limits import quoted
 
-WRITERS = {"latex": latex, "smt2": smt2, "dot": graphs.dot, "graphml": graphs.graphml}
+WRITERS: dict[str, Callable[[Source], str]] = {"latex": latex, "smt2": smt2, "dot": dot, "graphml": graphml}
 
 
-def export(certificate: str, to: str, path: str | os.PathLike[str] | None = None) -> str:
-    """Check a certificate, and return what `exactbisim export --to` writes. With `path`, also write it there."""
-    if to != "checker" and to not in WRITERS:
-        raise InputError(f"to: expected one of {', '.join(WRITERS)}, checker")
-    source = open_source(certificate)
-    text = checker.standalone_checker() if to == "checker" else WRITERS[to](source)
+def source_of(given: Given) -> Source:
+    """The certificate, once accepted, with the hash of its file; or of the file that `save` would write for it."""
+    if not isinstance(given, str | os.PathLike):
+        record = record_of(given)
+        return Source(checked(record)[0], hashlib.sha256(dumps(record).encode()).hexdigest())
+    try:
+        with open(given, "rb") as stream:
+            data = stream.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{os.fspath(given)}: cannot read: {error.strerror or error}") from None
+    with tempfile.TemporaryDirectory() as folder:  # so the hash is of the very bytes accepted, also from a pipe
+        copy = Path(folder, "certificate.json")
+        copy.write_bytes(data)
+        return Source(checked(copy)[0], hashlib.sha256(data).hexdigest())
+
+
+def written(source: Source | None, to: str, standalone: bool) -> str:
+    if source is None or to == "checker":
+        return standalone_checker()
+    return latex(source, standalone) if to == "latex" else WRITERS[to](source)
+
+
+def export(
+    certificate: Given | None, to: str, path: str | os.PathLike[str] | None = None, *, standalone: bool = False
+) -> str:
+    """Check a certificate (a result, a dict or a path), and return the text that `exactbisim export` writes for it.
+
+    `to` is "latex", "smt2", "dot", "graphml" or "checker"; for the last, the certificate may be None. With `path`, the
+    text is also written there. `standalone` makes the LaTeX a whole document.
+
+    >>> from exactbisim import System, certify
+    >>> export(certify(System(A="1/3", U=[0, 1])), "dot").splitlines()[1]
+    'digraph bisimulation {'
+    """
+    if to not in (*WRITERS, "checker"):
+        raise InputError(f"to: expected one of {', '.join(WRITERS)} or checker, not {quoted(to)}")
+    if standalone and to != "latex":
+        raise InputError("standalone belongs to to='latex'")
+    if not isinstance(path, str | os.PathLike | None):
+        raise InputError(f"path: expected the name of a file, not {type(path).__name__}")
+    source = None if certificate is None and to == "checker" else source_of(certificate)  # type: ignore[arg-type]
+    if (
+        isinstance(certificate, str | os.PathLike)
+        and path
+        and os.path.exists(path)
+        and os.path.samefile(certificate, path)
+    ):
+        raise InputError(f"{os.fspath(path)}: writing there would overwrite the certificate")
+    text = written(source, to, standalone)
     if path is not None:
         write_atomically(path, text)
     return text

@@ -29,9 +29,7 @@ def command(certificate: str | None, target: str, output: str, standalone: bool,
 
     CERT is checked first. Exit codes: 0 written, 1 CERT is invalid, 2 bad input or past a limit.
     """
-    from exactbisim.exports import checker, graphs, source
-    from exactbisim.exports.latex.document import latex
-    from exactbisim.exports.smt.query import smt2
+    from exactbisim.api.export import source_of, written
     from exactbisim.files import write_atomically
 
     if certificate is None and target != "checker":
@@ -41,15 +39,11 @@ def command(certificate: str | None, target: str, output: str, standalone: bool,
     if as_json and output == "-":
         raise click.UsageError("--json and -o - both want standard output: keep one.")
     check_output(None if output == "-" else output, *filter(None, [certificate]))
-    accepted = None if certificate is None else source.open_source(certificate)
-    if accepted is None or target == "checker":
-        content = checker.standalone_checker()
-    else:
-        writers = {"smt2": smt2, "dot": graphs.dot, "graphml": graphs.graphml}
-        try:
-            content = latex(accepted, standalone) if target == "latex" else writers[target](accepted)
-        except InputError as error:
-            raise InputError(f"{certificate}: {error}") from None
+    accepted = None if certificate is None else source_of(certificate)
+    try:
+        content = written(accepted, target, standalone)
+    except InputError as error:
+        raise InputError(f"{certificate}: {error}") from None
     notes = [NONLINEAR] if target == "smt2" and "\n(set-logic QF_NRA)" in content else []
     for words in notes:
         note(f"note: {words}")

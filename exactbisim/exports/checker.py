@@ -5,13 +5,13 @@ from graphlib import TopologicalSorter
 from importlib.resources import files
 
 HEAD = '''#!/usr/bin/env python3
-"""The checker of exactbisim's certificates, format version 1. It needs Python 3.11 or later, and nothing else.
+"""The checker of exactbisim's certificates, versions 1 and 2. It needs Python 3.11 or later, and nothing else.
 
 Usage: python3 -I -S THIS_FILE CERTIFICATE.json
 Exit 0: accepted, and the statement proved is printed. Any other exit code: nothing is proved.
 
 A function named rule_x rejects under the rule x. In exactbisim's repository, proofs/ has the lemma for each rule, and
-docs/certificate.md specifies the format.
+docs/certificate.md and docs/certificate-v2.md specify the format.
 """
 '''
 TAIL = 'if __name__ == "__main__":\n    sys.exit(run_checker(sys.argv[1:]))\n'

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
-from exactbisim.certificate.record import Record
+from exactbisim.certificate.types import Bisimulation, Certificate
 from exactbisim.errors import InputError
 from exactbisim.figures.frame import Plane, squared
 from exactbisim.figures.labels import MAX_TAGS
@@ -133,12 +133,12 @@ class Painting:
             return f"Lines: {'classes' if self.cells else 'the piece of each input'}. Grey: the attractor.{repeat}"
         return ("Light: classes. Dark: the attractor." if self.cells else "One piece for each input.") + repeat
 
-    def notes(self, record: Record) -> list[str]:
-        claim = record["claim"]
+    def notes(self, certificate: Certificate) -> list[str]:
+        claim = certificate.claim if isinstance(certificate.claim, Bisimulation) else None
         notes = projection_notes(self.plane, "classes" if self.cells else "pieces")
-        if self.cells and not self.cells.listed:
-            notes.append(f"Outer bounds of the classes: the cells of depth {claim['depth']:,} are too many to draw.")
-        elif self.cells and not cell_is_exact(claim):
+        if claim and self.cells and not self.cells.listed:
+            notes.append(f"Outer bounds of the classes: the cells of depth {claim.depth:,} are too many to draw.")
+        elif claim and not cell_is_exact(claim.norm):
             notes.append("Outer bounds of the cells, since T is complex.")
         if self.is_pile and len(self.bodies) > MAX_RIMS:
             notes.append(f"Of the {len(self.bodies)} rims, one in {-(-len(self.bodies) // MAX_RIMS)} is drawn.")
@@ -146,55 +146,55 @@ class Painting:
             notes.append(f"The {'classes' if self.cells else 'pieces'} are too small to see, and are drawn larger.")
         if not self.pieces.sharp:
             notes.append("Outer bounds of the attractor.")
-        if is_uncertain(record):
-            same = self.cells and not claim["refinements"]
+        if is_uncertain(certificate):
+            same = claim and not claim.refinements
             notes.append(f"The {'attractor' if same else 'picture'} is that of the midpoint of the box of systems.")
         return notes
 
 
-def _series(record: Record, plane: Plane, word: Sequence[int] = ()) -> Series:
-    series = series_of(record, plane, word)
+def _series(certificate: Certificate, plane: Plane, word: Sequence[int] = ()) -> Series:
+    series = series_of(certificate, plane, word)
     if series is None:
         raise InputError("certificate: the spectral radius is too close to 1 to draw the attractor")
     return series
 
 
-def _one_class(record: Record, plane: Plane, number: int) -> tuple[Series, list[Words]]:
+def _one_class(certificate: Certificate, claim: Bisimulation, plane: Plane, number: int) -> tuple[Series, list[Words]]:
     """The class f_w(X_b), as the series of f_w and the words of b."""
-    blocks, eta = record["claim"]["blocks"], record["claim"]["refinements"]
+    blocks, eta = claim.blocks, claim.refinements
     if eta > MAX_REFINEMENTS:
         raise InputError(f"class: one class can be drawn for up to {MAX_REFINEMENTS} refinements, not {eta}")
     digits = []
     for _ in range(eta + 1):
         number, digit = divmod(number, len(blocks))
         digits.append(digit)
-    return _series(record, plane, [blocks[digit][0][0] for digit in digits[:0:-1]]), [blocks[digits[0]]]
+    return _series(certificate, plane, [blocks[digit][0][0] for digit in digits[:0:-1]]), [blocks[digits[0]]]
 
 
-def _groups(record: Record) -> tuple[list[Words], bool]:
+def _groups(certificate: Certificate) -> tuple[list[Words], bool]:
     """The words that each drawn set begins with, and whether these sets are the classes themselves."""
-    claim = record["claim"]
-    if claim["kind"] == "connected":
-        return [[[u]] for u in range(len(record["system"]["U"]))], False
-    blocks, eta = claim["blocks"], claim["refinements"]
+    claim = certificate.claim
+    if not isinstance(claim, Bisimulation):
+        return [[[u]] for u in range(len(certificate.cell_system.U))], False
+    blocks, eta = claim.blocks, claim.refinements
     if not eta:
-        return blocks, True
+        return list(blocks), True
     if eta > 8 or len(blocks) ** (eta + 1) > MAX_CLASSES:
         return [block[:1] for block in blocks], False
     return [[word] for word in product([block[0][0] for block in blocks], repeat=eta + 1)], True
 
 
-def draw_classes(axes: Axes, record: Record, plane: Plane, marked: int | None) -> Panel:
-    claim, (groups, single), series = record["claim"], _groups(record), _series(record, plane)
+def draw_classes(axes: Axes, certificate: Certificate, plane: Plane, marked: int | None) -> Panel:
+    claim, (groups, single), series = certificate.claim, _groups(certificate), _series(certificate, plane)
     scales = squared(plane, window_of(series, groups, MARGIN))
     painting = Painting(plane, scene_of(series, groups, scales))
     painting.paint(axes, range(len(groups)))
-    if marked is not None:
-        mark(axes, plane, scales, window_of(*_one_class(record, plane, marked), Fraction(1, 50)))
+    if marked is not None and isinstance(claim, Bisimulation):
+        mark(axes, plane, scales, window_of(*_one_class(certificate, claim, plane, marked), Fraction(1, 50)))
     names = [str(index) if single else f"$u_{{{words[0][0]}}}$" for index, words in enumerate(groups)]
-    title, notes = "connected attractor", painting.notes(record)
-    if claim["kind"] == "bisimulation":
-        base, power = len(claim["blocks"]), claim["refinements"] + 1
+    title, notes = "connected attractor", painting.notes(certificate)
+    if isinstance(claim, Bisimulation):
+        base, power = len(claim.blocks), claim.refinements + 1
         title = f"{counted(base**power) if power * np.log10(base) < 15 else raised(base, power)} classes"
         notes += ["The classes are too many to draw apart: all with one newest input share a colour."] * (not single)
     shape = set_axes(axes, plane, scales)
@@ -206,9 +206,9 @@ def draw_classes(axes: Axes, record: Record, plane: Plane, marked: int | None) -
     return Panel(title, shape, painting.key(), notes, painting.tags(names, not single))
 
 
-def draw_zoom(axes: Axes, record: Record, plane: Plane, number: int) -> Panel:
-    (series, block), (groups, single) = _one_class(record, plane, number), _groups(record)
+def draw_zoom(axes: Axes, certificate: Certificate, claim: Bisimulation, plane: Plane, number: int) -> Panel:
+    (series, block), (groups, single) = _one_class(certificate, claim, plane, number), _groups(certificate)
     scales = squared(plane, window_of(series, block, MARGIN))
     painting = Painting(plane, scene_of(series, block, scales))
-    painting.paint(axes, [number if single else number // len(groups) ** record["claim"]["refinements"]])
-    return Panel(f"class {counted(number)}", set_axes(axes, plane, scales), painting.key(), painting.notes(record))
+    painting.paint(axes, [number if single else number // len(groups) ** claim.refinements])
+    return Panel(f"class {counted(number)}", set_axes(axes, plane, scales), painting.key(), painting.notes(certificate))

@@ -10,8 +10,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import TextToPath
 from matplotlib.transforms import Bbox
 
-from exactbisim.api.check import machine_of
-from exactbisim.certificate.record import Record
+from exactbisim.certificate.types import Bisimulation, Certificate, Polyhedra
 from exactbisim.errors import InputError
 from exactbisim.figures.cells import MAX_REFINEMENTS, draw_classes, draw_zoom
 from exactbisim.figures.distances import draw_distances
@@ -21,25 +20,27 @@ from exactbisim.figures.panel import Panel
 from exactbisim.figures.polyhedra import draw_polyhedra
 from exactbisim.figures.request import Request
 from exactbisim.figures.style import SMALL, Sheet, house_style, printable
+from exactbisim.machine.build import machine_of
 
 DPI = 144
 EDGE, GUTTER = 0.04, 0.14  # inches
 
 
-def _draw(axes: Axes, view: str, record: Record, request: Request) -> Panel:
-    claim = record["claim"]
+def _draw(axes: Axes, view: str, certificate: Certificate, request: Request) -> Panel:
+    claim = certificate.claim
     if view == "distances":
-        return draw_distances(axes, record, request.timeout)
+        return draw_distances(axes, certificate, request.timeout)
     if view == "machine":
-        machine = machine_of(record) if claim.get("refinements", 0) <= MAX_REFINEMENTS else None
+        is_too_fine = isinstance(claim, Bisimulation) and claim.refinements > MAX_REFINEMENTS
+        machine = None if is_too_fine else machine_of(certificate)
         if machine is None:
             raise InputError(f"view 'machine': it can be drawn for up to {MAX_REFINEMENTS} refinements")
-        return draw_machine(axes, machine, named=claim["kind"] == "polyhedra")
-    if claim["kind"] == "polyhedra":
-        return draw_polyhedra(axes, record, request.plane, request.number, view == "zoom")
-    if view == "zoom":
-        return draw_zoom(axes, record, request.plane, request.number or 0)
-    return draw_classes(axes, record, request.plane, request.number)
+        return draw_machine(axes, machine, named=isinstance(claim, Polyhedra))
+    if isinstance(claim, Polyhedra):
+        return draw_polyhedra(axes, certificate, claim, request.plane, request.number, view == "zoom")
+    if view == "zoom" and isinstance(claim, Bisimulation):
+        return draw_zoom(axes, certificate, claim, request.plane, request.number or 0)
+    return draw_classes(axes, certificate, request.plane, request.number)
 
 
 def _wrapped(words: str, size: float, inches: float) -> list[str]:
@@ -85,12 +86,12 @@ def _arrange(sheet: Sheet, canvas: FigureCanvasAgg, panels: Sequence[Panel], abo
             axes.set_position((x / width, 1 - y / total, w / width, h / total))
 
 
-def compose(record: Record, request: Request) -> Sheet:
+def compose(certificate: Certificate, request: Request) -> Sheet:
     with house_style():
         sheet = Sheet(figsize=(request.width, request.width), dpi=DPI)
         canvas, several = FigureCanvasAgg(sheet), len(request.views) > 1
-        panels = [_draw(sheet.add_axes((0.2, 0.2, 0.6, 0.6)), view, record, request) for view in request.views]
-        name = printable(record["system"].get("name", ""), 200)
+        panels = [_draw(sheet.add_axes((0.2, 0.2, 0.6, 0.6)), view, certificate, request) for view in request.views]
+        name = printable(certificate.name, 200)
         title = name if several else f"{name}: {panels[0].title}" if name else panels[0].title
         title = title if request.title is None else printable(request.title, 200)
         for letter, axes, panel in zip("abcd" * several, sheet.axes, panels):

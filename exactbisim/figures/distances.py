@@ -1,7 +1,6 @@
 """The view `distances`: d_k against κ·l_k, the two sides of the test in Fan and Tarraf's algorithms."""
 
 import math
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -9,41 +8,38 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, MaxNLocator
 
 from exactbisim.api.certify import certify
-from exactbisim.api.check import system_of
-from exactbisim.certificate.record import Record
+from exactbisim.certificate.parse import bounds
+from exactbisim.certificate.types import Bisimulation, Certificate, Connected, L1Norm
 from exactbisim.errors import InputError, Undecided
 from exactbisim.figures.panel import Panel
 from exactbisim.figures.scene import is_uncertain
 from exactbisim.figures.series import Floats
 from exactbisim.figures.style import INK, colour
-from exactbisim.model.numbers import from_text
+from exactbisim.model.numbers import text
+from exactbisim.model.system import System
 
 MAX_MARKERS = 40
 
 
-def _rerun(record: Record, timeout: float | None) -> dict[str, Any]:
+def _rerun(system: System, claim: Bisimulation, timeout: float | None) -> dict[str, Any]:
     """A certificate holds only the last row, so the algorithm is run again, with its T and γ if it has them."""
-    claim, options = record["claim"], dict[str, Any]()
-    if claim["kind"] != "bisimulation":
-        cause = "never stop on a connected attractor" if claim["kind"] == "connected" else "have no part in polyhedra"
-        raise InputError(f"view 'distances': the paper's algorithms {cause}")
-    if claim["norm"]["kind"] == "l1":
-        T = claim["norm"]["T"]
-        if "T_imaginary" in claim["norm"]:
-            T = [[f"({x})+({y})*i" for x, y in zip(*rows)] for rows in zip(T, claim["norm"]["T_imaginary"])]
-        options |= {"transform": T, "gamma": claim["contraction"]}
-    if "paper" in claim and (len(claim["blocks"]) > 2 or claim["refinements"]):
-        options["classes"] = len(claim["blocks"])
-    summary = certify(system_of(record), method="paper", timeout=timeout, **options).summary
+    norm, options = claim.norm, dict[str, Any]()
+    if isinstance(norm, L1Norm):
+        options |= {"transform": norm.T, "gamma": norm.gamma}
+        if norm.T_imaginary:
+            entries = (zip(*rows) for rows in zip(norm.T, norm.T_imaginary))
+            options["transform"] = [[f"({text(x)})+({text(y)})*i" for x, y in row] for row in entries]
+    if claim.paper and (len(claim.blocks) > 2 or claim.refinements):
+        options["classes"] = len(claim.blocks)
+    summary = certify(system, method="paper", timeout=timeout, **options).summary
     if not summary.get("paper_rows"):
         raise Undecided(f"the paper's method gave no d_k to draw. {summary['message']}")
     return summary
 
 
-def _logarithms(value: str | Mapping[str, str]) -> list[float]:
+def _logarithms(value: str | dict[str, str]) -> list[float]:
     """Of both bounds. A float could not hold the values themselves."""
-    ends = map(from_text, (value, value) if isinstance(value, str) else (value["lower"], value["upper"]))
-    return [math.log10(x.numerator) - math.log10(x.denominator) if x > 0 else -math.inf for x in ends]
+    return [math.log10(x.numerator) - math.log10(x.denominator) if x > 0 else -math.inf for x in bounds(value)]
 
 
 def _curve(axes: Axes, ks: Floats, ends: Floats, index: int, name: str) -> None:
@@ -69,9 +65,13 @@ def _decades(axes: Axes, low: float, high: float, zero: float | None) -> None:
     axes.set_ylim((low if zero is None else zero) - pad, high + pad)
 
 
-def draw_distances(axes: Axes, record: Record, timeout: float | None) -> Panel:
-    summary = _rerun(record, timeout)
-    rows, claim = summary["paper_rows"], record["claim"]
+def draw_distances(axes: Axes, certificate: Certificate, timeout: float | None) -> Panel:
+    claim = certificate.claim
+    if not isinstance(claim, Bisimulation):
+        cause = "never stop on a connected attractor" if isinstance(claim, Connected) else "have no part in polyhedra"
+        raise InputError(f"view 'distances': the paper's algorithms {cause}")
+    summary = _rerun(certificate.system, claim, timeout)
+    rows = summary["paper_rows"]
     ks = np.array([float(row["k"]) for row in rows])
     values = np.array([[_logarithms(row[key]) for row in rows] for key in ("d_k", "kappa_l_k")])
     finite = values[np.isfinite(values)] if np.isfinite(values).any() else np.zeros(1)
@@ -91,13 +91,13 @@ def draw_distances(axes: Axes, record: Record, timeout: float | None) -> Panel:
     if "paper" in summary:
         k = summary["paper"]["k"]
         axes.axvline(k, color=INK, linewidth=0.5, linestyle=":", label=f"stops at $k$ = {k:,}", zorder=1)
-        if "paper" not in claim:
+        if claim.paper is None:
             notes.append("The certificate is not from the paper's method, which was run for this figure.")
-        elif k != claim["depth"]:
-            notes.append(f"The certificate has k = {claim['depth']}; this is a new run with its T and γ.")
+        elif k != claim.depth:
+            notes.append(f"The certificate has k = {claim.depth}; this is a new run with its T and γ.")
     else:
         notes.append("The paper's method was run for this figure, and had not stopped when it was given up.")
-    if is_uncertain(record):
+    if is_uncertain(certificate):
         notes.append("The distances are those of the midpoint of the box of systems.")
     axes.legend(loc="best", frameon=True, framealpha=0.9, edgecolor="none", borderpad=0.2)
     title = f"Algorithm {summary['paper_details']['algorithm']}" if "paper" in summary else "the paper's test"

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import chain
 
-from exactbisim.certificate.record import Record
+from exactbisim.certificate.types import Bisimulation, Certificate, Claim
 from exactbisim.errors import InputError
 from exactbisim.model.entries import exact_matrix, exact_vector
-from exactbisim.model.numbers import Matrix, Vector, approximate, exponent, from_text, round_down
+from exactbisim.model.numbers import Matrix, Vector, approximate, exponent, round_down
 
 MAX_OFFSET_DIGITS = 9
 
@@ -28,12 +28,12 @@ class Plane:
         return len(self.rows) == 1
 
 
-def plane_of(record: Record, states: object, projection: object) -> Plane:
-    n = len(record["system"]["A"])
+def plane_of(certificate: Certificate, states: object, projection: object) -> Plane:
+    n = len(certificate.cell_system.A)
     if states is not None and projection is not None:
         raise InputError("states and projection both say what to draw: give only one")
     if isinstance(projection, str) and projection == "gap":
-        return _across_gaps(record, n)
+        return _across_gaps(certificate.claim, n)
     if projection is not None:
         return _oblique(n, exact_matrix(projection, "projection"))
     chosen = range(1, min(n, 2) + 1) if states is None else exact_vector(states, "states")
@@ -62,14 +62,14 @@ def _oblique(n: int, rows: Matrix, unnamed: str = "the given C") -> Plane:
     return Plane(rows, names, f"{'Projection' if len(rows) < n else 'Coordinates'} {formula}", len(rows) < n)
 
 
-def _across_gaps(record: Record, n: int) -> Plane:
+def _across_gaps(claim: Claim, n: int) -> Plane:
     """Along the two directions that the proof uses most to keep classes apart. A state serves if there is one only."""
-    if record["claim"]["kind"] != "bisimulation":
+    if not isinstance(claim, Bisimulation):
         raise InputError("projection: 'gap' needs a certificate from `certify` with the verdict 'separated'")
-    proof = record["proof"]
-    uses = Counter(entry for entries in (proof["pairs"], *proof["branches"]) for entry in entries if entry >= 0)
+    trees = claim.trees
+    uses = Counter(entry for entries in (trees.pairs, *trees.branches) for entry in entries if entry >= 0)
     rows: list[Vector] = []
-    cuts = (tuple(map(from_text, proof["cuts"][index]["direction"])) for index, _ in uses.most_common())
+    cuts = (tuple(map(Fraction, trees.cuts[index].direction)) for index, _ in uses.most_common())
     for cut in chain(cuts, (tuple(Fraction(i == j) for i in range(n)) for j in range(n))):
         largest = max(cut, key=abs)
         if not rows or not _is_parallel(rows[0], cut):

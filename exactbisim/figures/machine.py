@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from exactbisim.figures.panel import Panel
 from exactbisim.figures.series import Floats
 from exactbisim.figures.style import INK, PALETTE, SMALL, colour, counted, printable
-from exactbisim.machine.base import Machine
+from exactbisim.machine.base import Machine, successor
 from exactbisim.model.numbers import approximate, exponent, readable
 
 MAX_NODES = 8
@@ -143,5 +143,5 @@ def draw_machine(axes: Axes, machine: Machine, named: bool) -> Panel:
     shown = min(count, MAX_COLUMNS)
     states = [i * (count - 1) // max(1, shown - 1) for i in range(shown)]
     # By index and not by value: two inputs of a box can have one midpoint.
-    table = [[machine._step(state, letter) for letter in range(len(machine.inputs))] for state in states]
+    table = [[successor(machine, state, letter) for letter in range(len(machine.inputs))] for state in states]
     return _diagram(axes, machine, table, named) if count <= MAX_NODES else _chart(axes, machine, states, table)

@@ -1,11 +1,10 @@
 """`plot`: from a certificate to a Matplotlib figure."""
 
+import os
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from exactbisim.api.check import Certificate, opened
-from exactbisim.api.result import Result
-from exactbisim.api.verify import Verification
+from exactbisim.api.check import Given, checked
 from exactbisim.errors import InputError
 from exactbisim.figures.request import request_of
 
@@ -14,7 +13,7 @@ if TYPE_CHECKING:
 
 
 def plot(
-    certificate: Certificate | Result | Verification,
+    certificate: Given,
     view: str | Sequence[str] = "classes",
     *,
     class_: int | str | None = None,
@@ -40,14 +39,10 @@ def plot(
         import matplotlib  # noqa: F401
     except ImportError:
         raise InputError("plot needs Matplotlib: pip install 'exactbisim[plot]'") from None
-    if isinstance(certificate, Result | Verification):
-        if certificate.certificate is None:
-            raise InputError(f"certificate: the verdict is {certificate.verdict!r}, which has no certificate to draw")
-        certificate = certificate.certificate
-    elif not isinstance(certificate, str | dict) and not hasattr(certificate, "__fspath__"):
+    if not isinstance(certificate, str | dict | os.PathLike) and not hasattr(certificate, "verdict"):
         raise InputError(f"certificate: expected a path, a dict or a result, not {type(certificate).__name__}")
-    record = opened(certificate)[0]
-    request = request_of(record, view, class_, states, projection, title, width, timeout)
+    accepted = checked(certificate)[0]
+    request = request_of(accepted, view, class_, states, projection, title, width, timeout)
     from exactbisim.figures.compose import compose
 
-    return compose(record, request)
+    return compose(accepted, request)

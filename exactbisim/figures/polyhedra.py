@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.path import Path
 
-from exactbisim.certificate.record import Record
+from exactbisim.certificate.types import Certificate, Polyhedra
 from exactbisim.figures.frame import Plane, Scale, scales_around, squared
 from exactbisim.figures.labels import MAX_TAGS
 from exactbisim.figures.outlines import outlines
@@ -18,8 +18,8 @@ from exactbisim.figures.series import Floats, series_of
 from exactbisim.figures.shadows import ZERO, Point, extremes, point_in, seen, shadow
 from exactbisim.figures.style import PALETTE, colour, printable
 from exactbisim.model.exact import to_column, to_flint, to_matrix
-from exactbisim.model.numbers import Matrix, Vector, from_text
-from exactbisim.readers.partition import Inequality, Polyhedron, class_of
+from exactbisim.model.numbers import Matrix, Vector
+from exactbisim.model.polyhedra import Inequality, Polyhedron, lies_in
 
 MARGIN = Fraction(1, 12)
 FAR = 10**6  # times the size of what is bounded: corners beyond it stay out of the picture
@@ -35,13 +35,10 @@ class Member:
     ends: list[Point | None]
 
 
-def _members(record: Record, rows: Matrix) -> list[Member]:
+def _members(claim: Polyhedra, rows: Matrix) -> list[Member]:
     members = []
-    for owner, given in enumerate(record["claim"]["classes"]):
-        for listed in given["polyhedra"]:
-            region = tuple(
-                Inequality(tuple(map(from_text, g["a"])), from_text(g["b"]), g["relation"] == "<") for g in listed
-            )
+    for owner, union in enumerate(claim.classes):
+        for region in union:
             point = point_in(region, len(rows[0]))
             if point is not None:
                 members.append(Member(owner, region, point, extremes(region, point, rows)))
@@ -83,7 +80,7 @@ def _holds(union: Sequence[Polyhedron], plane: Plane, point: Point) -> bool:
     if plane.is_lossy:
         return True
     x = to_matrix(to_flint(plane.rows).solve(to_column(point[: len(plane.rows)])).transpose())[0]
-    return class_of(x, [tuple(union)]) is not None
+    return lies_in(x, union)
 
 
 def _dots(axes: Axes, places: Floats, closed: Sequence[bool], index: int) -> None:
@@ -118,9 +115,9 @@ def _paint(axes: Axes, plane: Plane, union: Sequence[Polyhedron], corners: list[
     return not all(closed)
 
 
-def _attractor(axes: Axes, record: Record, plane: Plane, scales: Sequence[Scale]) -> bool | None:
+def _attractor(axes: Axes, certificate: Certificate, plane: Plane, scales: Sequence[Scale]) -> bool | None:
     """Draw it in grey if A is stable and it is about as large as the picture, or smaller. Returns `sharp`."""
-    series = series_of(record, plane)
+    series = series_of(certificate, plane)
     if series is None or (plane.is_line and plane.is_lossy):
         return None
     own = window_of(series, [[()]], MARGIN)
@@ -150,15 +147,17 @@ def _tags(name: str, shapes: list[Floats]) -> list[Tag]:
     return tags
 
 
-def draw_polyhedra(axes: Axes, record: Record, plane: Plane, number: int | None, zoom: bool) -> Panel:
+def draw_polyhedra(
+    axes: Axes, certificate: Certificate, claim: Polyhedra, plane: Plane, number: int | None, zoom: bool
+) -> Panel:
     """All classes, with a box round the class `number` if there is one; or with `zoom`, that class alone."""
     rows = (*plane.rows, (ZERO,) * len(plane.rows[0]))[:2]
-    members = _members(record, rows)
+    members = _members(claim, rows)
     chosen = [member for member in members if member.owner == number]
     members = chosen if zoom else members
     owners, scales = sorted({member.owner for member in members}), squared(plane, _window(members, rows))
     shape, is_open, tags = set_axes(axes, plane, scales), False, []
-    names = [printable(given["name"], 24) or str(i) for i, given in enumerate(record["claim"]["classes"])]
+    names = [printable(name, 24) or str(i) for i, name in enumerate(claim.names)]
     for place, owner in enumerate(owners):
         union, shapes = [member for member in members if member.owner == owner], []
         for member in union:
@@ -171,7 +170,7 @@ def draw_polyhedra(axes: Axes, record: Record, plane: Plane, number: int | None,
         tags += _tags(names[owner], shapes) if len(owners) <= MAX_TAGS else []
     if chosen and not zoom:
         mark(axes, plane, scales, _window(chosen, rows))
-    sharp = _attractor(axes, record, plane, scales)
+    sharp = _attractor(axes, certificate, plane, scales)
     key = ["Grey: the attractor."] * (sharp is not None) + [
         "Dashed edges and hollow dots are not in the class."
     ] * is_open

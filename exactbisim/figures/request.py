@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from numbers import Real
 
 from exactbisim.budget import budget_of
-from exactbisim.certificate.record import Record
+from exactbisim.certificate.types import Bisimulation, Certificate, Claim, Connected, Polyhedra
 from exactbisim.errors import InputError
 from exactbisim.figures.frame import Plane, plane_of
 from exactbisim.model.entries import exact_number
@@ -27,35 +27,35 @@ class Request:
     timeout: float | None
 
 
-def _views(view: object, claim: Record) -> tuple[str, ...]:
+def _views(view: object, claim: Claim) -> tuple[str, ...]:
     views = tuple(part.strip() for part in view.split(",")) if isinstance(view, str) else view
     if not isinstance(views, Sequence) or not views or any(name not in VIEWS for name in views):
         raise InputError(f"view: expected one or more of {', '.join(VIEWS)}, not {quoted(view)}")
     if len(set(views)) < len(views):
         raise InputError("view: each view can be given only once")
     for name in ("zoom", "machine"):
-        if name in views and claim["kind"] == "connected":
+        if name in views and isinstance(claim, Connected):
             raise InputError(
                 f"view {name!r}: the certificate proves that the attractor is connected, and has no classes"
             )
     return tuple(views)
 
 
-def _number(given: object, views: Sequence[str], claim: Record) -> int | None:
+def _number(given: object, views: Sequence[str], claim: Claim) -> int | None:
     if given is None:
         return 0 if "zoom" in views else None
-    if claim["kind"] == "connected":
+    if isinstance(claim, Connected):
         raise InputError("class: the certificate proves that the attractor is connected, and has no classes")
     if "classes" not in views and "zoom" not in views:
         raise InputError("class: only the views 'classes' and 'zoom' show one class")
-    names = [entry["name"] for entry in claim.get("classes", ())]
+    names = claim.names if isinstance(claim, Polyhedra) else ()
     if isinstance(given, str) and names.count(given) == 1:
         return names.index(given)
     if isinstance(given, str) and names and not given.isdecimal():
         raise InputError(f"class: {names.count(given)} classes have the name {quoted(given)}; give a number")
     number = exact_number(given, "class")
     # No typed number reaches 2^20000.
-    count = len(names) or len(claim["blocks"]) ** min(claim["refinements"] + 1, 20_000)
+    count = len(claim.blocks) ** min(claim.refinements + 1, 20_000) if isinstance(claim, Bisimulation) else len(names)
     if number.denominator != 1 or not 0 <= number < count:
         last = f"to {text(count - 1)}" if count < 10**40 else "on"
         raise InputError(f"class: there is no class {quoted(given)}; they are numbered from 0 {last}")
@@ -63,7 +63,7 @@ def _number(given: object, views: Sequence[str], claim: Record) -> int | None:
 
 
 def request_of(
-    record: Record,
+    certificate: Certificate,
     view: object,
     number: object,
     states: object,
@@ -72,8 +72,8 @@ def request_of(
     width: object,
     timeout: float | None,
 ) -> Request:
-    views = _views(view, record["claim"])
-    plane = plane_of(record, states, projection)
+    views = _views(view, certificate.claim)
+    plane = plane_of(certificate, states, projection)
     if (states is not None or projection is not None) and "classes" not in views and "zoom" not in views:
         raise InputError("states and projection belong to the views 'classes' and 'zoom'")
     if not isinstance(title, str | None):
@@ -82,4 +82,4 @@ def request_of(
     if not isinstance(width, Real) or math.isnan(width) or not 2 <= float(width) <= 20:
         raise InputError(f"width: expected 2 to 20 inches, not {quoted(width)}")
     budget_of(timeout)
-    return Request(views, plane, _number(number, views, record["claim"]), title, float(width), timeout)
+    return Request(views, plane, _number(number, views, certificate.claim), title, float(width), timeout)

@@ -6,8 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from exactbisim.api.check import system_of
-from exactbisim.certificate.record import Record
+from exactbisim.certificate.types import Certificate
 from exactbisim.figures.frame import Scale, scales_around
 from exactbisim.figures.outlines import Sum
 from exactbisim.figures.series import LEAST_TERMS, Floats, Series
@@ -65,7 +64,7 @@ def scene_of(series: Series, groups: Sequence[Words], scales: Sequence[Scale]) -
     return _scene(series, groups, start, stretch)
 
 
-def is_uncertain(record: Record) -> bool:
+def is_uncertain(certificate: Certificate) -> bool:
     """Whether the system is a box by its user's tolerances. The enclosure of a known system is too thin to see."""
-    system = record["system"]
-    return "radius" in system and ("source" not in system or has_tolerances(system_of(record)))
+    is_box = certificate.cell_system.radius is not None
+    return is_box and (certificate.source is None or has_tolerances(certificate.system))

@@ -1,4 +1,4 @@
-"""From a record to floats: the terms C·Aⁱ(Bu − Bu₀) whose sums are the cells and the attractor, as seen in a plane.
+"""From a certificate to floats: the terms C·Aⁱ(Bu − Bu₀) whose sums are the cells and the attractor, in a plane.
 
 Powers of A are taken at 512 bits, and only the two drawn coordinates become floats, each in a unit of its own. So
 neither the scaling of the states nor a class of size 10⁻¹⁰⁰⁰ costs accuracy. Nothing here proves anything.
@@ -7,17 +7,16 @@ neither the scaling of the states nor a class of size 10⁻¹⁰⁰⁰ costs acc
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 from flint import arb, arb_mat, ctx
 from numpy.typing import NDArray
 
-from exactbisim.certificate.record import Record
+from exactbisim.certificate.types import Bisimulation, Certificate, Norm, QuadraticNorm
 from exactbisim.figures.frame import Plane
 from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.model.exact import identity, midpoint, to_flint, to_fmpq, to_fraction
-from exactbisim.model.numbers import Vector, from_text, matrix_from_text
+from exactbisim.model.numbers import Vector
 
 Floats = NDArray[np.float64]
 
@@ -84,26 +83,21 @@ def _diagonal(values: Sequence[arb]) -> arb_mat:
     return arb_mat([[x if i == j else 0 for j in range(len(values))] for i, x in enumerate(values)])
 
 
-def _read(rows: Any) -> Any:
-    return to_flint(matrix_from_text(rows))
-
-
-def _ellipses(claim: Record, rows: arb_mat) -> list[arb_mat]:
+def _ellipses(claim: Bisimulation, rows: arb_mat) -> list[arb_mat]:
     """The image of S under `rows` is the hull of these images of the unit disc; see `cell_is_exact`."""
-    norm, radius = claim["norm"], arb(to_fmpq(from_text(claim["radius"])))
-    if norm["kind"] == "quadratic":
-        return [_ellipse(rows, arb_mat(_read(norm["P"]).inv())) * radius]
-    real = rows * arb_mat(_read(norm["T"]))
-    imaginary = rows * arb_mat(_read(norm["T_imaginary"])) if "T_imaginary" in norm else real * 0
+    norm, radius = claim.norm, arb(to_fmpq(claim.radius))
+    if isinstance(norm, QuadraticNorm):
+        return [_ellipse(rows, arb_mat(to_flint(norm.P).inv())) * radius]
+    real = rows * arb_mat(to_flint(norm.T))
+    imaginary = rows * arb_mat(to_flint(norm.T_imaginary)) if norm.T_imaginary else real * 0
     return [arb_mat([[real[i, j], imaginary[i, j]] for i in (0, 1)]) * radius for j in range(real.ncols())]
 
 
-def cell_is_exact(claim: Record) -> bool:
+def cell_is_exact(norm: Norm) -> bool:
     """For a complex T the ellipses give S itself if the columns come in conjugate pairs, and else a larger set."""
-    if "T_imaginary" not in claim["norm"]:
+    if isinstance(norm, QuadraticNorm) or norm.T_imaginary is None:
         return True
-    real, imaginary = (zip(*matrix_from_text(claim["norm"][key])) for key in ("T", "T_imaginary"))
-    columns = set(zip(real, imaginary))
+    columns = set(zip(zip(*norm.T), zip(*norm.T_imaginary)))
     return all((x, tuple(-e for e in y)) in columns or not any(x) for x, y in columns)
 
 
@@ -148,9 +142,9 @@ def _factors(system: Enclosure, steps: arb_mat) -> tuple[arb_mat, Floats]:
     return left, np.array([[float(x / span) if x else 0.0 for x, span in zip(u, spans)] for u in inputs]).T
 
 
-def series_of(record: Record, plane: Plane, word: Sequence[int] = ()) -> Series | None:
+def series_of(certificate: Certificate, plane: Plane, word: Sequence[int] = ()) -> Series | None:
     """The picture of f_word(attractor) and of the cells in it. None if A is not stable."""
-    system, claim = Enclosure.from_record(record["system"]), record["claim"]
+    system, claim = certificate.cell_system, certificate.claim
     n, exact_A, exact_B = len(system.A), to_flint(system.A), to_flint(system.B)
     with ctx.workprec(BITS):
         A, steps = arb_mat(exact_A), arb_mat(exact_B * to_flint(_differences(system)).transpose())
@@ -165,10 +159,10 @@ def series_of(record: Record, plane: Plane, word: Sequence[int] = ()) -> Series 
         rows, W = C * A ** len(word), _gramian(A, steps, rho)
         rows = _diagonal([arb(int(moves)) for moves in _moving(rows, A, steps)]) * rows
         depth, cell, shift = 0, [], arb_mat(2, 1)
-        if claim["kind"] == "bisimulation":
-            outer = C * A ** claim["refinements"]
-            depth, cell = claim["depth"] + claim["refinements"] - len(word), _ellipses(claim, outer)
-            shift = outer * A ** claim["depth"] * fixed * -1
+        if isinstance(claim, Bisimulation):
+            outer = C * A**claim.refinements
+            depth, cell = claim.depth + claim.refinements - len(word), _ellipses(claim, outer)
+            shift = outer * A**claim.depth * fixed * -1
         sizes = _sizes([_ellipse(rows, W), *cell])
         shrink = _diagonal([1 / size if size > 0 else arb(0) for size in sizes])
         terms, rest = _terms((shrink * rows).mid(), A, *_factors(system, steps), W)

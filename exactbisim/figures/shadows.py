@@ -11,7 +11,7 @@ from flint import fmpq_mat
 
 from exactbisim.model.exact import to_flint, to_fraction
 from exactbisim.model.numbers import Matrix, Vector
-from exactbisim.readers.partition import Inequality, Polyhedron
+from exactbisim.model.polyhedra import Inequality, Polyhedron
 
 Point = tuple[Fraction, Fraction]
 ZERO, ONE = Fraction(0), Fraction(1)

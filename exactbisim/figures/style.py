@@ -14,7 +14,6 @@ from matplotlib import font_manager
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
-from exactbisim.exports.source import code_point
 from exactbisim.model.numbers import approximate
 
 Colour = tuple[float, float, float]
@@ -92,7 +91,7 @@ def printable(words: str, limit: int) -> str:
     """A user's text on one line, with the code of each character that the fonts lack. Draw it with parse_math=False."""
     words = " ".join(words.split())
     words = words if len(words) <= limit else words[: limit - 1] + "…"
-    return "".join(c if c.isprintable() and ord(c) in _glyphs() else code_point(c) for c in words)
+    return "".join(c if c.isprintable() and ord(c) in _glyphs() else f"[U+{ord(c):04X}]" for c in words)
 
 
 def raised(base: int, power: int) -> str:

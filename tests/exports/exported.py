@@ -1,5 +1,6 @@
 """Certificates of every kind, and a reader of the inequalities that a LaTeX export prints."""
 
+import hashlib
 import json
 import re
 from fractions import Fraction
@@ -7,6 +8,7 @@ from functools import cache
 from pathlib import Path
 
 import exactbisim as eb
+from exactbisim.certificate.parse import parse
 from exactbisim.exports.source import Source
 
 ROOT = Path(__file__).parents[2]
@@ -64,7 +66,8 @@ def record(name):
 
 def source(certificate):
     """Unchecked, so that a test can hand over a record that it has tampered with."""
-    return Source(record(certificate) if isinstance(certificate, str) else certificate, "0123456789abcdef" * 4)
+    given = record(certificate) if isinstance(certificate, str) else certificate
+    return Source(parse(given), hashlib.sha256(json.dumps(given).encode()).hexdigest())
 
 
 def value(tex):

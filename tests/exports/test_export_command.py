@@ -10,9 +10,7 @@ from xml.etree import ElementTree
 
 import networkx
 import pytest
-from exports.exported import STORED, record
-
-from exactbisim.api.check import machine_of
+from exports.exported import STORED, record, source
 
 EXAMPLE = STORED["example4-25"]
 FORMS = ["latex", "smt2", "dot", "graphml"]
@@ -31,7 +29,7 @@ def export(cli, tmp_path):
 
 
 def transitions(certificate):
-    machine = machine_of(certificate)
+    machine = source(certificate).machine()
     states = range(machine.class_count)
     return sorted((i, f"u{letter}", machine.step(i, u)) for i in states for letter, u in enumerate(machine.inputs))
 

@@ -15,7 +15,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sympy import I, Matrix, Rational
 
-from exactbisim.api.check import machine_of
 from exactbisim.exports.latex.document import latex
 from exactbisim.exports.latex.numbers import chain, exact
 
@@ -198,14 +197,14 @@ def test_the_images_of_polyhedra_are_bounded_as_printed():
 
 @pytest.mark.parametrize("name", ["example4-25", "example2-drawn", "deep blocks", "certificate-v1-polyhedra-irregular"])
 def test_the_table_is_the_machine(name):
-    machine = machine_of(record(name))
+    machine = source(name).machine()
     rows = [row.split(" & ") for row in re.findall(r"^(\d+ & .*) \\\\$", latex(source(name)), re.M)]
     expected = [[i, *(machine.step(i, u) for u in machine.inputs)] for i in range(machine.class_count)]
     assert [list(map(int, [row[0], *row[2:]])) for row in rows] == expected
 
 
 def test_too_many_classes_get_a_formula():
-    machine, tex = machine_of(record("trillion")), latex(source("trillion"))
+    machine, tex = source("trillion").machine(), latex(source("trillion"))
     assert f"5^{{18}} = {machine.class_count}$" in tex
     assert r"$5^{17}\, b + \lfloor i/5 \rfloor$" in tex
     assert machine.step(10**12, [0, 1]) == 5**17 * 2 + 10**12 // 5

@@ -10,12 +10,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import exactbisim as eb
+from exactbisim.certificate.parse import parse
 from exactbisim.figures import cells, series
 from exactbisim.figures.frame import Scale, plane_of
 from exactbisim.figures.scene import scene_of, window_of
 from exactbisim.figures.shadows import dot, extremes, point_in, shadow
-from exactbisim.model.enclosure.box import Enclosure
-from exactbisim.readers.partition import Inequality
+from exactbisim.model.polyhedra import Inequality
 
 CROSS = [[1, 0], [-1, 0], [0, 1], [0, -1], [0, 0]]
 EXAMPLE_4 = {"A": [[0.25, -0.15], [0, 0.1]], "U": CROSS}
@@ -41,9 +41,9 @@ def certified(name):
     return eb.certify(eb.System(**system), **options)
 
 
-def follow(record, word, x=None):
+def follow(certificate, word, x=None):
     """f_word(x), exactly."""
-    system = Enclosure.from_record(record["system"])
+    system = certificate.cell_system
     x = x or [F(0)] * len(system.A)
     for u in reversed(word):
         x = [dot(a, x) + dot(b, system.U[u]) for a, b in zip(system.A, system.B)]
@@ -57,7 +57,7 @@ def winding(path, point):
     return (drawn & (y0 <= 0) & (y1 > 0) & (side > 0)).sum() - (drawn & (y0 > 0) & (y1 <= 0) & (side < 0)).sum()
 
 
-def painted(record, plane, drawn, groups):
+def painted(certificate, plane, drawn, groups):
     scales = window_of(drawn, groups, F(1, 12))
 
     def place(x):
@@ -72,22 +72,28 @@ def painted(record, plane, drawn, groups):
 def test_each_class_holds_its_exact_points(name, limit, monkeypatch):
     monkeypatch.setattr(cells, "MAX_CELLS", limit)
     result, rng = certified(name), random.Random(1)
-    record, machine, plane = result.certificate, result.bisimulation, plane_of(result.certificate, None, None)
-    painting, _, place = painted(record, plane, series.series_of(record, plane), cells._groups(record)[0])
-    length, q = record["claim"]["depth"] + record["claim"]["refinements"], len(machine.inputs)
+    certificate, machine, plane = (
+        parse(result.certificate),
+        result.bisimulation,
+        plane_of(parse(result.certificate), None, None),
+    )
+    painting, _, place = painted(
+        certificate, plane, series.series_of(certificate, plane), cells._groups(certificate)[0]
+    )
+    length, q = certificate.claim.depth + certificate.claim.refinements, len(machine.inputs)
     for word in [[u] * length for u in range(q)] + [rng.choices(range(q), k=length) for _ in range(20)]:
         state = machine.run(0, [machine.inputs[u] for u in reversed(word)])[-1]
-        assert winding(painting.bodies[state], place(follow(record, word)))
+        assert winding(painting.bodies[state], place(follow(certificate, word)))
 
 
 @pytest.mark.parametrize("name", ["l1", "merged blocks", "quadratic", "complex T", "deeper blocks"])
 def test_listed_cells_agree_with_locate_and_outer_bounds_hold_them(name, monkeypatch):
     result, rng = certified(name), random.Random(2)
-    record, plane = result.certificate, plane_of(result.certificate, None, None)
+    certificate, plane = parse(result.certificate), plane_of(parse(result.certificate), None, None)
     last = result.bisimulation.class_count - 1
-    listed, scales, _ = painted(record, plane, *cells._one_class(record, plane, last))
+    listed, scales, _ = painted(certificate, plane, *cells._one_class(certificate, certificate.claim, plane, last))
     monkeypatch.setattr(cells, "MAX_CELLS", 0)
-    traced = painted(record, plane, *cells._one_class(record, plane, last))[0]
+    traced = painted(certificate, plane, *cells._one_class(certificate, certificate.claim, plane, last))[0]
     assert listed.cells.listed and not traced.cells.listed
     answers = []
     for _ in range(120):
@@ -102,47 +108,55 @@ def test_listed_cells_agree_with_locate_and_outer_bounds_hold_them(name, monkeyp
 
 def test_outer_bounds_hold_the_corners_of_cells(monkeypatch):
     monkeypatch.setattr(cells, "MAX_CELLS", 0)
-    record = certified("merged blocks").certificate
-    plane, r = plane_of(record, None, None), F(record["claim"]["radius"])
-    painting, _, place = painted(record, plane, series.series_of(record, plane), record["claim"]["blocks"])
+    certificate = parse(certified("merged blocks").certificate)
+    plane, r = plane_of(certificate, None, None), F(certificate.claim.radius)
+    painting, _, place = painted(certificate, plane, series.series_of(certificate, plane), certificate.claim.blocks)
     for second in range(5):
-        x, y = follow(record, [3, second])
+        x, y = follow(certificate, [3, second])
         for dx, dy in ((r, 0), (-r, 0), (r, r), (-r, -r)):
             assert winding(painting.bodies[1], place([x + dx, y + dy]))
 
 
 def test_a_zoom_on_one_of_a_trillion_classes_holds_its_points():
     result = eb.certify(eb.System(**EXAMPLE_4), classes=10**12)
-    record, rng, plane = result.certificate, random.Random(3), plane_of(result.certificate, None, None)
-    head = rng.choices(range(5), k=record["claim"]["refinements"] + 1)
-    number = result.bisimulation.locate(follow(record, head + [4] * 3))
-    painting, scales, place = painted(record, plane, *cells._one_class(record, plane, number))
+    certificate, rng, plane = (
+        parse(result.certificate),
+        random.Random(3),
+        plane_of(parse(result.certificate), None, None),
+    )
+    head = rng.choices(range(5), k=certificate.claim.refinements + 1)
+    number = result.bisimulation.locate(follow(certificate, head + [4] * 3))
+    painting, scales, place = painted(
+        certificate, plane, *cells._one_class(certificate, certificate.claim, plane, number)
+    )
     assert scales[1].high - scales[1].low < F(1, 10**16)
     for _ in range(20):
-        x = place(follow(record, head + rng.choices(range(5), k=40)))
+        x = place(follow(certificate, head + rng.choices(range(5), k=40)))
         assert winding(painting.bodies[0], x) and winding(painting.pieces.paths[0], x)
 
 
 def test_terms_past_the_limit_are_bounded(monkeypatch):
     monkeypatch.setattr(series, "MAX_TERMS", 64)
-    record = eb.certify(eb.System(A=[[0.999, 0], [0, 0.99]], U=[[0, 0], [1, 1]])).certificate
-    plane = plane_of(record, None, None)
-    painting, _, place = painted(record, plane, series.series_of(record, plane), [[[0]], [[1]]])
+    certificate = parse(eb.certify(eb.System(A=[[0.999, 0], [0, 0.99]], U=[[0, 0], [1, 1]])).certificate)
+    plane = plane_of(certificate, None, None)
+    painting, _, place = painted(certificate, plane, series.series_of(certificate, plane), [[[0]], [[1]]])
     assert winding(painting.pieces.paths[1], place([F(1000), F(100)]))
     assert winding(painting.pieces.paths[0], place([F(0), F(0)]))
-    assert "Outer bounds of the attractor." in painting.notes(record)
+    assert "Outer bounds of the attractor." in painting.notes(certificate)
 
 
 def test_a_state_that_no_input_moves_has_no_extent():
-    record = eb.certify(eb.System(A=[[0.6, 0], [0, 0.5]], B=[[1, 0], ["1/3", -1]], U=[[0, 0], [3, 1]])).certificate
-    assert series.series_of(record, plane_of(record, None, None)).unit[1] == 0
+    certificate = parse(
+        eb.certify(eb.System(A=[[0.6, 0], [0, 0.5]], B=[[1, 0], ["1/3", -1]], U=[[0, 0], [3, 1]])).certificate
+    )
+    assert series.series_of(certificate, plane_of(certificate, None, None)).unit[1] == 0
 
 
 def test_gap_projection_parts_what_the_states_do_not():
-    record = eb.certify(eb.System(A=[[0.99, 0], [0.445, 0.1]], U=[[0, 0], [1, 1]])).certificate
+    certificate = parse(eb.certify(eb.System(A=[[0.99, 0], [0.445, 0.1]], U=[[0, 0], [1, 1]])).certificate)
     for projection, apart in ((None, False), ("gap", True)):
-        plane = plane_of(record, None, projection)
-        painting = painted(record, plane, series.series_of(record, plane), [[[0]], [[1]]])[0]
+        plane = plane_of(certificate, None, projection)
+        painting = painted(certificate, plane, series.series_of(certificate, plane), [[[0]], [[1]]])[0]
         left, right = sorted((path.get_extents() for path in painting.pieces.paths), key=lambda box: box.x0)
         assert (left.x1 < right.x0) == apart
 

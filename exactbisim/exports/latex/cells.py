@@ -1,32 +1,32 @@
 """The proposition, the proof and the transitions of a claim `bisimulation`."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
-from typing import Any
 
-from exactbisim.certificate.record import Record
-from exactbisim.checker.norms import TransformedNorm, moduli
-from exactbisim.checker.paper import bounds
-from exactbisim.checker.plant import Plant
-from exactbisim.exports.latex import links, margins
+from exactbisim.certificate.types import Bisimulation, Block, Bounds, Certificate, PaperValues, Word
+from exactbisim.exports.latex import links
+from exactbisim.exports.latex.margins import Margins
 from exactbisim.exports.latex.markup import counted, indices, line, listed, point, side_by_side
 from exactbisim.exports.latex.numbers import bound, chain, equals, exact, is_short, outward
 from exactbisim.exports.latex.system import contraction, middle, norm_definition
 from exactbisim.exports.latex.table import MAX_STATES, table
 from exactbisim.machine.cells import CellMachine
-from exactbisim.model.numbers import from_text
+from exactbisim.model.exact import to_fraction
+from exactbisim.search.dynamics import Dynamics
+from exactbisim.search.paper.transform import Transform
 
 MAX_BLOCKS = 12
 MAX_LEAVES = 8
-PAPER = ("d_k", "l_k", "kappa")
 
 
-def _word(word: list[int]) -> str:
+def _word(word: Word) -> str:
     return str(word[0]) if len(word) == 1 else f"({listed(list(map(str, word)), 8, '{,}')})"
 
 
-def _blocks(plant: Plant, blocks: list[list[list[int]]]) -> list[str]:
+def _blocks(plant: Dynamics, blocks: Sequence[Block]) -> list[str]:
     level = len(blocks[0][0])
-    if blocks == [[[u]] for u in range(plant.q)]:
+    if list(blocks) == [((u,),) for u in range(plant.q)]:
         return [rf"Each input is a block of its own: $W_b = \{{b\}}$ for $b \in {indices(range(plant.q), 4)}$."]
     things = "indices of the inputs" if level == 1 else f"words of {level} letters"
     shown = [
@@ -37,23 +37,22 @@ def _blocks(plant: Plant, blocks: list[list[list[int]]]) -> list[str]:
     return [f"Split the {things} into the {len(blocks):,} blocks", side_by_side(shown)]
 
 
-def _enclosed(symbol: str, value: Any) -> str:
-    low, high = bounds(value, "")
+def _enclosed(symbol: str, value: Bounds) -> str:
+    low, high = value
     if low == high and is_short(low):
         return f"${symbol} = {exact(low)}$"
     return rf"${bound(low, up=False)} \le {symbol} \le {bound(high, up=True)}$"
 
 
-def statement(plant: Plant, record: Record) -> list[str]:
-    claim = record["claim"]
-    size, eta, (formula, display) = len(claim["blocks"]), claim["refinements"], norm_definition(claim, "claim")
+def statement(plant: Dynamics, claim: Bisimulation) -> list[str]:
+    size, eta, (formula, display) = len(claim.blocks), claim.refinements, norm_definition(claim.norm, "claim")
     A, B, u = (middle(plant, letter) for letter in "ABu")
     lines = [
-        f"Let $k = {claim['depth']}$, $r {equals(from_text(claim['radius']))}$ and ${formula}$ with",
+        f"Let $k = {claim.depth}$, $r {equals(claim.radius)}$ and ${formula}$ with",
         display,
         rf"For a word $w = (w_0, \dots, w_{{k-1}})$ of indices, newest input first, let "
         rf"$c(w) = \sum_{{i<k}} {A}^i {B} {u}_{{w_i}}$.",
-        *_blocks(plant, claim["blocks"]),
+        *_blocks(plant, claim.blocks),
         "Define",
         line(r"X_b = \bigcup \{\, c(w) + S : w \text{ begins in } W_b \,\}", r",\ebgap $S = \{\, s : \|s\| < r \,\}$."),
     ]
@@ -70,16 +69,17 @@ def statement(plant: Plant, record: Record) -> list[str]:
         "are non-empty, open and disjoint, and each input sends each of them into one of them. They are the classes of",
         "a regular finite uniform bisimulation on their union, which is invariant.",
     ]
-    if paper := claim.get("paper"):
-        d, l, kappa = (_enclosed(*pair) for pair in zip(("d_k", "l_k", r"\kappa"), map(paper.get, PAPER)))
+    if paper := claim.paper:
+        d, l, kappa = (_enclosed(*pair) for pair in zip(("d_k", "l_k", r"\kappa"), (paper.d_k, paper.l_k, paper.kappa)))
         at = "At the midpoint, the" if plant.is_box else "The"
         lines.append(rf"{at} test $d_k \ge \kappa\, l_k$ of Fan and Tarraf is passed, with {d}, {l} and {kappa}.")
-    if record["proof"].get("links"):
+    if claim.finest and claim.finest.links:
         lines.append("No block can be split into two parts whose pieces of the attractor are disjoint.")
     return lines
 
 
-def _closure(plant: Plant, record: Record) -> list[str]:
+def _closure(margins: Margins, claim: Bisimulation) -> list[str]:
+    plant = margins.plant
     A, B, u = (middle(plant, letter) for letter in "ABu")
     moved, left = rf"{A}^k {B} {u}_{{w_{{k-1}}}} + {A}s", rf"\gamma r + \max_j \|{A}^k {B} {u}_j\|"
     notation = []
@@ -89,26 +89,25 @@ def _closure(plant: Plant, record: Record) -> list[str]:
             r"Here $\|x\| \le R = r + \max_j \|\bar B\bar u_j\|/(1 - \gamma)$, and $\beta$ is the largest",
             r"$\|Bu_j - \bar B\bar u_j\|$ within the radii.",
         ]
-    claim = record["claim"]
     same = "The new word begins with $j$, so the successor is the block of $j$."
-    if len(claim["blocks"][0][0]) > 1:
+    if claim.word_length > 1:
         same = "For each $j$, words $w$ that begin in one block give new words that begin in one block."
     return [
         r"\emph{Invariance.} Input $u_j$ takes $x = c(w) + s$ to $c(j, w_0, \dots, w_{k-2}) + s'$, where",
         f"$s' = {moved}$.",
         *notation,
         r"So $\|s'\| < r$, because $\|s\| < r$ and",
-        line(chain(left, margins.closure_terms(plant, record), "r", from_text(claim["radius"])), "."),
+        line(chain(left, margins.closure(claim), "r", claim.radius), "."),
         same,
     ]
 
 
-def _separation(plant: Plant, record: Record) -> list[str]:
-    claim, proof, groups = record["claim"], record["proof"], margins.leaves(plant, record)
+def _separation(margins: Margins, claim: Bisimulation) -> list[str]:
+    plant, groups = margins.plant, margins.separation(claim)
     A, B, u = (middle(plant, letter) for letter in "ABu")
-    if "paper" in claim:
+    if claim.paper:
         gap, conclusion = r"d\,\|a\|_\infty", r"Hence $\|c(w) - c(w')\|_1 \ge d$, that is, $d_k \ge d$."
-        gap_words = f"$g = {gap}$ with $d {equals(bounds(claim['paper']['d_k'], '')[0])}$"
+        gap_words = f"$g = {gap}$ with $d {equals(claim.paper.d_k[0])}$"
     else:
         conclusion = r"Hence $|a \cdot (c(w) - c(w'))| \ge g$, whereas $|a \cdot (s' - s)| < g$ for $s, s' \in S$."
         gap_words = r"$g = 2r \max_{\|s\| \le 1} a \cdot s$"
@@ -124,17 +123,23 @@ def _separation(plant: Plant, record: Record) -> list[str]:
     if len(groups) > MAX_LEAVES:
         lines.append(f"The {MAX_LEAVES} tightest of the {len(groups):,} combinations of $m$ and $a$ are:")
     for group in (group for group in groups if group in tightest):
-        a = list(map(from_text, proof["cuts"][group.cut]["direction"]))
+        a = list(map(Fraction, claim.trees.cuts[group.cut].direction))
         named = f"$a {point(a)}$" if len(a) <= 8 else rf"$a$ from \texttt{{proof.cuts[{group.cut}]}}"
         inequality = chain(r"\sigma + g", [group.width, group.gap], r"|a \cdot p|", group.least)
         lines.append(rf"\ebitem{{$m = {group.level}$, {named}, {counted(group.count, 'case')}:\ebgap ${inequality}$.}}")
-    return [*lines, conclusion, *(_paper(plant, claim) if "paper" in claim else []), "So the $X_b$ are disjoint."]
+    return [
+        *lines,
+        conclusion,
+        *(_paper(margins, claim.radius, claim.paper) if claim.paper else []),
+        "So the $X_b$ are disjoint.",
+    ]
 
 
-def _paper(plant: Plant, claim: Record) -> list[str]:
-    (d, _), (_, l), (_, kappa) = (bounds(claim["paper"][key], "") for key in PAPER)
-    norm, (A, B, u) = TransformedNorm(claim["norm"], "", plant.n), (middle(plant, letter) for letter in "ABu")
-    across: Fraction = 2 * from_text(claim["radius"]) * moduli(norm.real, norm.imaginary).T.largest_row_sum()
+def _paper(margins: Margins, radius: Fraction, paper: PaperValues) -> list[str]:
+    d, l, kappa = paper.d_k[0], paper.l_k[1], paper.kappa[1]
+    A, B, u = (middle(margins.plant, letter) for letter in "ABu")
+    assert isinstance(margins.norm, Transform)
+    across = 2 * radius * to_fraction(margins.norm.stretch)
     test = outward([kappa, l, d], [True, True, False], lambda kappa, l, d: kappa * l <= d)
     numbers = rf"({test[0]}) \cdot ({test[1]}) \le {test[2]} \le " if test else ""
     return [
@@ -146,9 +151,10 @@ def _paper(plant: Plant, claim: Record) -> list[str]:
     ]
 
 
-def proof(plant: Plant, record: Record) -> list[str]:
-    lines = [*contraction(plant, record["claim"]), "", *_closure(plant, record), "", *_separation(plant, record)]
-    if record["claim"]["refinements"]:
+def proof(margins: Margins, claim: Bisimulation) -> list[str]:
+    plant = margins.plant
+    lines = [*contraction(margins), "", *_closure(margins, claim), "", *_separation(margins, claim)]
+    if claim.refinements:
         lines += [
             "",
             r"\emph{Refinement.} The inputs of a block share one $Bu$, and",
@@ -157,14 +163,13 @@ def proof(plant: Plant, record: Record) -> list[str]:
             "the images are open and disjoint. An input of block $b$ sends the set of $(b_0, b_1, \\dots)$ into",
             r"that of $(b, b_0, b_1, \dots)$, with the last index dropped.",
         ]
-    if record["proof"].get("links"):
-        lines += ["", *links.meetings(plant, record["proof"]), "These links join up the inputs of each block."]
+    if claim.finest and claim.finest.links:
+        lines += ["", *links.meetings(plant, claim.finest), "These links join up the inputs of each block."]
     return lines
 
 
-def transitions(plant: Plant, record: Record) -> list[str]:
-    claim = record["claim"]
-    size, eta, level = len(claim["blocks"]), claim["refinements"], len(claim["blocks"][0][0])
+def transitions(certificate: Certificate, claim: Bisimulation) -> list[str]:
+    size, eta, level = len(claim.blocks), claim.refinements, claim.word_length
     if not eta:
         rule = (
             "the block of $j$"
@@ -172,7 +177,7 @@ def transitions(plant: Plant, record: Record) -> list[str]:
             else "the block that holds $j$ followed by any word of $W_i$ less its last letter"
         )
         opening = f"Input $u_j$ sends class $X_i$ into $X_b$, where $W_b$ is {rule}. The entries are $b$."
-        return [opening, *table(CellMachine(record), "class", lambda i: f"$X_{{{i}}}$")]
+        return [opening, *table(CellMachine(certificate, claim), "class", lambda i: f"$X_{{{i}}}$")]
     shift = f"{size}^{{{eta}}}" if eta > 1 else str(size)
     lines = [
         rf"Number a class by reading its indices $b_0, b_1, \dots$ as the digits of $i$ in base {size}. An input of",
@@ -184,7 +189,7 @@ def transitions(plant: Plant, record: Record) -> list[str]:
             *maps, last = (i // size**place % size for place in range(eta, -1, -1))
             return "$" + "".join(f"f_{{{b}}}" for b in maps) + f"(X_{{{last}}})$"
 
-        return [*lines, *table(CellMachine(record), "class", describe)]
-    coarse = CellMachine({**record, "claim": {**claim, "refinements": 0}})
+        return [*lines, *table(CellMachine(certificate, claim), "class", describe)]
+    coarse = CellMachine(certificate, replace(claim, refinements=0))
     lines.append("There are too many classes to list. The table is that of the sets $X_i$, which they refine.")
     return [*lines, *table(coarse, "set", lambda i: f"$X_{{{i}}}$")]

@@ -1,17 +1,13 @@
 """The fragment: a proposition, its proof, the transitions and the hash. And the document around it."""
 
-from exactbisim.checker.plant import Plant
-from exactbisim.checker.reading import MAX_WORK, METER, Meter
+from exactbisim.certificate.types import Bisimulation, Certificate, Connected, Decay
 from exactbisim.exports.latex import cells, links, polyhedra
+from exactbisim.exports.latex.margins import Margins
 from exactbisim.exports.latex.system import setting
 from exactbisim.exports.source import Source
+from exactbisim.search.dynamics import Dynamics
 
 PACKAGES = r"\usepackage{amsmath,amssymb,graphicx}"
-KINDS = {
-    "bisimulation": (cells.statement, cells.proof, cells.transitions),
-    "connected": (links.statement, links.proof, None),
-    "polyhedra": (polyhedra.statement, polyhedra.proof, polyhedra.transitions),
-}
 # All of this is local to the fragment's group, so a paper may \input several.
 MACROS = r"""\begingroup
 \emergencystretch=\linewidth
@@ -39,18 +35,26 @@ def _provenance(source: Source, is_rounded: bool) -> list[str]:
     ]
 
 
+def _parts(certificate: Certificate) -> tuple[list[str], list[str], list[str]]:
+    """The statement, the proof and the transitions."""
+    claim = certificate.claim
+    if isinstance(claim, Bisimulation):
+        margins = Margins(certificate.cell_system, claim.norm)
+        return cells.statement(margins.plant, claim), cells.proof(margins, claim), cells.transitions(certificate, claim)
+    if isinstance(claim, Connected):
+        norm = claim.stability
+        assert not isinstance(norm, Decay)
+        return links.STATEMENT, links.proof(Margins(certificate.cell_system, norm), norm, claim), []
+    proof = polyhedra.proof(Dynamics(certificate.cell_system), claim)
+    return polyhedra.statement(claim), proof, polyhedra.transitions(certificate, claim)
+
+
 def latex(source: Source, standalone: bool = False) -> str:
-    # The bounds come from the checker's functions, which count their work. An accepted certificate is within the
-    # limit, but some steps are taken three times here.
-    meter = Meter(lambda: None)
-    meter.spent -= 3 * MAX_WORK
-    METER.set(meter)
-    record = source.record
-    plant, (statement, proof, transitions) = Plant(record["system"]), KINDS[record["claim"]["kind"]]
-    body = [r"\begin{proposition}", *setting(source, plant), *statement(plant, record), r"\end{proposition}", ""]
-    body += [r"\begin{proof}", *proof(plant, record), r"\end{proof}", ""]
+    statement, proof, transitions = _parts(source.certificate)
+    body = [r"\begin{proposition}", *setting(source.certificate), *statement, r"\end{proposition}", ""]
+    body += [r"\begin{proof}", *proof, r"\end{proof}", ""]
     if transitions:
-        body += [r"\noindent\textbf{Transitions.}", *transitions(plant, record), ""]
+        body += [r"\noindent\textbf{Transitions.}", *transitions, ""]
     body += _provenance(source, any(r"\approx" in line for line in body))
     lines = [MACROS, "", *body, r"\par\endgroup"]
     if standalone:

@@ -4,26 +4,32 @@ from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
 
-from exactbisim.certificate.record import Record
-from exactbisim.checker.algebra import Mat, least_determinant
-from exactbisim.checker.plant import Plant, Step
+from flint import fmpq_mat
+
+from exactbisim.certificate.links import Connection, Cover, CoverLink, CyclicLink, DeterminantLink, Link, PeriodicLink
+from exactbisim.certificate.types import Connected, Norm
+from exactbisim.exports.latex.margins import Margins
 from exactbisim.exports.latex.markup import counted, indices, listed
 from exactbisim.exports.latex.numbers import bound, chain, exact
 from exactbisim.exports.latex.system import contraction, norm_definition
+from exactbisim.model.exact import to_fraction
+from exactbisim.search.dynamics import Dynamics
+from exactbisim.search.linalg.exact import part
+from exactbisim.search.touching.determinants import least_determinant
 
 MAX_LINKS = 10  # of each rule
 
 
-def determinant_bound(plant: Plant, states: Sequence[int], symbol: str, least: Fraction) -> str:
+def determinant_bound(plant: Dynamics, states: Sequence[int], symbol: str, least: Fraction) -> str:
     """|det| on these states is at least `least`, or positive if that is 0."""
-    size = least_determinant(plant.A.part(states, states), plant.A_radius.part(states, states))
+    size = to_fraction(least_determinant(part(plant.A, states, states), part(plant.A_radius, states, states)))
     if least:
         return chain(exact(least), [least], rf"|\det {symbol}|", size).removeprefix(rf"{exact(least)} \le ")
     return rf"0 < {bound(size, up=False)} \le |\det {symbol}|"
 
 
-def _pair(link: Record) -> str:
-    return "({}, {})".format(*link["steps"][0])
+def _pair(link: Link) -> str:
+    return "({}, {})".format(*link.steps[0])
 
 
 def _items(items: list[str]) -> list[str]:
@@ -35,11 +41,11 @@ def _letters(letters: Sequence[int]) -> str:
     return listed(list(map(str, letters)), 16, r"\ \allowbreak ")
 
 
-def _periodic(plant: Plant, proof: Record, links: list[Record]) -> list[str]:
+def _periodic(links: list[PeriodicLink]) -> list[str]:
     def point(word: Sequence[int], period: int) -> str:
         return rf"\pi({_letters(word[:-period])}\ ({_letters(word[-period:])})^\omega)".replace(r"(\ (", "((")
 
-    equal = (" = ".join(point(word, link["period"]) for word in zip(*link["steps"])) for link in links)
+    equal = (" = ".join(point(word, link.period) for word in zip(*link.steps)) for link in links)
     return [
         r"Two infinite words, whose ends $(\cdots)^\omega$ repeat for ever, reach the same point",
         r"$\pi(w) = \sum_i A^i B u_{w_i}$, and so the pieces of their first letters meet:",
@@ -47,22 +53,17 @@ def _periodic(plant: Plant, proof: Record, links: list[Record]) -> list[str]:
     ]
 
 
-def _squared_determinant(plant: Plant, step: Step, degree: int) -> Fraction:
+def _squared_determinant(plant: Dynamics, link: CyclicLink) -> Fraction:
     """The ratio of Gram determinants that the rule `cyclic` compares with 1/4."""
-    axes = [axis for axis, e in zip(Mat.identity(plant.n).rows, plant.difference_error(step).rows[0]) if e]
-    members = [Mat([*plant.difference(step).rows, *axes])]
-    while len(members) <= degree:
-        members.append(members[-1] @ plant.A.T)
-    before, after = (Mat.of([member.entries() for member in part]) for part in (members[:-1], members[1:]))
-    return (after @ after.T).inverted()[0] / (before @ before.T).inverted()[0]
+    orbit = [(plant.seeds(link.steps) * plant.At**i).entries() for i in range(link.degree + 1)]
+    before, after = fmpq_mat(orbit[:-1]), fmpq_mat(orbit[1:])
+    return to_fraction((after * after.transpose()).det() / (before * before.transpose()).det())
 
 
-def _volume(plant: Plant, proof: Record, links: list[Record]) -> list[str]:
+def _volume(plant: Dynamics, links: list[Link]) -> list[str]:
     pairs: dict[tuple[int, ...] | Fraction, list[str]] = defaultdict(list)
     for link in links:
-        step = link["steps"][0][0], link["steps"][0][1]
-        cyclic = link["rule"] == "cyclic"
-        key = _squared_determinant(plant, step, link["degree"]) if cyclic else tuple(plant.reached([step]))
+        key = _squared_determinant(plant, link) if isinstance(link, CyclicLink) else plant.reached(link.steps)
         pairs[key].append(_pair(link))
     items = []
     for key, joined in pairs.items():
@@ -82,15 +83,15 @@ def _volume(plant: Plant, proof: Record, links: list[Record]) -> list[str]:
     ]
 
 
-def _cover(plant: Plant, proof: Record, links: list[Record]) -> list[str]:
+def _cover(covers: Sequence[Cover], links: list[CoverLink]) -> list[str]:
     items = []
     for link in links:
-        cover = proof["covers"][link["cover"]]
-        boxes, (w, v) = sum(len(part["boxes"]) for part in cover["parts"]), map(_letters, zip(*link["steps"]))
+        cover = covers[link.cover]
+        boxes, (w, v) = sum(len(piece.boxes) for piece in cover.parts), map(_letters, zip(*link.steps))
         items.append(
-            rf"$w = {w}$ and $w' = {v}$, with $N = {len(link['steps'])}$, $\nu = {cover['shift']}$, and for $Z$ the "
-            rf"{counted(boxes, 'box', 'boxes')} of dimension {len(cover['extent'])} in "
-            rf"\texttt{{proof.covers[{link['cover']}]}} together with the mirror image"
+            rf"$w = {w}$ and $w' = {v}$, with $N = {len(link.steps)}$, $\nu = {cover.shift}$, and for $Z$ the "
+            rf"{counted(boxes, 'box', 'boxes')} of dimension {len(cover.extent)} in "
+            rf"\texttt{{proof.covers[{link.cover}]}} together with the mirror image"
         )
     return [
         r"Let $Z$ be bounded, with $Z \subset \bigcup_{j,l} (A^\nu B(u_j - u_l) + AZ)$. If two words of $N$ letters",
@@ -100,29 +101,31 @@ def _cover(plant: Plant, proof: Record, links: list[Record]) -> list[str]:
     ]
 
 
-def meetings(plant: Plant, proof: Record) -> list[str]:
+def meetings(plant: Dynamics, connection: Connection) -> list[str]:
     lines = [
         r"\emph{Pieces that meet.} The attractor $K = \{\sum_{i \ge 0} A^i B u_{w_i}\}$ is the union of its pieces",
         "$K_j = AK + Bu_j$.",
     ]
-    for rules, write in ((["periodic"], _periodic), (["determinant", "cyclic"], _volume), (["cover"], _cover)):
-        if links := [link for link in proof["links"] if link["rule"] in rules]:
-            lines += write(plant, proof, links)
+    if periodic := [link for link in connection.links if isinstance(link, PeriodicLink)]:
+        lines += _periodic(periodic)
+    if volumes := [link for link in connection.links if isinstance(link, DeterminantLink | CyclicLink)]:
+        lines += _volume(plant, list(volumes))
+    if covered := [link for link in connection.links if isinstance(link, CoverLink)]:
+        lines += _cover(connection.covers, covered)
     return lines
 
 
-def statement(plant: Plant, record: Record) -> list[str]:
-    return [
-        r"Then $A$ is Schur stable, and the attractor $K = \{\sum_{i \ge 0} A^i B u_{w_i}\}$ is connected.",
-        "So Theorem~1 of Fan and Tarraf does not apply, and no disjoint open classes that cover $K$ split it.",
-        "This does not say that no finite uniform bisimulation exists.",
-    ]
+STATEMENT = [
+    r"Then $A$ is Schur stable, and the attractor $K = \{\sum_{i \ge 0} A^i B u_{w_i}\}$ is connected.",
+    "So Theorem~1 of Fan and Tarraf does not apply, and no disjoint open classes that cover $K$ split it.",
+    "This does not say that no finite uniform bisimulation exists.",
+]
 
 
-def proof(plant: Plant, record: Record) -> list[str]:
-    formula, display = norm_definition(record["proof"], "proof")
-    lines = [f"Use the norm ${formula}$ with", display, *contraction(plant, record["proof"]), ""]
+def proof(margins: Margins, norm: Norm, claim: Connected) -> list[str]:
+    plant, (formula, display) = margins.plant, norm_definition(norm, "proof")
+    lines = [f"Use the norm ${formula}$ with", display, *contraction(margins), ""]
     if plant.q == 1:
         return [*lines, "With one input, $K$ is a single point."]
     ending = "These links join any two pieces by a chain of pieces that meet, so $K$ is connected (Hata's criterion)."
-    return [*lines, *meetings(plant, record["proof"]), ending]
+    return [*lines, *meetings(plant, claim.connection), ending]

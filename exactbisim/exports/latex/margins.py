@@ -1,24 +1,23 @@
-"""The numbers in the checker's inequalities for a claim `bisimulation`, worked out with the checker's own bounds."""
+"""The numbers in the inequalities of a proof. A certificate holds none of them, so they are worked out again."""
 
 from collections import defaultdict
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache
-from itertools import combinations, product
-from operator import sub
+from functools import cache, cached_property
 
-from exactbisim.certificate.record import Record
-from exactbisim.checker.algebra import Mat, dot
-from exactbisim.checker.bisimulation import power_above
-from exactbisim.checker.norms import rule_contraction
-from exactbisim.checker.paper import bounds
-from exactbisim.checker.plant import Plant
-from exactbisim.checker.separation import reach
-from exactbisim.model.numbers import from_text
+from flint import arb, ctx, fmpq, fmpq_mat, fmpz, fmpz_mat
+
+from exactbisim.certificate.trees import leaves
+from exactbisim.certificate.types import Bisimulation, Norm
+from exactbisim.machine.cells import search_norm
+from exactbisim.model.enclosure.box import Enclosure
+from exactbisim.model.exact import midpoint, to_fmpq, to_fraction
+from exactbisim.search.dynamics import Dynamics
+from exactbisim.search.linalg.norms import stretch
 
 
 @dataclass(frozen=True)
-class Leaves:
+class Cases:
     """The leaves of one level that one direction a closes: width + gap ≤ least ≤ |a·p| for each of their p."""
 
     cut: int
@@ -29,64 +28,59 @@ class Leaves:
     gap: Fraction
 
 
-def closure_terms(plant: Plant, record: Record) -> list[Fraction]:
-    """Upper bounds on γr and max‖AᵏBu‖, and in a box on αR and β too. Their sum is at most r."""
-    claim, terms = record["claim"], record["proof"]["terms"]
-    (norm, gamma, alpha), r = rule_contraction(plant, claim, "claim"), from_text(claim["radius"])
-    box = []
-    if plant.is_box:
-        box.append(alpha * (r + norm.size(plant.digits) / (1 - gamma)))
-        box.append(norm.size_within(plant.error(plant.U, plant.U_radius)))
-    drift, room = norm.size(plant.digits @ plant.A.T**terms), (1 - gamma) * r - sum(box)
-    if terms < claim["depth"] and room > 0:
-        drift *= power_above(gamma, claim["depth"] - terms, 128 + (drift // room).bit_length())
-    return [gamma * r, drift, *box]
+class Margins:
+    """Upper bounds for a box of systems, in a certificate's norm."""
 
+    def __init__(self, box: Enclosure, norm: Norm) -> None:
+        self.plant = Dynamics(box)
+        self.norm = search_norm(norm, self.plant.A)
 
-def _heights(plant: Plant, record: Record, directions: list[list[int]]) -> dict[tuple[int, int], list[int]]:
-    """For each cut and level, |a·p| at its leaves, as integers over digits.den · A.den^level."""
-    A, digits, blocks, proof = plant.A, plant.digits.rows, record["claim"]["blocks"], record["proof"]
-    differences = Mat(sorted({tuple(map(sub, d, e)) for d, e in product(digits, repeat=2)})) if proof["branches"] else A
-    moves = cache(lambda level: (differences @ A.T**level).rows)
+    @cached_property
+    def alpha(self) -> fmpq:
+        """On the norm of A less its midpoint."""
+        return stretch(self.norm, self.plant.A_radius)
 
-    def centre(word: list[int]) -> list[int]:
-        total = [0] * plant.n
-        for age, letter in enumerate(reversed(word), 1):
-            total = [dot(row, total) + d * A.den**age for row, d in zip(A.rows, digits[letter])]
-        return total
+    def closure(self, claim: Bisimulation) -> list[Fraction]:
+        """On γr and max‖AᵏBu‖, and in a box on αR and β too. Their sum is at most r."""
+        plant, norm, gamma, r = self.plant, self.norm, self.norm.gamma, to_fmpq(claim.radius)
+        drift, box = norm.size(plant.digits * plant.At**claim.terms), []
+        if plant.is_box:
+            box.append(self.alpha * (r + norm.size(plant.digits) / (1 - gamma)))
+            box.append(norm.size_within(plant.error(plant.U, plant.U_radius)))
+        if claim.terms < claim.depth and drift:
+            with ctx.workprec(256):
+                rest = max((drift * arb(gamma) ** (claim.depth - claim.terms)).upper(), (r / arb(2) ** 4096).upper())
+            drift = midpoint(rest)
+        return [to_fraction(term) for term in (gamma * r, drift, *box)]
 
-    centres = [list(map(centre, block)) for block in blocks]
-    roots = (list(map(sub, x, y)) for both in combinations(centres, 2) for x, y in product(*both))
-    heights, seen = defaultdict(list), set()
-    for first, root in zip(proof["pairs"], roots):
-        stack = [(first, len(blocks[0][0]), root)]
-        while stack:
-            entry, level, p = stack.pop()
-            if entry >= 0:
-                heights[entry, level].append(abs(dot(directions[entry], p)))
-            elif entry not in seen:
-                seen.add(entry)
-                for child, move in zip(proof["branches"][-1 - entry], moves(level)):
-                    stack.append((child, level + 1, [(x + y) * A.den for x, y in zip(p, move)]))
-    return heights
+    def _width(self, direction: fmpq_mat, terms: int, has_tail: bool) -> fmpq:
+        """On Σ_i (max_u − min_u of direction·AⁱBu): some terms exactly, and any others by the norm."""
+        plant, total = self.plant, fmpz(0)
+        (row, den), (A, A_den), digits = (
+            direction.numer_denom(),
+            plant.A.numer_denom(),
+            fmpz_mat(plant.points).transpose(),
+        )
+        for _ in range(terms):
+            heights = (row * digits).entries()
+            total, row = (total + max(heights) - min(heights)) * A_den, row * A
+        den *= A_den**terms
+        tail = 2 * self.norm.size(plant.offsets) / (1 - self.norm.gamma) * has_tail
+        return fmpq(total, den * plant.den) + self.norm.support(fmpq_mat(row) / den) * tail
 
-
-def leaves(plant: Plant, record: Record) -> list[Leaves]:
-    """In the order of level, then cut."""
-    claim, cuts = record["claim"], record["proof"]["cuts"]
-    norm, gamma, _ = rule_contraction(plant, claim, "claim")
-    directions = [[from_text(x).numerator for x in cut["direction"]] for cut in cuts]
-    tail, power = 2 * norm.size(plant.digits - plant.digits.row(0)) / (1 - gamma), cache(plant.A.__pow__)
-    found = []
-    for (cut, level), heights in _heights(plant, record, directions).items():
-        a, terms = Mat([directions[cut]]), min(cuts[cut]["terms"], claim["depth"] - level)
-        width, rest = reach(plant, a @ power(level), terms)
-        if level + terms < claim["depth"]:
-            width += norm.support(rest) * tail
-        if "paper" in claim:
-            gap = bounds(claim["paper"]["d_k"], "")[0] * a.T.largest_row_sum()
-        else:
-            gap = 2 * from_text(claim["radius"]) * norm.support(a)
-        least = Fraction(min(heights), plant.digits.den * plant.A.den**level)
-        found.append(Leaves(cut, level, len(heights), least, width, gap))
-    return sorted(found, key=lambda group: (group.level, group.cut))
+    def separation(self, claim: Bisimulation) -> list[Cases]:
+        """In the order of level, then cut."""
+        plant, found, power = self.plant, [], cache(self.plant.A.__pow__)
+        directions, reached = [fmpq_mat([cut.direction]).transpose() for cut in claim.trees.cuts], defaultdict(list)
+        for leaf in leaves(plant.enclosure, claim):
+            reached[leaf.cut, leaf.level].append(abs((leaf.p * directions[leaf.cut])[0, 0]))
+        for (index, level), heights in reached.items():
+            cut = claim.trees.cuts[index]
+            a, terms = fmpq_mat([cut.direction]), min(cut.terms, claim.depth - level)
+            width = to_fraction(self._width(a * power(level), terms, level + terms < claim.depth))
+            if claim.paper:
+                gap = claim.paper.d_k[0] * max(map(abs, cut.direction))
+            else:
+                gap = 2 * claim.radius * to_fraction(self.norm.support(a))
+            found.append(Cases(index, level, len(heights), to_fraction(min(heights)), width, gap))
+        return sorted(found, key=lambda cases: (cases.level, cases.cut))

@@ -1,19 +1,20 @@
 """The proposition, the proof and the transitions of a claim `polyhedra`."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations, islice, product
 from operator import mul
-from typing import Any
 
-from exactbisim.certificate.polyhedra import PolyhedralMachine
-from exactbisim.certificate.record import Record
-from exactbisim.checker.plant import Plant
+from exactbisim.certificate.types import Certificate, Polyhedra
 from exactbisim.exports.latex.markup import counted, escaped, point, shortened, side_by_side
 from exactbisim.exports.latex.numbers import SHORT, exact, length, outward
 from exactbisim.exports.latex.table import table
-from exactbisim.model.numbers import Vector, from_text
+from exactbisim.machine.polyhedra import PolyhedralMachine
+from exactbisim.model.exact import to_matrix
+from exactbisim.model.numbers import Vector
+from exactbisim.model.polyhedra import Inequality, Polyhedron
+from exactbisim.search.dynamics import Dynamics
+from exactbisim.search.polyhedra.witness import Irregularity, Multipliers, Steps
 
 MAX_POLYHEDRA = 16
 MAX_TERMS = 60  # in one polyhedron
@@ -21,65 +22,57 @@ MAX_SHOWN = 10
 MAX_NAME = 40  # in the table
 
 
-@dataclass(frozen=True)
-class Side:
-    """a·x < b, or a·x ≤ b."""
-
-    a: Vector
-    b: Fraction
-    strict: bool
-
-    @property
-    def relation(self) -> str:
-        return "<" if self.strict else r"\le"
-
-    @property
-    def is_printable(self) -> bool:
-        return sum(map(bool, self.a)) <= 8 and all(length(x) <= 4 * SHORT for x in (*self.a, self.b))
-
-    def form(self, x: str) -> str:
-        terms = []
-        for i, weight in ((i, weight) for i, weight in enumerate(self.a, 1) if weight):
-            size = "" if abs(weight) == 1 else exact(abs(weight))
-            size = f"({size})" if "/" in size or "^" in size else size
-            terms.append(f"{'-' if weight < 0 else '+'} {size}{x}" + (f"_{{{i}}}" if len(self.a) > 1 else ""))
-        return " ".join(terms).removeprefix("+ ") or "0"
-
-    def __str__(self) -> str:
-        if max(self.a) <= 0 and any(self.a):
-            turned = Side(tuple(-x for x in self.a), -self.b, self.strict)
-            return f"{exact(turned.b)} {self.relation} {turned.form('x')}"
-        return f"{self.form('x')} {self.relation} {exact(self.b)}"
+def _relation(side: Inequality) -> str:
+    return "<" if side.strict else r"\le"
 
 
-Members = list[tuple[str, list[Side]]]  # the polyhedra of a class, each with its symbol
+def _is_printable(side: Inequality) -> bool:
+    return sum(map(bool, side.a)) <= 8 and all(length(x) <= 4 * SHORT for x in (*side.a, side.b))
 
 
-def _classes(record: Record) -> list[Members]:
-    def side(g: Record) -> Side:
-        return Side(tuple(map(from_text, g["a"])), from_text(g["b"]), g["relation"] == "<")
+def _form(a: Vector, x: str) -> str:
+    terms = []
+    for i, weight in ((i, weight) for i, weight in enumerate(a, 1) if weight):
+        size = "" if abs(weight) == 1 else exact(abs(weight))
+        size = f"({size})" if "/" in size or "^" in size else size
+        terms.append(f"{'-' if weight < 0 else '+'} {size}{x}" + (f"_{{{i}}}" if len(a) > 1 else ""))
+    return " ".join(terms).removeprefix("+ ") or "0"
 
-    unions = [given["polyhedra"] for given in record["claim"]["classes"]]
+
+def _written(side: Inequality) -> str:
+    if max(side.a) <= 0 and any(side.a):
+        return f"{exact(-side.b)} {_relation(side)} {_form(side.negated().a, 'x')}"
+    return f"{_form(side.a, 'x')} {_relation(side)} {exact(side.b)}"
+
+
+Members = list[tuple[str, Polyhedron]]  # the polyhedra of a class, each with its symbol
+
+
+def _classes(claim: Polyhedra) -> list[Members]:
     return [
-        [(f"P_{{{i},{p}}}" if len(union) > 1 else f"X_{{{i}}}", list(map(side, rows))) for p, rows in enumerate(union)]
-        for i, union in enumerate(unions)
+        [(f"P_{{{i},{p}}}" if len(union) > 1 else f"X_{{{i}}}", member) for p, member in enumerate(union)]
+        for i, union in enumerate(claim.classes)
     ]
 
 
-def _sum(sides: Sequence[Side], multipliers: list[list[Any]], first: int, n: int) -> Side:
+def _sum(sides: Sequence[Inequality], multipliers: Multipliers, first: int, n: int) -> Inequality:
     """The weighted sum of these inequalities, which stand from position `first` on in the multipliers' list."""
-    used = [(sides[i - first], from_text(weight)) for i, weight in multipliers if 0 <= i - first < len(sides)]
+    used = [(sides[i - first], weight) for i, weight in multipliers if 0 <= i - first < len(sides)]
     a = tuple(sum((weight * side.a[i] for side, weight in used), Fraction(0)) for i in range(n))
-    return Side(a, sum((weight * side.b for side, weight in used), Fraction(0)), any(side.strict for side, _ in used))
+    b = sum((weight * side.b for side, weight in used), Fraction(0))
+    return Inequality(a, b, any(side.strict for side, _ in used))
 
 
-def statement(plant: Plant, record: Record) -> list[str]:
-    classes = _classes(record)
+def statement(claim: Polyhedra) -> list[str]:
+    classes = _classes(claim)
     members = [member for union in classes for member in union]
     lines = ["Let"]
     for symbol, sides in members[:MAX_POLYHEDRA]:
-        if all(side.is_printable for side in sides) and sum(sum(map(bool, side.a)) + 1 for side in sides) <= MAX_TERMS:
-            conditions = " : " + r",\ \allowbreak ".join(map(str, sides)) if sides else r" \text{ arbitrary}"
+        if (
+            all(_is_printable(side) for side in sides)
+            and sum(sum(map(bool, side.a)) + 1 for side in sides) <= MAX_TERMS
+        ):
+            conditions = " : " + r",\ \allowbreak ".join(map(_written, sides)) if sides else r" \text{ arbitrary}"
             lines.append(rf"\ebitem{{${symbol} = \{{\, x{conditions} \,\}}$,}}")
         else:
             lines.append(rf"\ebitem{{${symbol}$ be given by its {len(sides):,} rows in \texttt{{claim.classes}},}}")
@@ -95,47 +88,50 @@ def statement(plant: Plant, record: Record) -> list[str]:
         *lines,
         f"Then the {len(classes):,} sets $X_i$ are non-empty and disjoint, and each input sends each of them into one",
         "of them. They are the classes of a finite uniform bisimulation on their union, which is invariant.",
-        "It is regular." if record["claim"]["regular"] else "It is not regular.",
+        "It is regular." if claim.regular else "It is not regular.",
     ]
 
 
-def _apart(classes: list[Members], multipliers: list[Any], n: int) -> Iterator[str]:
+def _apart(classes: list[Members], multipliers: list[Multipliers], n: int) -> Iterator[str]:
     pairs = (pair for both in combinations(classes, 2) for pair in product(*both))
     for ((P, these), (Q, those)), weights in zip(pairs, multipliers):
         halves = _sum(these, weights, 0, n), _sum(those, weights, len(these), n)
         if scale := max(map(abs, halves[0].a)):
-            one, other = (Side(tuple(x / scale for x in h.a), h.b / scale, h.strict) for h in halves)
-            if one.is_printable and other.is_printable:
-                yield f"${one}$ on ${P}$, but ${other}$ on ${Q}$"
+            one, other = (Inequality(tuple(x / scale for x in h.a), h.b / scale, h.strict) for h in halves)
+            if _is_printable(one) and _is_printable(other):
+                yield f"${_written(one)}$ on ${P}$, but ${_written(other)}$ on ${Q}$"
 
 
-def _within(plant: Plant, own: list[Side], target: list[Side], u: int, steps: list[Any]) -> list[str] | None:
+def _within(plant: Dynamics, own: Polyhedron, target: Polyhedron, u: int, steps: Steps) -> list[str] | None:
     """If the steps show each inequality of one target in turn: what they show about y = Ax + Bu."""
-    if len(steps) != len(target) + 1 or not all(isinstance(step, list) for step in steps[1:]):
+    closing = [step for step in steps if not isinstance(step, int)]
+    if not len(closing) == len(target) == len(steps) - 1:
         return None
-    columns, digit = [plant.A.T.row(j).entries() for j in range(plant.n)], plant.digits.row(u).entries()
+    columns, digit = to_matrix(plant.At), [Fraction(x, plant.den) for x in plant.points[u]]
     known, shown = list(own), []
-    for side, weights in zip(target, steps[1:]):
+    for side, weights in zip(target, closing):
         offset = sum(map(mul, side.a, digit), Fraction(0))
-        weight = sum(from_text(w) for i, w in weights if i == len(known))  # of the negated inequality
-        if not weight or not side.is_printable:
+        weight = sum(w for i, w in weights if i == len(known))  # of the negated inequality
+        if not weight or not _is_printable(side):
             return None
         implied = _sum(known, weights, 0, plant.n)
         most = implied.b / weight + offset
         if most == side.b:
-            shown.append(f"{side.form('y')} {side.relation} {exact(side.b)}")
+            shown.append(f"{_form(side.a, 'y')} {_relation(side)} {exact(side.b)}")
         elif printed := outward([most], [True], side.b.__gt__):
-            shown.append(rf"{side.form('y')} \le {printed[0]} < {exact(side.b)}")
+            shown.append(rf"{_form(side.a, 'y')} \le {printed[0]} < {exact(side.b)}")
         else:
             return None
-        known.append(Side(tuple(sum(map(mul, side.a, c), Fraction(0)) for c in columns), side.b - offset, side.strict))
+        known.append(
+            Inequality(tuple(sum(map(mul, side.a, c), Fraction(0)) for c in columns), side.b - offset, side.strict)
+        )
     return shown if 0 < len(shown) <= 12 else None
 
 
-def _images(plant: Plant, record: Record, classes: list[Members]) -> Iterator[str]:
+def _images(plant: Dynamics, claim: Polyhedra, classes: list[Members]) -> Iterator[str]:
     for (i, union), u in product(enumerate(classes), range(plant.q)):
-        targets = classes[record["claim"]["transitions"][i][u]]
-        for (P, own), steps in zip(union, record["proof"]["images"][i][u]):
+        targets = classes[claim.transitions[i][u]]
+        for (P, own), steps in zip(union, claim.proof.images[i][u]):
             if isinstance(steps[0], int) and (shown := _within(plant, own, targets[steps[0]][1], u, steps)):
                 yield rf"$u_{{{u}}}$ sends ${P}$ into ${targets[steps[0]][0]}$:\ebgap " + ", ".join(
                     f"${s}$" for s in shown
@@ -147,20 +143,18 @@ def _some(items: Iterator[str], count: int) -> list[str]:
     return (["For instance:"] if 0 < len(shown) < count else []) + shown
 
 
-def proof(plant: Plant, record: Record) -> list[str]:
-    classes, given = _classes(record), record["proof"]
-    points = [
-        rf"$z_{{{i}}} {point(list(map(from_text, listed[0])))}$" for i, listed in enumerate(given["points"][:MAX_SHOWN])
-    ]
+def proof(plant: Dynamics, claim: Polyhedra) -> list[str]:
+    classes, given = _classes(claim), claim.proof
+    points = [rf"$z_{{{i}}} {point(listed[0])}$" for i, listed in enumerate(given.points[:MAX_SHOWN])]
     lines = [
         r"\emph{Points.} Each $X_i$ holds a point $z_i$:",
         side_by_side(points + [r"and so on as in \texttt{proof.points}"] * (len(classes) > MAX_SHOWN)),
     ]
-    if pairs := len(given["disjoint"]):
+    if pairs := len(given.disjoint):
         lines += [
             r"\emph{Separation.} For each pair of polyhedra in different classes, the certificate gives a positive",
             f"combination of their inequalities that no point satisfies ({counted(pairs, 'pair')}).",
-            *_some(_apart(classes, given["disjoint"], plant.n), pairs),
+            *_some(_apart(classes, given.disjoint, plant.n), pairs),
             "",
         ]
     count = sum(map(len, classes)) * plant.q
@@ -168,16 +162,16 @@ def proof(plant: Plant, record: Record) -> list[str]:
         r"\emph{Invariance.} For each polyhedron and input, the points $x$ whose successor $y = Ax + Bu$ would miss",
         "the class named below are divided into cases, and a positive combination of inequalities shows each to be",
         f"empty ({counted(count, 'image')}).",
-        *_some(_images(plant, record, classes), count),
+        *_some(_images(plant, claim, classes), count),
     ]
-    if "regular" in given:
+    if claim.regular:
         lines += [
             "",
             r"\emph{Regularity.} Each polyhedron has an interior point, or lies in the closures of those of its class",
             "that have one. So each class lies in the closure of its interior.",
         ]
-    if "irregular" in given:
-        z, i = point(list(map(from_text, given["irregular"]["point"]))), given["irregular"]["class"]
+    if isinstance(given.regularity, Irregularity):
+        z, i = point(given.regularity.point), given.regularity.index
         lines += [
             "",
             rf"\emph{{Irregularity.}} The point $z {z}$ lies in $X_{{{i}}}$, and each polyhedron of that class that",
@@ -186,8 +180,8 @@ def proof(plant: Plant, record: Record) -> list[str]:
     return lines
 
 
-def transitions(plant: Plant, record: Record) -> list[str]:
-    machine = PolyhedralMachine(record)
+def transitions(certificate: Certificate, claim: Polyhedra) -> list[str]:
+    machine = PolyhedralMachine(certificate, claim)
 
     def name(i: int) -> str:
         return escaped(shortened(machine.label(i), MAX_NAME))

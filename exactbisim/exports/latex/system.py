@@ -1,22 +1,24 @@
 """The system and the norm, which every kind of proposition begins with."""
 
+from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
-from exactbisim.certificate.record import Record
-from exactbisim.checker.norms import TransformedNorm, moduli, rule_contraction
-from exactbisim.checker.plant import Plant
+from exactbisim.certificate.types import Certificate, Norm, QuadraticNorm
+from exactbisim.exports.latex.margins import Margins
 from exactbisim.exports.latex.markup import counted, escaped, fits, grid, line, listed, matrix, point, side_by_side
 from exactbisim.exports.latex.numbers import bound, chain, equals, is_short
-from exactbisim.exports.source import Source
 from exactbisim.model.enclosure.box import Enclosure
-from exactbisim.model.numbers import Matrix, matrix_from_text
+from exactbisim.model.exact import to_fraction
+from exactbisim.model.numbers import Matrix, matrix_text
+from exactbisim.search.dynamics import Dynamics
+from exactbisim.search.paper.transform import Transform
 
 MAX_INPUTS = 16
 MAX_WRITTEN = 800  # characters
 
 
-def middle(plant: Plant, symbol: str) -> str:
+def middle(plant: Dynamics, symbol: str) -> str:
     """In a box, the midpoint wears a bar, and plain letters are any one system of the box."""
     return rf"\bar {symbol}" if plant.is_box else symbol
 
@@ -33,17 +35,20 @@ def _is_small(rows: Any) -> bool:
     return fits(rows) and all(len(str(x)) < 60 for row in rows for x in row)
 
 
-def _written(given: Record) -> list[str]:
+def _written(source: Mapping[str, Any], box: Enclosure) -> list[str]:
     """The system as its user wrote it, where that differs from the numbers above and is not too long."""
 
     def code(value: Any) -> str:
         return rf"\texttt{{{escaped(str(value))}}}"
 
-    source = given["source"]
     sampled = source.get("time") == "continuous"
     opening = "This covers the system" + (r" $\dot x = A_c x + B_c u$, under a zero-order hold," if sampled else "")
     symbols = zip("ABU", ("A_c", "B_c", "U") if sampled else "ABU")
-    matrices = {s: source[key] for key, s in symbols if key in source and (s != key or source[key] != given[key])}
+    matrices = {
+        s: source[key]
+        for key, s in symbols
+        if key in source and (s != key or source[key] != matrix_text(getattr(box, key)))
+    }
     named = {**({"dt": source["dt"]} if source.get("dt") is not None else {}), **(source.get("parameters") or {})}
     shown = [f"{code(name)}~=~{code(value)}" for name, value in named.items()]
     if not all(map(_is_small, matrices.values())) or len(str(named)) > MAX_WRITTEN or not (shown or matrices):
@@ -63,9 +68,9 @@ def _radii(key: str, rows: Matrix) -> str:
     return rf"${symbol} \le {bound(max(entries), up=True)}$ (as in \texttt{{system.radius.{key}}})"
 
 
-def setting(source: Source, plant: Plant) -> list[str]:
-    given = source.record["system"]
-    system, name = Enclosure.from_record(given), f" ``{escaped(source.name)}''," if source.name else ""
+def setting(certificate: Certificate) -> list[str]:
+    plant = Dynamics(certificate.cell_system)
+    system, name = certificate.cell_system, f" ``{escaped(certificate.name)}''," if certificate.name else ""
     letters = listed([f"u_{{{j}}}" for j in range(plant.q)], 3)
     space = rf"\mathbb{{R}}^{{{plant.n}}}" if plant.n > 1 else r"\mathbb{R}"
     lines = [
@@ -76,30 +81,27 @@ def setting(source: Source, plant: Plant) -> list[str]:
     ]
     if system.radius:
         lines += ["within the radii", side_by_side(_radii(key, getattr(system.radius, key)) for key in "ABU")]
-    return lines + (_written(given) if "source" in given else [])
+    return lines + (_written(certificate.source, system) if certificate.source else [])
 
 
-def norm_definition(holder: Record, place: str) -> tuple[str, str]:
+def norm_definition(norm: Norm, place: str) -> tuple[str, str]:
     """The formula of the norm, and the display of its matrix."""
-    given = holder["norm"]
-    if given["kind"] == "quadratic":
-        formula, symbols = r"\|x\| = \sqrt{x^\top P x}", {"P": "P"}
-    else:
-        parts = {"T": r"\operatorname{Re} T", "T_imaginary": r"\operatorname{Im} T"}
-        formula, symbols = r"\|x\| = \|T^{-1}x\|_1", parts if "T_imaginary" in given else {"T": "T"}
-    keys = {key: f"{place}.norm.{key}".replace("_", r"\_") for key in symbols}
-    return formula, side_by_side(matrix(s, matrix_from_text(given[key]), keys[key]) for key, s in symbols.items())
+    if isinstance(norm, QuadraticNorm):
+        return r"\|x\| = \sqrt{x^\top P x}", side_by_side([matrix("P", norm.P, f"{place}.norm.P")])
+    parts = [matrix(r"\operatorname{Re} T" if norm.T_imaginary else "T", norm.T, f"{place}.norm.T")]
+    if norm.T_imaginary:
+        parts.append(matrix(r"\operatorname{Im} T", norm.T_imaginary, rf"{place}.norm.T\_imaginary"))
+    return r"\|x\| = \|T^{-1}x\|_1", side_by_side(parts)
 
 
-def contraction(plant: Plant, holder: Record) -> list[str]:
-    norm, gamma, alpha = rule_contraction(plant, holder, "claim")
+def contraction(margins: Margins) -> list[str]:
+    plant, norm, gamma, alpha = margins.plant, margins.norm, to_fraction(margins.norm.gamma), to_fraction(margins.alpha)
     A = middle(plant, "A")
     lines = [
         rf"\emph{{Contraction.}} Let $\gamma {equals(gamma)}$. Then $\|{A}x\| \le \gamma\|x\|$ for all $x$, because"
     ]
-    if isinstance(norm, TransformedNorm):
-        X, Y, V, W = plant.A @ norm.real, plant.A @ norm.imaginary, norm.inverse_real, norm.inverse_imaginary
-        stretch = moduli(V @ X - W @ Y, V @ Y + W @ X).T.largest_row_sum()
+    if isinstance(norm, Transform) and (least := Transform.of(norm.real, norm.imaginary, plant.A)):
+        stretch = to_fraction(least.gamma)
         lines.append(line(chain(rf"\|T^{{-1}}{A}T\|_1", [stretch], r"\gamma", gamma), "."))
     else:
         lines.append(rf"exact elimination shows that $P \succ 0$ and $\gamma^2 P - {A}^\top P {A} \succeq 0$.")

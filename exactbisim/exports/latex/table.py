@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from exactbisim.machine.base import Machine
+from exactbisim.machine.base import Machine, successor
 
 MAX_STATES = 32
 MAX_INPUTS = 16
@@ -14,7 +14,7 @@ def table(machine: Machine, heading: str, describe: Callable[[int], str]) -> lis
     states, letters = range(count if count <= MAX_STATES else CORNER), range(q if q <= MAX_INPUTS else CORNER)
     more = [r"$\cdots$"] * (len(letters) < q)
     rows = [["$i$", heading, *(f"$u_{{{u}}}$" for u in letters), *more]]
-    rows += [[str(i), describe(i), *(str(machine._step(i, u)) for u in letters), *more] for i in states]
+    rows += [[str(i), describe(i), *(str(successor(machine, i, u)) for u in letters), *more] for i in states]
     rows += [[r"$\vdots$"] + [""] * (len(rows[0]) - 1)] * (len(states) < count)
     head, *body = (" & ".join(row) + r" \\" for row in rows)
     return [

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from itertools import product
 
-from exactbisim.certificate.record import Record
+from exactbisim.certificate.types import Bisimulation, Word
 from exactbisim.errors import InputError
 from exactbisim.exports.smt.terms import (
     Script,
@@ -22,10 +22,10 @@ from exactbisim.exports.smt.terms import (
     total,
     vector,
 )
-from exactbisim.machine.cells import norm_of
+from exactbisim.machine.cells import search_norm
 from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.model.exact import to_flint, to_matrix
-from exactbisim.model.numbers import Matrix, Vector, from_text, round_down, round_up
+from exactbisim.model.numbers import Matrix, Vector, round_down, round_up
 from exactbisim.search.linalg.norms import Quadratic
 from exactbisim.search.paper.transform import Transform
 
@@ -33,8 +33,8 @@ MAX_CELLS = 1024
 MAX_STATES = 6
 
 
-def require_small(claim: Record, system: Enclosure) -> None:
-    q, k, blocks, eta = len(system.U), claim["depth"], len(claim["blocks"]), claim["refinements"]
+def require_small(claim: Bisimulation, system: Enclosure) -> None:
+    q, k, blocks, eta = len(system.U), claim.depth, len(claim.blocks), claim.refinements
     if k + eta > MAX_CELLS or q**k * blocks**eta > MAX_CELLS:
         cells = f"{q}^{k}" + (f" × {blocks}^{eta}" if eta else "")
         raise InputError(
@@ -112,10 +112,10 @@ def _define_ellipsoid(script: Script, P: Matrix) -> list[str]:
     return [script.define("misfit", "Bool", f"(distinct {call('ball', x)} {call('ellipsoid', x)})")]
 
 
-def _define_ball(script: Script, claim: Record, system: Enclosure) -> list[str]:
+def _define_ball(script: Script, claim: Bisimulation, system: Enclosure) -> list[str]:
     script.remark("The radius r. Make it too large, and the answer turns to sat.")
-    script.define("radius", "Real", number(from_text(claim["radius"])))
-    norm = norm_of(claim, to_flint(system.A))
+    script.define("radius", "Real", number(claim.radius))
+    norm = search_norm(claim.norm, to_flint(system.A))
     if isinstance(norm, Quadratic):
         return _define_ellipsoid(script, to_matrix(norm.P))
     script.remark("The open ball S: the 1-norm of inverse(T) y is below r.")
@@ -123,9 +123,9 @@ def _define_ball(script: Script, claim: Record, system: Enclosure) -> list[str]:
     return []
 
 
-def _define_blocks(script: Script, claim: Record, system: Enclosure) -> list[Terms]:
+def _define_blocks(script: Script, claim: Bisimulation, system: Enclosure) -> list[Terms]:
     """Define the sets X_b as `block.b`, and return the centre of a cell of each."""
-    n, k, letters, level = script.n, claim["depth"], range(len(system.U)), len(claim["blocks"][0][0])
+    n, k, letters, level = script.n, claim.depth, range(len(system.U)), claim.word_length
     script.remark(f"c.j.u = A^j B U[u]{', at the midpoint of the box' if system.radius else ''}.")
     A, B = ("middle.A", "middle.B") if system.radius else ("A", "B")
     if system.radius:
@@ -136,7 +136,7 @@ def _define_blocks(script: Script, claim: Record, system: Enclosure) -> list[Ter
         for j in range(1, k):
             term = script.define_vector(f"c.{j}.{u}", image(A, n, term))
 
-    def centre(word: list[int]) -> list[str]:
+    def centre(word: Word) -> list[str]:
         return [total(f"c.{j}.{u}.{i}" for j, u in enumerate(word)) for i in range(n)]
 
     script.remark(f"tail.j is the union of the sets c.j.u + ... + c.{k - 1}.v + S, over all inputs u, ..., v.")
@@ -145,9 +145,9 @@ def _define_blocks(script: Script, claim: Record, system: Enclosure) -> list[Ter
         shifted = (call(f"tail.{j + 1}", minus(script.y, vector(f"c.{j}.{u}", n))) for u in letters)
         script.define_set(f"tail.{j}", some(shifted))
     script.remark("block.b is the union of the cells c(w) + S whose word w begins with a word of block b.")
-    for b, block in enumerate(claim["blocks"]):
+    for b, block in enumerate(claim.blocks):
         script.define_set(f"block.{b}", some(call(f"tail.{level}", minus(script.y, centre(word))) for word in block))
-    return [centre(block[0] + [0] * (k - level)) for block in claim["blocks"]]
+    return [centre(block[0] + (0,) * (k - level)) for block in claim.blocks]
 
 
 def _define_inverse(script: Script, system: Enclosure) -> str:
@@ -168,15 +168,15 @@ def _define_inverse(script: Script, system: Enclosure) -> str:
     return "singular"
 
 
-def define_cells(script: Script, claim: Record, system: Enclosure) -> tuple[list[Terms], list[str]]:
+def define_cells(script: Script, claim: Bisimulation, system: Enclosure) -> tuple[list[Terms], list[str]]:
     """Define the classes. Return a point of each, and the faults that would make them other sets than meant."""
     faults = _define_ball(script, claim, system)
     points = _define_blocks(script, claim, system)
     names = [f"block.{b}" for b in range(len(points))]
-    faults += [_define_inverse(script, system)] if claim["refinements"] else []
-    for level in range(1, claim["refinements"] + 1):
+    faults += [_define_inverse(script, system)] if claim.refinements else []
+    for level in range(1, claim.refinements + 1):
         script.remark(f"Refinement {level}: the image of each set so far under one input of each block.")
-        pairs = list(product((block[0][0] for block in claim["blocks"]), zip(names, points)))
+        pairs = list(product((block[0][0] for block in claim.blocks), zip(names, points)))
         names, points = [], []
         for i, (u, (name, point)) in enumerate(pairs):
             before = image("undo", script.n, minus(script.y, vector(f"d.{u}", script.n)))

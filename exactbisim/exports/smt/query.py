@@ -3,14 +3,15 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from exactbisim.certificate.record import Record
+from exactbisim.certificate.types import Bisimulation, Polyhedra
 from exactbisim.errors import InputError
 from exactbisim.exports.smt.cells import define_cells, require_small
 from exactbisim.exports.smt.terms import Script, Terms, call, combination, every, image, number, some, vector
 from exactbisim.exports.source import Source
 from exactbisim.machine.base import Machine
 from exactbisim.model.enclosure.box import Enclosure
-from exactbisim.model.numbers import Matrix, from_text
+from exactbisim.model.numbers import Matrix
+from exactbisim.model.polyhedra import Inequality
 
 MAX_INEQUALITIES = 20_000
 
@@ -41,23 +42,22 @@ def _define_system(script: Script, system: Enclosure) -> None:
         script.define_vector(f"f.{u}", [f"(+ {a} {d})" for a, d in moved], script.y)
 
 
-def _define_polyhedra(script: Script, record: Record) -> list[Terms]:
+def _define_polyhedra(script: Script, claim: Polyhedra, inputs: int) -> list[Terms]:
     """Define the classes, and return a point of each."""
-    classes = record["claim"]["classes"]
-    size = sum(max(1, len(member)) for given in classes for member in given["polyhedra"]) * len(record["system"]["U"])
+    size = sum(max(1, len(member)) for union in claim.classes for member in union) * inputs
     if size > MAX_INEQUALITIES:
         raise InputError(
             f"it is too large for --to smt2: inequalities times inputs is {size:,}, and the limit is "
             f"{MAX_INEQUALITIES:,}"
         )
 
-    def inequality(g: Record) -> str:
-        return f"({g['relation']} {combination(map(from_text, g['a']), script.y)} {number(from_text(g['b']))})"
+    def inequality(g: Inequality) -> str:
+        return f"({'<' if g.strict else '<='} {combination(g.a, script.y)} {number(g.b)})"
 
     script.remark("The classes: unions of polyhedra. Whether they are regular is not asked here.")
-    for i, given in enumerate(classes):
-        script.define_set(f"class.{i}", some(every(map(inequality, member)) for member in given["polyhedra"]))
-    return [[number(from_text(x)) for x in points[0]] for points in record["proof"]["points"]]
+    for i, union in enumerate(claim.classes):
+        script.define_set(f"class.{i}", some(every(map(inequality, member)) for member in union))
+    return [list(map(number, points[0])) for points in claim.proof.points]
 
 
 def _define_faults(script: Script, machine: Machine, points: Sequence[Terms]) -> list[str]:
@@ -81,19 +81,19 @@ def _define_faults(script: Script, machine: Machine, points: Sequence[Terms]) ->
 
 
 def smt2(source: Source) -> str:
-    """Nothing here reads the proof of a claim about cells, so a record that was tampered with gives `sat`."""
-    record, machine = source.record, source.machine()
-    system = Enclosure.from_record(record["system"])
+    """Nothing here reads the proof of a claim about cells, so a certificate that was tampered with gives `sat`."""
+    claim, system, machine = source.certificate.claim, source.certificate.cell_system, source.machine()
     script = Script(len(system.A))
     script.remark("The point that the solver looks for.")
     script.declare(vector("x", script.n))
-    if record["claim"]["kind"] == "bisimulation":
-        require_small(record["claim"], system)
+    if isinstance(claim, Bisimulation):
+        require_small(claim, system)
         _define_system(script, system)
-        points, faults = define_cells(script, record["claim"], system)
+        points, faults = define_cells(script, claim, system)
     else:
+        assert isinstance(claim, Polyhedra)
         _define_system(script, system)
-        points, faults = _define_polyhedra(script, record), []
+        points, faults = _define_polyhedra(script, claim, len(system.U)), []
     faults += _define_faults(script, machine, points)
     proved = "a finite uniform bisimulation" if machine.class_count > 1 else "one invariant set"
     head = [
