@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from exactbisim.cli.common import note
+from exactbisim.errors import InputError
 
 if TYPE_CHECKING:
     from exactbisim.model.system import System
@@ -16,6 +17,12 @@ _OPTIONS = (
     click.option("--inputs", "U", metavar="U", help='The inputs, one a row: "0 1" or "[1 0; 0 1]".'),
     click.option("--levels", metavar="LEVELS", help='Levels for all channels, "-1 0 1", or for each, "0 1; -1 0 1".'),
     click.option("--entry", metavar="NAME", help="The entry of an .ifs file, or the struct of a .mat file."),
+    click.option(
+        "--variables",
+        metavar="KEY=NAME,...",
+        multiple=True,
+        help="The variables of a .m, .mat or .npz file that hold the system: A=Ad,B=Bd.",
+    ),
     click.option("--dt", metavar="DT", help="The sampling time."),
     click.option(
         "--time",
@@ -32,12 +39,24 @@ _OPTIONS = (
 )
 
 
+def _mapping(flags: tuple[str, ...]) -> dict[str, str]:
+    mapping: dict[str, str] = {}
+    for pair in filter(str.strip, ",".join(flags).split(",")):
+        key, sign, name = map(str.strip, pair.partition("="))
+        if not sign or "=" in name:
+            raise InputError(f"--variables: cannot read {pair!r}; write pairs with commas between them: A=Ad,B=Bd")
+        if mapping.setdefault(key, name) != name:
+            raise InputError(f"--variables: {key} is named twice")
+    return mapping
+
+
 def system_options(command: Callable[..., Any]) -> Callable[..., Any]:
     """Add the flags, and pass the command one keyword argument `read`, which takes a path and returns its system."""
 
     @functools.wraps(command)
     def with_reader(*arguments: Any, **keywords: Any) -> Any:
         given = {key: keywords.pop(key) for key in ("U", "levels", "entry", "dt", "time", "floats")}
+        given["variables"] = _mapping(keywords.pop("variables"))
 
         def read(path: str, samples: "Samples" = ()) -> "System":
             from exactbisim.readers.load import load_at

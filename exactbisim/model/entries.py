@@ -7,6 +7,7 @@ import itertools
 import numbers
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence, Set
+from datetime import timedelta
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
@@ -28,6 +29,7 @@ _ZERO = Fraction(0)
 FLOATS = ("shortest", "binary")
 _RATIO = re.compile(r"(-?[0-9]{1,500})(?:/([1-9][0-9]{0,500}))?")
 _DECIMAL = re.compile(PLAIN_DECIMAL)
+_NO_UNITS = "give plain numbers, in the units that A and B assume, such as seconds"
 _NOTES = {
     "shortest": "binary floats were read as their shortest decimals, so 0.1 is 1/10; "
     'floats="binary" (--floats binary) takes their exact values',
@@ -60,6 +62,8 @@ class Reader:
             raise Refusal(f"{value} is a truth value, not a number")
         if isinstance(value, Decimal):
             return from_decimal(value)
+        if _has_unit(value):
+            raise Refusal(f"{quoted(value)} has a unit: {_NO_UNITS}")
         if hasattr(value, "free_symbols"):  # SymPy, or a subclass defined elsewhere
             from exactbisim.model.symbolic import text_from_sympy
 
@@ -147,6 +151,13 @@ def _library(value: Any) -> str:
     return str(type(value).__module__).partition(".")[0]
 
 
+def _has_unit(value: Any) -> bool:
+    """A time span, or a quantity of Pint or Astropy. NumPy would drop the unit without a word."""
+    if isinstance(value, timedelta) or getattr(getattr(value, "dtype", None), "kind", "") == "m":
+        return True
+    return _library(value) != "pandas" and (hasattr(value, "units") or hasattr(value, "unit"))
+
+
 def _is_list(value: Any) -> bool:
     if type(value) in (list, tuple):
         return True
@@ -168,6 +179,8 @@ def _items(value: Any, place: str) -> Sequence[Any]:
     if isinstance(value, list | tuple):
         at_most(len(value), MAX_ENTRIES, "entries", place)
         return value
+    if _has_unit(value):
+        raise InputError(f"{place} has a unit: {_NO_UNITS}")
     shape = (value.nrows(), value.ncols()) if hasattr(value, "nrows") else tuple(value.shape)
     if len(shape) > 2:
         raise InputError(f"{place} has {len(shape)} dimensions, but a matrix has two")

@@ -1,6 +1,5 @@
 """State-space objects of python-control and SciPy, recognised by their attributes so that neither is imported."""
 
-import math
 from typing import Any
 
 from exactbisim.errors import InputError
@@ -23,6 +22,8 @@ def unpack(model: Any, B: Any, time: str | None, dt: Any, reader: Reader) -> tup
     if B is not None:
         raise InputError("B is given twice, as the state-space object has one; pass the inputs as U=...")
     own = model.dt
+    if not own and any(base.__name__ == "dlti" for base in type(model).__mro__):
+        own = True  # SciPy's discrete systems say so by their class, and may leave the step open
     if own is None and hasattr(model, "ninputs"):  # python-control leaves it open; for SciPy None is continuous
         if time is None:
             raise InputError('the object has dt=None: say time="discrete", or time="continuous" with a dt')
@@ -33,7 +34,7 @@ def unpack(model: Any, B: Any, time: str | None, dt: Any, reader: Reader) -> tup
     if kind == "continuous":
         return model.A, model.B, kind, dt
     if dt is not None and own is not True:
-        given = placed(dt, "dt", Reader(reader.floats).rational)
-        if not (abs(given) < 10**300 and math.isclose(given, own, rel_tol=1e-12)):
+        given, step = (placed(value, "dt", Reader(reader.floats).rational) for value in (dt, own))
+        if abs(given - step) * 10**12 > abs(step):
             raise InputError(f"dt is given, but the state-space object is already sampled, with dt = {own}")
     return model.A, model.B, kind, None

@@ -73,7 +73,7 @@ def read_claim(path: str | os.PathLike[str]) -> Claim:
 def claim_of(document: Mapping[str, Any], folder: Path) -> Claim:
     """`folder` is where the name of a system file starts from. A null stands for a key left out."""
     given = _keys(document)
-    system, enclosure = _system(given["system"], folder)
+    system, enclosure = _system(given, folder)
     n, q = len(enclosure.A), len(enclosure.U)
     values = {key: exact_number(given[key], key) if key in given else None for key in VALUES}
     k, z, classes = (_optional(given, *row) for row in (("k", 1, MAX_DEPTH), ("z", 0, None), ("classes", 0, None)))
@@ -142,8 +142,9 @@ def _keys(document: Mapping[str, Any]) -> dict[str, Any]:
     return given
 
 
-def _system(value: Any, folder: Path) -> tuple[System, Enclosure]:
-    system = load(folder / value) if isinstance(value, str) else system_from_document(value, "system")
+def _system(given: Mapping[str, Any], folder: Path) -> tuple[System, Enclosure]:
+    value, missing = given["system"], [key for key in ALL_KEYS[3:] if key not in given]
+    system = load(folder / value) if isinstance(value, str) else system_from_document(value, "system", outer=missing)
     enclosure = enclose(system)
     if enclosure.radius:
         raise InputError(

@@ -2,12 +2,13 @@
 
 import difflib
 import os
-import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
+from decimal import Decimal
 from typing import Any
 
 from exactbisim.errors import InputError
+from exactbisim.model.expressions.parser import NAME
 from exactbisim.model.limits import MAX_TEXT_BYTES, quoted
 from exactbisim.model.system import System
 from exactbisim.readers.syntax import parse_table
@@ -15,6 +16,7 @@ from exactbisim.readers.text import Path, decoded, read_bytes
 
 __all__ = [
     "check_header",
+    "check_parameters",
     "decode",
     "located",
     "parse_document",
@@ -27,6 +29,7 @@ __all__ = [
 
 KEYS = ("A", "B", "U", "levels", "name", "time", "dt", "parameters")
 VERSION = 1
+_NO_SUPERSCRIPTS = str.maketrans(dict.fromkeys("⁰¹²³⁴⁵⁶⁷⁸⁹½⅓⅔¼¾", " "))  # Python counts them as part of a word
 
 
 @contextmanager
@@ -66,10 +69,12 @@ def check_header(document: Mapping[str, Any], kind: str) -> None:
         raise InputError(f"version is {quoted(version)}, but this exactbisim reads {kind} files of version {VERSION}")
 
 
-def system_from_document(document: Any, place: str, floats: str = "shortest") -> System:
-    """A table with the keys of a system file."""
+def system_from_document(document: Any, place: str, floats: str = "shortest", outer: Collection[str] = ()) -> System:
+    """A table with the keys of a system file, inside a file whose own missing keys are `outer`."""
     with located(place):
-        return System(**system_keys(document), floats=floats)
+        keys = system_keys(document)
+        check_parameters(keys, outer)
+        return System(**keys, floats=floats)
 
 
 def system_keys(document: Any) -> dict[str, Any]:
@@ -92,21 +97,45 @@ def system_keys(document: Any) -> dict[str, Any]:
         if key not in KEYS:
             raise InputError(_unknown(key, keys))
     if "A" not in keys:
-        raise InputError("the key A is missing" + _swallowed(keys, "A"))
-    for key in ("B", "U", "levels", "time"):
-        if hint := _swallowed(keys, key):
-            raise InputError(f"{key} is not a parameter{hint}")
+        below = isinstance(keys.get("parameters"), Mapping) and "A" in keys["parameters"]
+        raise InputError("the key A is missing" + (": move A above [parameters]" if below else ""))
     return keys
 
 
-def _swallowed(keys: Mapping[str, Any], key: str) -> str:
-    """In TOML every line below [parameters] belongs to it, which is easy to miss."""
+def check_parameters(keys: Mapping[str, Any], outer: Collection[str] = ()) -> None:
+    """In TOML every line below [parameters] belongs to it, so a key that slips there is lost without a word.
+
+    That is taken to have happened where a parameter has the name of a key that is missing, and no entry uses it.
+    `outer` has the keys of the file round the system, if there is one.
+    """
     parameters = keys.get("parameters")
-    if key in keys or not isinstance(parameters, Mapping) or key not in parameters:
-        return ""
-    value = parameters[key]
-    misplaced = isinstance(value, list) or (isinstance(value, str) and re.match(r"\s*(\[|continuous|discrete)", value))
-    return f": move {key} above [parameters]" if misplaced or key == "A" else ""
+    if not isinstance(parameters, Mapping):
+        return
+    settled = {key for key, value in keys.items() if value is not None}
+    settled |= {"U", "levels"} if settled & {"U", "levels"} else set()
+    settled |= {"dt"} if str(keys.get("time")).strip().lower() == "discrete" else set()
+    for name, value in parameters.items():
+        key = str(name).strip()
+        is_key = key in ("B", "U", "levels", "time", "dt", *outer) and key not in settled
+        if is_key and (isinstance(value, list) or key not in _names_in_use(keys, parameters)):
+            place = "[system] and [system.parameters]" if key in outer else "[parameters]"
+            raise InputError(f"{key} stands among the parameters, where nothing uses it: move {key} above {place}")
+
+
+def _names_in_use(keys: Mapping[str, Any], parameters: Mapping[Any, Any]) -> set[str]:
+    """The names in the system's entries, and in the parameters that those name."""
+    named = {str(name).strip(): value for name, value in parameters.items()}
+    found: set[str] = set()
+    waiting = [keys.get(key) for key in ("A", "B", "U", "levels", "dt")]
+    while waiting:
+        value = waiting.pop()
+        if isinstance(value, list | tuple):
+            waiting += value
+        elif not isinstance(value, int | float | Decimal | None):
+            fresh = set(NAME.findall(str(value).translate(_NO_SUPERSCRIPTS))) - found
+            found |= fresh
+            waiting += [named[name] for name in fresh & named.keys()]
+    return found
 
 
 def _unknown(key: str, keys: Mapping[str, Any]) -> str:

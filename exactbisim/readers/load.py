@@ -9,15 +9,21 @@ from typing import Any
 from exactbisim.errors import InputError
 from exactbisim.model.limits import MAX_BINARY_BYTES, MAX_LINES, MAX_PARAMETERS, MAX_TEXT_BYTES, at_most, quoted
 from exactbisim.model.system import System, with_notes
-from exactbisim.readers.document import located, system_keys
-from exactbisim.readers.syntax import parse_table
+from exactbisim.readers.document import check_parameters, located, system_keys
+from exactbisim.readers.syntax import check_commas, parse_table
 from exactbisim.readers.text import Path, decoded, read_bytes
-from exactbisim.readers.workspace import Found
+from exactbisim.readers.workspace import Found, checked_variables
 
 Samples = Sequence[Mapping[str, Fraction]]
 
 _MOST_KEYS = 10 * MAX_PARAMETERS
-_FLAT_INPUTS = re.compile(r"""(?:^[ \t]*+|["'])(U|levels)["']?\s*+[=:]\s*+\[([-+−\d,\s]*+)\]""", re.M)
+_SAVED = re.compile(rb"PK\x03\x04|MATLAB .{,4}MAT-file|Octave-1-|\x89HDF|# Created by Octave.*\n# name: ")
+_NOT_READ = {
+    ".mlx": "it is a live script: in MATLAB, save it as a plain .m file",
+    ".slx": "it is a Simulink model: linearise it in MATLAB, and save A and B in a .mat file",
+    ".pkl": "it is a pickle, which is never loaded: save A, B and U with numpy.savez",
+    ".npy": "an .npy file holds one array: save A, B and U by name, with numpy.savez(path, A=A, ...)",
+}
 
 
 def load(
@@ -29,24 +35,29 @@ def load(
     dt: Any = None,
     time: str | None = None,
     floats: str = "shortest",
+    variables: Mapping[str, str] | None = None,
 ) -> System:
     """Read a system from a TOML, JSON, .mat, .npz, .m or Fractint .ifs file.
 
     `U` or `levels`, `dt` and `time` supply what the file lacks. The first three also replace what it has, and the
-    system's `notes` then say so. `entry` picks an entry of an .ifs file, or a struct of a .mat file.
+    system's `notes` then say so. `entry` picks an entry of an .ifs file, or a struct of a .mat file. `variables`
+    says which variables of a .m, .mat or .npz file hold the system, as in {"A": "Ad", "B": "Bd"}.
     """
-    return load_at((), path, U=U, levels=levels, entry=entry, dt=dt, time=time, floats=floats)
+    return load_at((), path, U=U, levels=levels, entry=entry, dt=dt, time=time, floats=floats, variables=variables)
 
 
-def load_at(samples: Samples, path: Path, *, entry: str | None, floats: str, **given: Any) -> System:
+def load_at(
+    samples: Samples, path: Path, *, entry: str | None, floats: str, variables: Any = None, **given: Any
+) -> System:
     """`load`, for a sweep. If the file alone is no system, the first of `samples` that makes it one is put in."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"load needs the path of a file, not a {type(path).__name__}; System takes matrices")
     place = os.fspath(path)
     suffix = os.path.splitext(place)[1].lower()
+    variables, given = checked_variables(variables), {key: value for key, value in given.items() if value is not None}
     data = read_bytes(path, MAX_BINARY_BYTES if suffix in (".mat", ".npz") else MAX_TEXT_BYTES)
     with located(place):
-        found = _read(data, suffix, None if entry is None else str(entry))
+        found = _read(data, suffix, None if entry is None else str(entry), variables, given)
         found, errors = _completed(found, given), []
         for values in ({}, *samples):
             try:
@@ -66,30 +77,26 @@ def _put(values: Mapping[str, Fraction], keys: dict[str, Any]) -> dict[str, Any]
     return keys | step | {"parameters": {**named, **put}}
 
 
-def _read(data: bytes, suffix: str, entry: str | None) -> Found:
-    """Binary formats are known by their first bytes, so they are read under any name, and from a pipe."""
-    if re.match(rb"\x80[\x02-\x05]", data) or suffix in (".pkl", ".pickle"):
-        raise InputError("it is a pickle, which is never loaded: save A, B and U with numpy.savez")
-    if data.startswith(b"\x93NUMPY"):
-        raise InputError("an .npy file holds one array: save A, B and U by name, with numpy.savez(path, A=A, ...)")
-    zipped = data.startswith(b"PK\x03\x04")
-    if not zipped and (suffix == ".mat" or (data.startswith(b"MATLAB ") and b"MAT-file" in data[:20])):
-        from exactbisim.readers.arrays import read_mat
+def _read(data: bytes, suffix: str, entry: str | None, variables: dict[str, str], given: dict[str, Any]) -> Found:
+    if re.match(rb"\x80[\x02-\x05]", data) or suffix == ".pickle":
+        suffix = ".pkl"
+    if cause := _NOT_READ.get(".npy" if data.startswith(b"\x93NUMPY") else suffix):
+        raise InputError(cause)
+    if suffix in (".mat", ".npz") or _SAVED.match(data):
+        from exactbisim.readers.saved.read import read_saved
 
-        return read_mat(data, entry)
-    if entry is not None and (zipped or suffix in (".toml", ".json", ".npz", ".m")):
+        return read_saved(data, suffix, variables, entry, given)
+    if entry is not None and suffix in (".toml", ".json", ".m"):
         raise InputError("entry (--entry) serves only for .ifs and .mat files, and this file holds one system")
-    if zipped or suffix == ".npz":
-        from exactbisim.readers.arrays import read_npz
-
-        return read_npz(data)
+    if variables and suffix != ".m":
+        raise InputError("variables (--variables) serves only for .m, .mat and .npz files")
     text, assumed = decoded(data)
-    found = _read_text(text, suffix, entry)
+    found = _read_text(text, suffix, entry, variables, given)
     notes = ("the file is not in UTF-8 or UTF-16, so it was read as Windows-1252",) if assumed else ()
     return Found(found.keys, found.notes + notes)
 
 
-def _read_text(text: str, suffix: str, entry: str | None) -> Found:
+def _read_text(text: str, suffix: str, entry: str | None, variables: dict[str, str], given: dict[str, Any]) -> Found:
     for mark, limit, things in (("\n", MAX_LINES, "lines"), (",", MAX_LINES, "commas"), ("=", _MOST_KEYS, "keys")):
         at_most(text.count(mark), limit, things, "it")  # now, as parsing such a file would take seconds
     if suffix == ".ifs" or entry is not None:
@@ -101,27 +108,22 @@ def _read_text(text: str, suffix: str, entry: str | None) -> Found:
 
         return read_script(text)
     keys = system_keys(parse_table(text, prefer_json=suffix == ".json"))
-    _check_commas(text)
+    check_commas(text)
+    check_parameters(keys | given)
     return Found(keys)
-
-
-def _check_commas(text: str) -> None:
-    """`U = [0, 0,5]` is valid, and the one place where a decimal comma does not show as a wrong shape."""
-    for found in _FLAT_INPUTS.finditer(text):
-        items = found[2]
-        if re.search(r"\d,\d", items) and re.search(r", +[-+−\d]", items) and not re.search(r",\d++,[-\d]", items):
-            raise InputError(
-                f"{found[1]} = {quoted(f'[{items}]')} may have a decimal comma; write 0.5, or a space after every comma"
-            )
 
 
 def _completed(found: Found, given: dict[str, Any]) -> Found:
     keys, notes = dict(found.keys), list(found.notes)
-    given = {key: value for key, value in given.items() if value is not None}
     if "time" in given and str(keys.get("time") or given["time"]).strip().lower() != str(given["time"]).lower():
         raise InputError(f"time is given as {quoted(given['time'])}, but the file says {quoted(keys['time'])}")
     if "dt" in keys and keys["dt"] is None and "time" not in keys | given:
         raise InputError("A and B may be in continuous time: give time (--time), and dt (--dt) if they are")
+    if (keys | given).get("dt") is not None and (keys | given).get("time") is None:
+        raise InputError(
+            "dt is given without time, which is ambiguous: give time (--time) as continuous to sample A and B with a "
+            "zero-order hold, or as discrete if they are already sampled"
+        )
     if given.keys() & {"U", "levels"}:
         notes += [f"the inputs given replace the file's {key}" for key in ("U", "levels") if key in keys]
         keys = {key: value for key, value in keys.items() if key not in ("U", "levels")}

@@ -19,6 +19,10 @@ _BARE_NUMBERS = re.compile(
 _TRAILING_COMMAS = re.compile(rf"{_KEPT}|(?<=[^\s\[{{,])(?P<comma>,)(?=\s*+[\]}}])", re.S)
 _ROW = r"""\[(?:[-+.\deE, \t\n]++|"[^"\\\n\[\]]*+")*+\]"""
 _MATRICES = re.compile(rf"{_KEPT}|^(?P<key>[ABU] *+= *+)(?P<matrix>\[(?:[, \t\n]*+{_ROW})++[, \t\n]*+\])", re.S | re.M)
+_FLAT_INPUTS = re.compile(
+    rf"""(?:^[ \t]*+|["'])(?P<key>U|levels)["']?\s*+[=:]\s*+\[(?P<items>(?:[-+−\d,\s]|#[^\n]*+)*+)\]|{_KEPT}""",
+    re.S | re.M,
+)
 _DOTTED_KEY = re.compile(rf"""^[ \t\[]*+(?:[\w"'-]++[ \t]*+\.[ \t]*+){{{MAX_NESTING}}}""", re.M)
 
 
@@ -44,6 +48,17 @@ def parse_table(text: str, prefer_json: bool = False) -> dict[str, Any]:
     if not isinstance(document, dict):
         raise InputError("expected a JSON object with keys, such as A and U")
     return document
+
+
+def check_commas(text: str) -> None:
+    """`U = [0, 0,5]` is valid, and the one place where a decimal comma does not show as a wrong shape."""
+    for found in _FLAT_INPUTS.finditer(text) if re.search(r"\d,\d", text) else ():
+        items = re.sub("#.*", "", found["items"] or "")
+        if re.search(r"\d,\d", items) and re.search(r", +[-+−\d]", items) and not re.search(r",\d++,[-\d]", items):
+            raise InputError(
+                f"{found['key']} = {quoted(f'[{items}]')} may have a decimal comma; "
+                "write 0.5, or a space after every comma"
+            )
 
 
 def _parsed(text: str, as_json: bool) -> Any:

@@ -3,6 +3,7 @@
 import codecs
 import json
 import os
+import re
 import sys
 from typing import TypeAlias
 
@@ -16,6 +17,11 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
+)
+_STAND_INS = (  # what a clone or a download leaves in a file's place
+    (rb"version https://git-lfs\.", "it is a Git LFS pointer, not the file itself: fetch that with git lfs pull"),
+    (rb"[./]*(git)?/annex/objects/", "it is a git-annex pointer, not the file itself: fetch that with git annex get"),
+    (rb"\s*<(!doctype )?html", "it is a web page, not the file itself: download the raw file"),
 )
 # Byte by byte, so that one stray byte does not spoil the ± of a file that is otherwise UTF-8.
 _LEGACY = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
@@ -34,6 +40,9 @@ def read_bytes(path: Path, limit: int) -> bytes:
         raise InputError(f"{os.fspath(path)}: cannot read: {getattr(error, 'strerror', None) or error}") from None
     if data is None or len(data) > limit:
         raise InputError(f"{os.fspath(path)}: the file is too large: the limit is {limit // 2**20} MiB")
+    for start, cause in _STAND_INS:
+        if re.match(start, data[:100], re.I):
+            raise InputError(f"{os.fspath(path)}: {cause}")
     return data
 
 

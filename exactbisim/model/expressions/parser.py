@@ -26,7 +26,9 @@ _DIGITS = r"[0-9]+(?:_[0-9]+)*"
 NUMBER = re.compile(rf"(?:{_DIGITS}(?:\.(?:{_DIGITS})?)?|\.{_DIGITS})(?:[eE][+-]?[0-9]+)?")
 PLAIN_DECIMAL = r"[+-]?+(?:[0-9]{1,400}+\.?+|\.(?=[0-9]))[0-9]{0,400}+(?:[eE][+-]?+[0-9]{1,4}+)?+"  # needs no parser
 _TOKEN = re.compile(rf"{NUMBER.pattern}|{NAME.pattern}|\+/-|\S")
-_SUPERSCRIPT = re.compile("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_RAISED = "[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]"
+_SUPERSCRIPT = re.compile(f"(?:{_RAISED})++")
+_POWER_OF_SUPERSCRIPT = re.compile(rf"(?:{_RAISED})(?:\s*+(?:\^|\*\*)|\s++{_RAISED})")
 _LOWERED = str.maketrans("⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "+-0123456789")
 _TYPOGRAPHY = str.maketrans(
     dict.fromkeys("−–‐‑‒﹣－", "-")
@@ -63,7 +65,10 @@ def plain(written: str) -> str:
     """Replace what word processors and PDFs make of signs and powers."""
     if written.isascii():
         return written
-    return _SUPERSCRIPT.sub(lambda found: f"^({found[0].translate(_LOWERED)})", written.translate(_TYPOGRAPHY))
+    typed = written.translate(_TYPOGRAPHY)
+    if _POWER_OF_SUPERSCRIPT.search(typed):  # in print it is (a²)³, but a^2^3 is a^(2^3)
+        raise Refusal(f"{quoted(written)} has a power after a superscript, which is ambiguous: use brackets")
+    return _SUPERSCRIPT.sub(lambda found: f"^({found[0].translate(_LOWERED)})", typed)
 
 
 def from_decimal(value: Decimal) -> Fraction:
