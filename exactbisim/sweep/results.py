@@ -26,7 +26,7 @@ class PointResult:
 
 @dataclass(frozen=True)
 class Reply:
-    """What a worker sends back. The certificate travels as bytes, since workers share no file system with the folder."""
+    """What a worker sends back. The certificate travels as bytes, since a worker may be on another machine."""
 
     result: PointResult
     certificate: bytes | None = None

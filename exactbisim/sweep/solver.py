@@ -30,7 +30,7 @@ def solve(plan: Plan, point: Point, timeout: float) -> Reply:
         return Reply(PointResult(point, "invalid", note=str(error)))
     except Exception as error:  # one point's fault must not cost the others
         return failed(point, f"internal error: {type(error).__name__}: {error}")
-    summary, pieces = result.summary, attempt.search and attempt.search.pieces
+    summary = result.summary
     if result.verdict == "undecided":
         if summary["cause"] == "timeout":
             return timed_out(point, timeout)
@@ -38,7 +38,7 @@ def solve(plan: Plan, point: Point, timeout: float) -> Reply:
     classes, note = summary["classes"], ""
     if classes and classes < (attempt.request.classes or 0):
         note = "fewer classes than were asked for"
-    elif classes and pieces and pieces.timed_out:
+    elif classes and attempt.was_cut_short:
         note = "more time may give more classes"
     time_given = timeout if note and timeout < math.inf else None
     return Reply(PointResult(point, result.verdict, classes, note, time_given), certificate)
