@@ -14,6 +14,7 @@ from exactbisim.readers.partition import read_partition
 
 CLASSES = Path(__file__).parents[2] / "proofs" / "classes"
 HOLD = {
+    "ball-and-shell": (True, [[0, 0], [0, 0]]),
     "example3-strips": (True, [[1], [1]]),
     "example4-parallelogram": (None, [[0] * 5]),
     "example4-boxes": (True, [[0, 1, 2, 3, 4]] * 5),
