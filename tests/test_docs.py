@@ -1,4 +1,4 @@
-"""Runs the examples of the README and of docs/, each page from top to bottom in a folder of its own.
+"""Runs the examples of the README, docs/ and proofs/, each page from top to bottom in a folder of its own.
 
 A block with title="name" is a file. In a console block, a line "$ command" is run, must exit with 0 or with the code in
 its "# exits N", and must print the lines after it, in order ("..." skips). A pycon block is a doctest.
@@ -8,6 +8,7 @@ import doctest
 import inspect
 import os
 import re
+import runpy
 import shutil
 import subprocess
 import sys
@@ -20,8 +21,17 @@ import exactbisim as eb
 from exactbisim.cli.main import COMMANDS, program
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), *sorted((ROOT / "proofs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(\w*)([^\n]*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+
+
+def prose(page):
+    return BLOCK.sub("", page.read_text("utf-8"))
+
+
+def anchors(page):
+    """As GitHub makes them from the headings."""
+    return {re.sub(r"[^\w -]", "", line.lower()).replace(" ", "-") for line in re.findall(r"(?m)^#+ (.*)", prose(page))}
 
 
 def run_console(block):
@@ -62,10 +72,18 @@ def test_examples(page, tmp_path, monkeypatch):
             names = test.globs
 
 
-@pytest.mark.parametrize("page", [*PAGES, *sorted((ROOT / "proofs").rglob("*.md"))], ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:)([^)#]+)[^)]*\)", BLOCK.sub("", page.read_text("utf-8")))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    links = re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose(page))
+    assert [name for name, _ in links if not (page.parent / name).exists()] == []
+    assert [(name, at) for name, at in links if at and at not in anchors(page.parent / (name or page.name))] == []
+
+
+def test_the_pictures_of_the_concepts_can_be_drawn_again(tmp_path):
+    pytest.importorskip("matplotlib")
+    runpy.run_path(str(ROOT / "docs" / "figures" / "concepts.py"))["main"](tmp_path, dpi=20)
+    shown = re.findall(r"\]\(figures/(.+?)\)", prose(ROOT / "docs" / "concepts.md"))
+    assert sorted(path.name for path in tmp_path.iterdir()) == sorted(shown)
 
 
 def test_the_reference_lists_the_public_api_with_its_arguments():
