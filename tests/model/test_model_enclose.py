@@ -10,7 +10,7 @@ import pytest
 
 from exactbisim.errors import InputError, Undecided
 from exactbisim.model.enclosure.box import Enclosure, Radii
-from exactbisim.model.enclosure.of_system import contains, enclose
+from exactbisim.model.enclosure.of_system import contains, contains_continuous, enclose, enclose_continuous
 from exactbisim.model.system import System, with_values
 
 
@@ -202,3 +202,20 @@ def test_tick_can_end_the_work():
 def test_contains_where_only_the_nominal_value_is_exact():
     system = System([["log((1 ± 0.5)^1e-400)"]], U=[0])
     assert contains(enclose(system, 256), system)
+
+
+def test_a_continuous_plant_keeps_its_own_numbers():
+    def plant(a="-sqrt(2)", b="1/3", dt="0.5 ± 1%", time="continuous"):
+        return System([[a, 0], [1, "-1/7"]], [b, 0], [0, 1], time=time, dt=dt)
+
+    own = enclose_continuous(plant())
+    assert (own.matrices.A[1], own.matrices.radius.A[1], own.dt, own.dt_radius) == (
+        (1, F(-1, 7)),
+        (0, 0),
+        0.5,
+        F(1, 200),
+    )
+    assert contains_continuous(own, plant()) and contains_continuous(own, plant(dt="0.505"))
+    others = plant(a="-sqrt(2) + 1e-9"), plant(b="0.33333333333"), plant(dt="0.506"), plant(time="discrete")
+    assert not any(contains_continuous(own, other) for other in others)
+    assert enclose_continuous(plant(a=-1, dt=1)).matrices.radius is None

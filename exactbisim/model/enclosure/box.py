@@ -1,6 +1,7 @@
-"""A box of discrete-time systems with rational corners: what the search and the certificate speak of."""
+"""Systems in rational numbers alone: what the search and the certificate speak of."""
 
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 from exactbisim.model.numbers import Matrix, matrix_from_text, matrix_text
@@ -37,3 +38,23 @@ class Enclosure:
         A, B, U = (matrix_from_text(record[key]) for key in "ABU")
         radius = Radii(*(matrix_from_text(record["radius"][key]) for key in "ABU")) if "radius" in record else None
         return Enclosure(A, B, U, radius)
+
+
+@dataclass(frozen=True)
+class Continuous:
+    """ẋ = Ax + Bu, with the input held for the time dt ± dt_radius."""
+
+    matrices: Enclosure
+    dt: Fraction
+    dt_radius: Fraction
+
+
+@dataclass(frozen=True)
+class Algebraic:
+    """Each of A, B and U as coefficients of θ⁰, θ¹, …, where θ is a root of `polynomial` in `interval`."""
+
+    polynomial: tuple[int, ...]
+    interval: tuple[Fraction, Fraction]
+    A: tuple[Matrix, ...]
+    B: tuple[Matrix, ...]
+    U: tuple[Matrix, ...]

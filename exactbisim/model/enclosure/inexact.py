@@ -1,8 +1,8 @@
 """Enclosing a system that is irrational, uncertain or sampled, at whatever precision that takes."""
 
-import itertools
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
+from typing import TypeAlias, TypeVar
 
 from flint import ctx
 
@@ -16,6 +16,10 @@ from exactbisim.model.limits import MAX_BITS
 from exactbisim.model.numbers import Matrix
 from exactbisim.model.system import Resolved
 
+Ball: TypeAlias = tuple[Fraction, Fraction]  # a midpoint and a radius
+T = TypeVar("T")
+
+_NOTHING = Fraction(0)
 _GUARD = 32
 _SPLITS = 6
 
@@ -34,14 +38,6 @@ class _Listed:
         for splits in range(_SPLITS, _SPLITS + 2 * extra + 1, 2):
             ranges = {value: tight_range(value, splits, self.tick) for value in dict.fromkeys(self.values)}
             yield [ranges[value] for value in self.values]
-
-
-def _sources(system: Resolved, tick: Tick) -> list[Hold | _Listed]:
-    """Together they give the rows of [A B], then those of U."""
-    inputs = _Listed([x for row in system.U for x in row], tick)
-    if system.dt is not None:
-        return [Hold(system, system.dt, tick), inputs]
-    return [_Listed([x for a, b in zip(system.A, system.B) for x in a + b], tick), inputs]
 
 
 def _settled(
@@ -94,7 +90,7 @@ def _enclosed(source: Hold | _Listed, bits: int) -> list[Interval]:
     return best
 
 
-def _short(entry: Interval, bits: int, as_typed: bool) -> tuple[Fraction, Fraction]:
+def _short(entry: Interval, bits: int, as_typed: bool) -> Ball:
     """A midpoint and a radius, with a margin of a quarter unit for a later Arb that rounds otherwise."""
     centre, radius = entry.centre, entry.radius
     if not radius or (entry.exact and (as_typed or length(centre) + length(radius) <= 2 * bits)):
@@ -104,15 +100,26 @@ def _short(entry: Interval, bits: int, as_typed: bool) -> tuple[Fraction, Fracti
     return middle, -(-(radius + abs(middle - centre) + unit / 4) // unit) * unit
 
 
+def around_values(values: Sequence[Value], bits: int, tick: Tick) -> list[Ball]:
+    terms = [*dict.fromkeys(value for value in values if type(value) is Term)]
+    ranges = _enclosed(_Listed(terms, tick), bits)
+    balls = {term: _short(entry, bits, as_typed=term.size <= 5) for term, entry in zip(terms, ranges)}
+    return [balls[value] if isinstance(value, Term) else (value, _NOTHING) for value in values]
+
+
 def box_around(system: Resolved, bits: int, tick: Tick) -> Enclosure:
-    pairs = []
-    for source in _sources(system, tick):
-        values = source.values if isinstance(source, _Listed) else itertools.repeat(None)
-        for entry, value in zip(_enclosed(source, bits), values):
-            pairs.append(_short(entry, bits, as_typed=isinstance(value, Term) and value.size <= 5))
-    states, channels = len(system.A), len(system.B[0])
-    centres, radii = (_matrices(part, states, channels) for part in zip(*pairs))
-    return Enclosure(*centres, Radii(*radii) if any(radius for _, radius in pairs) else None)
+    if system.dt is None:
+        balls = around_values(_side_by_side(system.A, system.B), bits, tick)
+    else:
+        balls = [_short(entry, bits, as_typed=False) for entry in _enclosed(Hold(system, system.dt, tick), bits)]
+    balls += around_values(_side_by_side(system.U), bits, tick)
+    centres, radii = (_matrices(part, len(system.A), len(system.B[0])) for part in zip(*balls))
+    return Enclosure(*centres, Radii(*radii) if any(radius for _, radius in balls) else None)
+
+
+def _side_by_side(*matrices: Sequence[Sequence[T]]) -> list[T]:
+    """The entries of [A B], row by row."""
+    return [entry for rows in zip(*matrices) for row in rows for entry in row]
 
 
 def _matrices(entries: tuple[Fraction, ...], states: int, channels: int) -> tuple[Matrix, Matrix, Matrix]:
@@ -123,18 +130,29 @@ def _matrices(entries: tuple[Fraction, ...], states: int, channels: int) -> tupl
 
 
 def box_holds(box: Enclosure, system: Resolved, tick: Tick) -> bool:
-    radius = box.radius or Radii(*(tuple((Fraction(0),) * len(row) for row in rows) for rows in (box.A, box.B, box.U)))
+    radius = box.radius or Radii(*(tuple((_NOTHING,) * len(row) for row in rows) for rows in (box.A, box.B, box.U)))
     for key in "ABU":
         shapes = [list(map(len, getattr(holder, key))) for holder in (box, radius, system)]
         if not shapes[0] == shapes[1] == shapes[2]:
             return False
-    plant = zip(box.A, box.B, radius.A, radius.B)
-    pairs = (
-        [pair for a, b, ra, rb in plant for pair in zip(a + b, ra + rb)],
-        [pair for u, ru in zip(box.U, radius.U) for pair in zip(u, ru)],
-    )
-    targets = [[Interval(centre - r, centre + r) for centre, r in part] for part in pairs]
-    return all(_inside(source, part) for source, part in zip(_sources(system, tick), targets))
+    plant = [*zip(_side_by_side(box.A, box.B), _side_by_side(radius.A, radius.B))]
+    if not hold_values([*zip(_side_by_side(box.U), _side_by_side(radius.U))], _side_by_side(system.U), tick):
+        return False
+    if system.dt is None:
+        return hold_values(plant, _side_by_side(system.A, system.B), tick)
+    return _inside(Hold(system, system.dt, tick), [Interval(centre - r, centre + r) for centre, r in plant])
+
+
+def hold_values(balls: Sequence[Ball], values: Sequence[Value], tick: Tick) -> bool:
+    """True only if each ball is proved to hold its value, over all tolerances."""
+    terms, targets = [], []
+    for (centre, radius), value in zip(balls, values, strict=True):
+        if isinstance(value, Term):
+            terms.append(value)
+            targets.append(Interval(centre - radius, centre + radius))
+        elif value != centre and abs(value - centre) > radius:
+            return False
+    return _inside(_Listed(terms, tick), targets)
 
 
 def _inside(source: Hold | _Listed, targets: list[Interval]) -> bool:
