@@ -15,6 +15,7 @@ from exactbisim.model.system import System
 from exactbisim.readers.load import load
 
 if TYPE_CHECKING:
+    from exactbisim.api.export import export
     from exactbisim.api.verify import Verification, verify
     from exactbisim.figures.plotting import plot
     from exactbisim.oracle.cases import OracleCase, load_oracle_cases, oracle_cases
@@ -31,6 +32,7 @@ __all__ = [
     "Verification",
     "certify",
     "check",
+    "export",
     "load",
     "load_bisimulation",
     "load_oracle_cases",
@@ -43,6 +45,7 @@ __all__ = [
 _HOMES = {
     "OracleCase": "oracle.cases",
     "Verification": "api.verify",
+    "export": "api.export",
     "load_oracle_cases": "oracle.cases",
     "oracle_cases": "oracle.cases",
     "plot": "figures.plotting",

@@ -1,15 +1,19 @@
 """`certify`: the user's options, checked, and the attempts that answer them."""
 
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+
+from exactbisim.api.accuracy import MAX_CLASSES, narrow_classes
 from exactbisim.api.attempt import Attempt
 from exactbisim.api.result import Result
-from exactbisim.budget import budget_of
+from exactbisim.api.sampling import LOOK_SECONDS, longer_separated_dt
+from exactbisim.budget import Budget, budget_of
 from exactbisim.errors import InputError
 from exactbisim.model.entries import exact_number, gaussian_matrix
 from exactbisim.model.exact import to_flint, to_fmpq
 from exactbisim.model.system import System
 from exactbisim.search.decide import Request
-
-MAX_CLASSES = 10**1000
 
 
 def request_of(method: object, classes: object, gamma: object, transform: object) -> Request:
@@ -29,24 +33,47 @@ def request_of(method: object, classes: object, gamma: object, transform: object
     )
 
 
+def diameter_of(diameter: object) -> Fraction | None:
+    if diameter is None:
+        return None
+    if (wanted := exact_number(diameter, "diameter")) <= 0:
+        raise InputError("diameter: expected a number above 0")
+    return wanted
+
+
+def decide(system: System, request: Request, diameter: Fraction | None, unbounded: bool, budget: Budget) -> Result:
+    """`certify`, once its options are read."""
+    if diameter is None:
+        result = Attempt(system, request, budget, unbounded).result()
+    else:
+        result = narrow_classes(system, request, diameter, unbounded, budget)
+    return replace(result, _system=system, _longer_dt=partial(longer_separated_dt, system, LOOK_SECONDS))
+
+
 def certify(
     system: System,
     *,
     method: str = "sharp",
     classes: int | None = None,
+    diameter: object = None,
+    unbounded: bool = False,
     gamma: object = None,
     transform: object = None,
-    unbounded: bool = False,
     timeout: float | None = 60,
 ) -> Result:
     """Decide whether the attractor of x⁺ = Ax + Bu falls apart, and certify the answer.
 
-    `classes` asks for at least so many; with method="paper" it selects Algorithm 2 of Fan and Tarraf. `gamma` (their
-    ρ + ε) and `transform` (their T) are checked if given, and chosen if not. `timeout` is in seconds, or None.
+    `classes` asks for at least so many, and `diameter` for enough that each is at most so wide in the 1-norm. With
+    method="paper", either selects Algorithm 2 of Fan and Tarraf; `gamma` (their ρ + ε) and `transform` (their T) are
+    checked if given, and chosen if not. `unbounded` lets an unstable or marginal plant have unbounded classes.
+    `timeout` is in seconds, or None.
 
     >>> certify(System(A="1/3", U=[0, 1])).summary["classes"]
     2
     """
     if not isinstance(system, System):
         raise InputError(f"system: expected a System (from System(...) or load(path)), not {type(system).__name__}")
-    return Attempt(system, request_of(method, classes, gamma, transform), budget_of(timeout), unbounded).result()
+    if unbounded not in (True, False):
+        raise InputError(f"unbounded: expected True or False, not {unbounded!r}")
+    request = request_of(method, classes, gamma, transform)
+    return decide(system, request, diameter_of(diameter), unbounded, budget_of(timeout))

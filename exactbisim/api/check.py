@@ -2,16 +2,23 @@
 
 import os
 from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any, Protocol
 
+from exactbisim.api.trust import subject_of, unchecked_step
 from exactbisim.certificate.parse import parse
 from exactbisim.certificate.record import Record, accept, read
-from exactbisim.certificate.types import Certificate as Certificate_
+from exactbisim.certificate.types import Certificate
+from exactbisim.certificate.write import about_the_box
 from exactbisim.errors import InputError, InvalidCertificate
-from exactbisim.machine import build
 from exactbisim.machine.base import Machine
-from exactbisim.model.enclosure.of_system import contains
+from exactbisim.machine.build import machine_of
+from exactbisim.model.enclosure.of_system import contains, contains_continuous
 from exactbisim.model.system import System
+from exactbisim.readers.text import read_bytes
+
+MAX_POINTER_BYTES = 2**20
 
 
 class Answer(Protocol):
@@ -25,7 +32,6 @@ class Answer(Protocol):
 
 
 Given = Answer | Mapping[str, Any] | str | os.PathLike[str]  # what may stand wherever a certificate goes
-Certificate = Given
 
 
 def record_of(given: Given) -> Any:
@@ -36,34 +42,63 @@ def record_of(given: Given) -> Any:
         return given.certificate
     if given is None:
         raise InputError("certificate: it is None; only 'separated', 'connected' and 'holds' come with one")
-    return read(given) if isinstance(given, str | os.PathLike) else given
-
-
-def checked(given: Given, system: System | None = None) -> tuple[Certificate_, str]:
-    """The certificate, once accepted, and the statement that it proves."""
-    record = record_of(given)
-    statement = accept(record)
-    certificate = parse(record)
-    relation = "The box holds" if certificate.box and certificate.box.radius else "The numbers are those of"
-    if certificate.source is not None:
-        _holds(certificate, certificate.system, "source", "system.source", "the numbers are not shown to enclose it")
-        statement += f" {relation} the expressions in system.source: that was checked too."
-    if system is not None:
-        if not isinstance(system, System):
-            raise InputError(f"system: expected a System, not {type(system).__name__}")
-        cause = "the certificate is about another system (A, B, U and the order of U all count)"
-        _holds(certificate, system, "system", "system", cause)
-        statement += f" {relation} the system given."
-    return certificate, statement
-
-
-def _holds(certificate: Certificate_, system: System, rule: str, place: str, cause: str) -> None:
+    if not isinstance(given, str | os.PathLike):
+        return given
     try:
-        held = contains(certificate.box or certificate.plant, system)
+        return read(given)
+    except InvalidCertificate as error:
+        if error.rule == "format" and os.path.isfile(given) and os.path.getsize(given) < MAX_POINTER_BYTES:
+            read_bytes(os.path.abspath(given), MAX_POINTER_BYTES)  # which names what a clone left in the file's place
+        raise
+
+
+def checked(given: Given, system: System | None = None) -> tuple[Certificate, str]:
+    """The certificate, once accepted, and the statement that it proves."""
+    if not isinstance(system, System | None):
+        raise InputError(f"system: expected a System, not {type(system).__name__}")
+    record = record_of(given)
+    statements = [accept(record)]
+    certificate = parse(record)
+    if certificate.source is not None:
+        if not _is_about(certificate, certificate.system, "source", "system.source"):
+            raise InvalidCertificate("source", "system.source", "the numbers are not shown to enclose it")
+        statements.append(f"{_relation(certificate)} the expressions in system.source: that was checked too.")
+    meant = certificate if system is None else _for_system(record, certificate, system)
+    if system is not None:
+        statements += ["The same holds for every system in its box."] if meant is not certificate else []
+        statements.append(f"{_relation(meant)} the system given.")
+    if compared := system or (certificate.source is not None and certificate.system):
+        statements.append(unchecked_step(subject_of(meant), compared))
+    return certificate, " ".join(filter(None, statements))
+
+
+def _for_system(record: Record, certificate: Certificate, system: System) -> Certificate:
+    """The certificate if it is about this system; or else the one for its whole box, if that is valid and is."""
+    if _is_about(certificate, system, "system", "system"):
+        return certificate
+    wider = replace(certificate, continuous=None, algebraic=None)
+    if certificate.box and wider != certificate and _is_about(wider, system, "system", "system"):
+        with suppress(InvalidCertificate):
+            accept(about_the_box(record))
+            return wider
+    cause = "the certificate is about another system (A, B, U, the order of U and the sampling time all count)"
+    raise InvalidCertificate("system", "system", cause)
+
+
+def _is_about(certificate: Certificate, system: System, rule: str, place: str) -> bool:
+    try:
+        if certificate.algebraic:
+            return False
+        if certificate.continuous:
+            return contains_continuous(certificate.continuous, system)
+        return contains(certificate.plant, system)
     except InputError as error:
         raise InvalidCertificate(rule, place, str(error)) from None
-    if not held:
-        raise InvalidCertificate(rule, place, cause)
+
+
+def _relation(certificate: Certificate) -> str:
+    is_box = certificate.plant.radius or (certificate.continuous and certificate.continuous.dt_radius)
+    return "The box holds" if is_box and not certificate.algebraic else "The numbers are those of"
 
 
 def check(certificate: Given, system: System | None = None) -> str:
@@ -76,19 +111,7 @@ def check(certificate: Given, system: System | None = None) -> str:
 
 def load_bisimulation(certificate: Given) -> Machine:
     """Check a certificate (a result, a dict or a path), and return its classes and their machine."""
-    machine = build.machine_of(checked(certificate)[0])
+    machine = machine_of(checked(certificate)[0])
     if machine is None:
         raise InputError("certificate: it proves that the attractor is connected, and has no classes")
     return machine
-
-
-def opened(given: Given, system: System | None = None) -> tuple[Record, str]:
-    return (record := record_of(given)), checked(record, system)[1]
-
-
-def system_of(record: Record) -> System:
-    return parse(record).system
-
-
-def machine_of(record: Record) -> Machine | None:
-    return build.machine_of(parse(record))

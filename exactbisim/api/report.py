@@ -1,108 +1,114 @@
-"""A summary as text for people."""
+"""A summary as text for people: the verdict, what it means for their plant, the facts, and what to do next."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from typing import Any
 
-from exactbisim.model.numbers import approximate, from_text, readable, round_down, round_up, text
+from exactbisim.api.advice import Advice
+from exactbisim.api.paper_report import paper_lines
+from exactbisim.api.wording import decimal, listed, number, printable, statement_text, unbroken, wrapped
+from exactbisim.model.enclosure.of_system import has_tolerances
+from exactbisim.model.entries import Entry, counted
+from exactbisim.model.numbers import approximate, from_text, text
+from exactbisim.model.system import System
 
-MAX_ROWS = 40
-MAX_ITEMS = 24
-
-
-def _value(value: str | Mapping[str, str]) -> str:
-    if isinstance(value, str):
-        return readable(from_text(value))
-    lower, upper = round_down(from_text(value["lower"]), 6), round_up(from_text(value["upper"]), 6)
-    return f"[{approximate(lower)}, {approximate(upper)}]"
-
-
-def _ends(value: str | Mapping[str, str]) -> tuple[Any, Any]:
-    return (from_text(value),) * 2 if isinstance(value, str) else (from_text(value["lower"]), from_text(value["upper"]))
+Summary = Mapping[str, Any]
+MAX_INPUTS = 8
+MAX_PAIRS = 6
 
 
-def _listed(items: list[str], separator: str = " ") -> str:
-    return separator.join(items[:MAX_ITEMS] + [f"… ({len(items)} in all)"] * (len(items) > MAX_ITEMS))
-
-
-def _matrix(details: Mapping[str, Any]) -> str:
-    if len(details["T"]) > 4:
-        return "see --json"
-    imaginary = details.get("T_imaginary") or [["0"] * len(row) for row in details["T"]]
-    return "[" + "; ".join(" ".join(map(_complex, *rows)) for rows in zip(details["T"], imaginary)) + "]"
-
-
-def _complex(real: str, imaginary: str) -> str:
-    if imaginary == "0":
-        return _value(real)
-    size, sign = _value(imaginary.lstrip("-")), "-" if imaginary[0] == "-" else "+"
-    part = "i" if size == "1" else f"{size}i" if size.isdigit() else f"({size})i"
-    return f"{sign.strip('+')}{part}" if real == "0" else f"{_value(real)}{sign}{part}"
-
-
-def _table(rows: list[Mapping[str, Any]], passed: bool) -> Iterator[str]:
-    lines = [("k", "d_k", "κ·l_k", "")]
-    for row in rows if len(rows) <= MAX_ROWS else rows[: MAX_ROWS // 2] + rows[-MAX_ROWS // 2 :]:
-        d, bar = _ends(row["d_k"]), _ends(row["kappa_l_k"])
-        outcome = "fails: d_k = 0" if d[1] == 0 else "fails" if d[1] < bar[0] else ""
-        lines.append(
-            (
-                str(row["k"]),
-                _value(row["d_k"]),
-                _value(row["kappa_l_k"]),
-                "passes" if passed and row is rows[-1] else outcome,
-            )
-        )
-    widths = [max(len(line[i]) for line in lines) for i in range(3)]
-    for index, line in enumerate(lines):
-        if len(rows) > MAX_ROWS and index == MAX_ROWS // 2 + 1:
-            yield f"    … {len(rows) - MAX_ROWS} more rows, which --json has"
-        yield f"    {line[0]:>{widths[0]}}  {line[1]:<{widths[1]}}  {line[2]:<{widths[2]}}  {line[3]}".rstrip()
-
-
-def _classes(summary: Mapping[str, Any]) -> Iterator[str]:
-    blocks = summary["blocks"]
-    names = ["{" + _listed([" ".join(f"u{u}" for u in word) for word in block], ", ") + "}" for block in blocks]
-    if len(blocks[0][0]) == 1:
-        finest = "proved" if summary["finest"] else "not proved"
-        yield f"  blocks    {_listed(names)}, {finest} to be the finest possible"
-    else:
-        yield f"  blocks    {len(blocks)}, of words of {len(blocks[0][0])} inputs"
-    refined = f", refined {summary['refinements']} time(s)" if summary["refinements"] else ""
-    yield f"  cells     depth {summary['depth']}, radius {_value(summary['radius'])}{refined}"
-    yield f"  diameter  at most {approximate(from_text(summary['diameter']))} for each class, in the 1-norm"
-
-
-def _paper(summary: Mapping[str, Any]) -> Iterator[str]:
-    paper, details = summary["paper"], summary["paper_details"]
-    yield f"Algorithm {details['algorithm']} stops at k = {paper['k']}: d_k = {_value(paper['d_k'])}, " + (
-        f"l_k = {_value(paper['l_k'])}, κ = {_value(paper['kappa'])}"
-    )
-    yield f"  h = {_value(details['h'])}, γ = {_value(details['gamma'])}, T = {_matrix(details)}"
-    words = (_listed([f"u{u}" for u in word]) for word in details["closest_words"])
-    attained = "d_k" if isinstance(paper["d_k"], str) else "the upper bound on d_k"
-    yield "  the words ({}) and ({}), newest input first, attain {}".format(*words, attained)
-
-
-def headline(summary: Mapping[str, Any]) -> str:
+def headline(summary: Summary) -> str:
     count = summary["classes"]
     if not count:
         return str(summary["verdict"])
-    return f"{summary['verdict']}: {text(count) if count < 10**30 else readable(Fraction(count))} classes"
+    return f"{summary['verdict']}: {text(count) if count < 10**30 else number(count)} classes"
 
 
-def report_text(summary: Mapping[str, Any]) -> str:
-    name = "".join(c if c.isprintable() else " " for c in summary.get("name") or "")
-    lines = [headline(summary) + (f" ({name})" if name else ""), summary["message"]]
+def report_text(summary: Summary, system: System | None, advice: Iterable[Advice] = ()) -> str:
+    name = printable(summary.get("name") or "")
+    opening = [wrapped(headline(summary) + (f" ({name})" if name else "")), wrapped(_meaning(summary, system))]
+    facts = [wrapped(words, f"  {label:<10}") for label, words in _facts(summary, system)]
+    steps = [line for step in advice for line in _advice_lines(step)]
+    parts = (opening, facts, list(paper_lines(summary)), ["Next:", *steps] if steps else [])
+    return "\n\n".join("\n".join(lines) for lines in parts if lines)
+
+
+def _advice_lines(advice: Advice) -> Iterator[str]:
+    yield wrapped(advice.words + (":" if advice.command else "."), "  ")
+    yield from (f"    {line}" for line in advice.command.splitlines())
+
+
+def _entry(entry: Entry) -> str:
+    if isinstance(entry, Fraction):
+        return decimal(entry)
+    return printable(entry if len(entry) <= 24 else f"{entry[:23]}…")
+
+
+def _meaning(summary: Summary, system: System | None) -> str:
+    """One sentence that needs none of the project's terms."""
+    plant = "each plant within these tolerances" if system and has_tolerances(system) else "this plant"
+    if system and system.time == "continuous" and system.dt:
+        plant += f", sampled with {unbroken('dt = ' + _entry(system.dt))}"
+        plant += " or faster," if summary.get("every_shorter_dt") else ","
+    match summary["verdict"]:
+        case "separated":
+            settled = "its stable modes have" if summary["diameter"] is None else "it has"
+            return (
+                f"Once {settled} settled, the state of {plant} tells {_told(summary)}, and a machine with "
+                f"{number(summary['classes'])} states tracks that exactly."
+            )
+        case "connected":
+            return (
+                f"{plant[0].upper()}{plant[1:]} settles on one connected set of states, so a finite machine whose open "
+                "classes cover that set stays in one state and says nothing."
+            )
+        case "unstable":
+            return f"A mode of {plant} grows without bound, so its state does not settle."
+        case "marginal":
+            return f"A mode of {plant} never dies out, as with an integrator, so its state does not settle."
+    return f"It is not known whether the state of {plant} tells its last inputs: neither answer was proved."
+
+
+def _told(summary: Summary) -> str:
+    blocks = summary["blocks"]
+    memory = len(blocks[0][0]) + summary["refinements"]
+    if all(len(block) == 1 for block in blocks):
+        return "which input came last" if memory == 1 else f"the last {memory} inputs"
+    if memory == 1:
+        return f"in which of {len(blocks)} groups the last input was"
+    return f"something of the last {memory} inputs"
+
+
+def _facts(summary: Summary, system: System | None) -> Iterator[tuple[str, str]]:
+    if system and (summary["classes"] or summary.get("remaining_count")):
+        values = [listed(list(map(_entry, u)), ", ", 6) for u in system.U]
+        named = [f"u{i} = {f'({words})' if len(system.U[0]) > 1 else words}" for i, words in enumerate(values)]
+        yield "inputs", listed(list(map(unbroken, named)), ", ", MAX_INPUTS)
     if summary["classes"]:
-        lines += _classes(summary)
-    if "paper" in summary:
-        lines += _paper(summary)
-    if "paper_rows" in summary:
-        lines += _table(summary["paper_rows"], "paper" in summary)
-    if summary.get("remaining_count"):
-        lines.append(f"{summary['remaining_count']} pair(s) of inputs remain:")
-        for pair in summary["remaining_pairs"][:MAX_ITEMS]:
-            distance = approximate(from_text(pair["within"]))
-            lines.append("  the pieces of u{} and u{} come within {} (1-norm)".format(*pair["inputs"], distance))
-    return "\n".join([*lines, *summary["notes"]])
+        yield from _classes(summary)
+    yield "cause" if summary["verdict"] == "undecided" else "proved", statement_text(summary["message"])
+    if count := summary.get("remaining_count"):
+        pairs = [
+            unbroken("u{} and u{} within {}".format(*pair["inputs"], approximate(from_text(pair["within"]))))
+            for pair in summary["remaining_pairs"][:MAX_PAIRS]
+        ]
+        shown = ", ".join(pairs) + ", …" * (count > len(pairs))
+        yield "open", f"for {counted(count, 'pair')} of inputs, the pieces come close in the 1-norm: {shown}"
+    yield from (("note", statement_text(printable(words))) for words in summary["notes"])
+
+
+def _classes(summary: Summary) -> Iterator[tuple[str, str]]:
+    blocks = summary["blocks"]
+    if len(blocks[0][0]) == 1:
+        names = [unbroken("{" + listed([f"u{u}" for (u,) in block], ", ") + "}") for block in blocks]
+        yield "blocks", f"{listed(names)}, {'proved' if summary['finest'] else 'not proved'} to be the finest possible"
+    else:
+        yield "blocks", f"{len(blocks)}, of words of {len(blocks[0][0])} inputs"
+    if size := summary.get("reduced_states"):
+        yield "model", f"the classes are read from y = Cx, which has {counted(size, 'coordinate')}"
+    refined = f", refined {counted(summary['refinements'], 'time')}" if summary["refinements"] else ""
+    yield "cells", f"depth {summary['depth']}, radius {number(from_text(summary['radius']))}{refined}"
+    if summary["diameter"] is None:
+        yield "diameter", "infinite, since the classes leave the rest of the state free"
+    else:
+        yield "diameter", f"at most {approximate(from_text(summary['diameter']))} for each class, in the 1-norm"

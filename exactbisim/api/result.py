@@ -1,13 +1,21 @@
 """What `certify` returns."""
 
 import html
+import os
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from exactbisim.api.check import load_bisimulation
+from exactbisim.api.advice import PythonVoice, advice_for
+from exactbisim.api.check import load_bisimulation, record_of
 from exactbisim.api.report import headline, report_text
+from exactbisim.certificate.record import dumps
+from exactbisim.errors import InputError
+from exactbisim.files import write_atomically
 from exactbisim.machine.base import Machine
+from exactbisim.model.system import System
 
 
 @dataclass(frozen=True, repr=False)
@@ -17,14 +25,30 @@ class Result:
     verdict: str
     summary: dict[str, Any]
     certificate: dict[str, Any] | None = field(default=None)
+    # Only the report needs these. The second is called when that is first shown, so `certify` never waits for it.
+    _system: System | None = field(default=None, compare=False, kw_only=True)
+    _longer_dt: Callable[[], Fraction | None] | None = field(default=None, compare=False, kw_only=True)
 
     @cached_property
     def bisimulation(self) -> Machine | None:
         """The classes and their machine, when the verdict is "separated". The certificate is checked again."""
-        return load_bisimulation(self.certificate) if self.certificate and self.verdict == "separated" else None
+        return load_bisimulation(self) if self.certificate and self.verdict == "separated" else None
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the certificate, with the same bytes as the command's -o."""
+        if not isinstance(path, str | os.PathLike):
+            raise InputError(f"path: expected the name of a file, not {type(path).__name__}")
+        write_atomically(path, dumps(record_of(self)))
+
+    @cached_property
+    def _report(self) -> str:
+        if self._system and self._longer_dt:
+            advice = advice_for(self.summary, self._system, PythonVoice(), self._longer_dt)
+            return report_text(self.summary, self._system, advice)
+        return report_text(self.summary, None)
 
     def __str__(self) -> str:
-        return report_text(self.summary)
+        return self._report
 
     def __repr__(self) -> str:
         return f"<Result {headline(self.summary)}>"

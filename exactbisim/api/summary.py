@@ -1,12 +1,15 @@
 """The summary of each verdict: the object that --json prints. Its words claim no more than was proved."""
 
+from fractions import Fraction
 from typing import Any
 
+from exactbisim.api.trust import subject_of, unchecked_step
+from exactbisim.certificate.links import VolumeLink
 from exactbisim.certificate.parse import parse
 from exactbisim.certificate.record import Record
-from exactbisim.certificate.types import Bisimulation, L1Norm
+from exactbisim.certificate.types import Bisimulation, Connected, L1Norm
 from exactbisim.certificate.write import bounds_record
-from exactbisim.machine.cells import CellMachine
+from exactbisim.machine.diameter import diameters
 from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.model.numbers import matrix_text, text
 from exactbisim.model.system import System
@@ -25,12 +28,21 @@ def whole(verdict: str, system: System, request: Request, details: Summary) -> S
     """The keys that every verdict has, round the `details` that one of the functions below gives."""
     summary = {"verdict": verdict, "classes": None, "name": system.name}
     summary |= {"method": "paper" if request.paper else "sharp"} | details
+    if subject := summary.pop("subject", None):
+        summary["message"] = f"{summary['message']} {unchecked_step(subject, system)}".rstrip()
     return summary | {"notes": [*details.get("notes", ()), *system.notes]}
 
 
 def connected(record: Record, request: Request) -> Summary:
-    refused = request.paper and request.classes
-    return {"notes": ["Algorithm 2 does not apply: the pieces are not disjoint."] if refused else []}
+    certificate = parse(record)
+    assert isinstance(certificate.claim, Connected)
+    summary: Summary = {"subject": subject_of(certificate)}
+    if certificate.continuous:
+        summary["every_shorter_dt"] = all(isinstance(link, VolumeLink) for link in certificate.claim.connection.links)
+    if request.paper and request.classes:
+        cause = "the pieces are not disjoint" if len(certificate.plant.U) > 1 else "one input gives only one piece"
+        summary["notes"] = [f"Algorithm 2 does not apply: {cause}."]
+    return summary
 
 
 def rows_summary(rows: list[Row]) -> list[Summary]:
@@ -38,30 +50,32 @@ def rows_summary(rows: list[Row]) -> list[Summary]:
 
 
 def not_stable(verdict: str, plant: Enclosure, whole_box: bool, try_unbounded: bool = False) -> Summary:
+    """`try_unbounded` says that looking for unbounded classes could help."""
     whole = " for every system in the box" if whole_box else ""
     if verdict == "marginal":
         message = (
             f"ρ(A) = 1 exactly{whole}. Theorem 1 of Fan and Tarraf needs ρ(A) < 1, and Theorem 4 needs ρ(A) > 1 to "
-            "rule anything out, so neither applies. A bisimulation may still exist; `verify` tests classes of your own."
+            "rule anything out, so neither applies. A bisimulation may still exist"
         )
-        return {"message": message}
+    else:
+        message = f"ρ(A) > 1{whole}. {_ruled_out(plant)}: other bisimulations may exist"
+    if try_unbounded:
+        return {"message": f"{message}, and --unbounded looks for one.", "unbounded_may_help": True}
+    return {"message": f"{message}."}
+
+
+def _ruled_out(plant: Enclosure) -> str:
     if len(plant.A) == 1:
         source, rest = "Corollary 2", "0 lies in the interior of its class"
     else:
         source, rest = "Theorem 4", "0 lies in the interior of its class and that class is bounded"
-    ruled_out = f"rules out a regular finite uniform bisimulation on an invariant set in which {rest}"
+    says = f"{source} of Fan and Tarraf rules out a regular finite uniform bisimulation on an invariant set in which"
     inputs = list(zip(plant.U, plant.radius.U if plant.radius else [(0,) * len(u) for u in plant.U]))
     if any(not any(u) and not any(radii) for u, radii in inputs):
-        claim = f"Since 0 ∈ U, {source} of Fan and Tarraf {ruled_out}. It rules out nothing else"
-    elif any(all(abs(x) <= r for x, r in zip(u, radii)) for u, radii in inputs):
-        claim = f"For 0 ∈ U, {source} of Fan and Tarraf {ruled_out}. But 0 is not shown to be an input here"
-    else:
-        claim = (
-            f"For 0 ∈ U, {source} of Fan and Tarraf {ruled_out}. But 0 is not an input here, so that hypothesis fails"
-        )
-    return {
-        "message": f"ρ(A) > 1{whole}. {claim}: other bisimulations may exist, and `verify` tests classes of your own."
-    }
+        return f"Since 0 ∈ U, {says} {rest}. It rules out nothing else"
+    if any(all(abs(x) <= r for x, r in zip(u, radii)) for u, radii in inputs):
+        return f"For 0 ∈ U, {says} {rest}. But 0 is not shown to be an input here"
+    return f"For 0 ∈ U, {says} {rest}. But 0 is not an input here, so that hypothesis fails"
 
 
 def _paper(found: Separated, search: Search, claim: Bisimulation) -> Summary:
@@ -98,19 +112,25 @@ def _shortfall(found: Separated, count: int, wanted: int | None, q: int) -> list
     return notes
 
 
+def sizes(claim: Bisimulation, diameter: Fraction | float) -> Summary:
+    """How many the classes are, and how large."""
+    summary: Summary = {"classes": claim.class_count, "depth": claim.depth, "radius": text(claim.radius)}
+    bound = text(diameter) if isinstance(diameter, Fraction) else None
+    return summary | {"refinements": claim.refinements, "diameter": bound}
+
+
 def separated(record: Record, found: Separated, search: Search) -> Summary:
     """With a reduced model, `found` and `search` are those of the small system."""
     certificate, wanted = parse(record), search.request.classes
     claim = certificate.claim
     assert isinstance(claim, Bisimulation)
-    count = claim.class_count
-    summary: Summary = {"classes": count}
+    summary = sizes(claim, diameters(certificate, claim)(claim.refinements)) | {"subject": subject_of(certificate)}
     summary |= {"classes_requested": wanted} if wanted else {}
-    summary |= {"depth": claim.depth, "radius": text(claim.radius), "contraction": text(claim.norm.gamma)}
-    summary |= {"refinements": claim.refinements, "blocks": [list(map(list, block)) for block in claim.blocks]}
-    summary |= {"finest": claim.finest is not None, "diameter": text(CellMachine(certificate, claim).diameter)}
+    summary |= {"contraction": text(claim.norm.gamma), "finest": claim.finest is not None}
+    summary |= {"blocks": [list(map(list, block)) for block in claim.blocks]}
+    summary |= {"reduced_states": len(claim.reduction.C)} if claim.reduction else {}
     summary |= _paper(found, search, claim)
-    notes = _shortfall(found, count, wanted, search.dynamics.q)
+    notes = _shortfall(found, claim.class_count, wanted, search.dynamics.q)
     if found.paper and not found.paper.is_first:
         notes.append("This k passes, but is not proved to be the first that does: some d_k before it is only bounded.")
     if found.paper and search.dynamics.is_box:
@@ -133,5 +153,4 @@ def undecided(message: str, search: Search | None, blocked: list[Pair]) -> Summa
             notes.append("The distances are those at the box's midpoint.")
     if search and search.rows:
         summary["paper_rows"] = rows_summary(search.rows)
-        notes.append("The sharp method needs no minimum, and may well settle this system.")
     return summary | {"notes": notes}

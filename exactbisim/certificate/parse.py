@@ -1,13 +1,14 @@
 """A record that the checker has accepted, into a `Certificate`. Nothing is validated here: the checker has done it."""
 
+from collections.abc import Mapping
 from copy import deepcopy
 from fractions import Fraction
 from typing import Any
 
 from exactbisim.certificate import links, types
 from exactbisim.certificate.record import Record
-from exactbisim.model.enclosure.box import Enclosure, Radii
-from exactbisim.model.numbers import Matrix, Vector, from_text, matrix_from_text
+from exactbisim.model.enclosure.box import Algebraic, Continuous, Enclosure, Radii
+from exactbisim.model.numbers import Matrix, Vector, from_text
 from exactbisim.model.polyhedra import Inequality, Union
 from exactbisim.search.polyhedra.witness import Irregularity, Multipliers, Proof, Steps
 
@@ -30,6 +31,12 @@ def _vector(written: list[str]) -> Vector:
     return tuple(map(from_text, written))
 
 
+def _matrix(rows: list[list[str]]) -> Matrix:
+    """Each distinct entry is read once, since a large matrix is mostly sparse or symmetric."""
+    values = {written: from_text(written) for written in set().union(*rows)}
+    return tuple(tuple(map(values.__getitem__, row)) for row in rows)
+
+
 def _integers(written: list[str]) -> tuple[int, ...]:
     return tuple(from_text(x).numerator for x in written)
 
@@ -39,41 +46,41 @@ def _tuples(rows: list[list[int]]) -> tuple[Any, ...]:
 
 
 def _enclosure(system: Record) -> Enclosure:
-    A, B, U = (matrix_from_text(system[key]) for key in "ABU")
-    radius = Radii(*(matrix_from_text(system["radius"][key]) for key in "ABU")) if "radius" in system else None
+    A, B, U = (_matrix(system[key]) for key in "ABU")
+    radius = Radii(*(_matrix(system["radius"][key]) for key in "ABU")) if "radius" in system else None
     return Enclosure(A, B, U, radius)
 
 
-def _continuous(system: Record) -> types.Continuous:
+def _continuous(system: Record) -> Continuous:
     plant = system["continuous"]
-    A, B, U = map(matrix_from_text, (plant["A"], plant["B"], system["U"]))
+    A, B, U = map(_matrix, (plant["A"], plant["B"], system["U"]))
     radii = dict(plant.get("radius", {}))
     radii |= {"U": system["radius"]["U"]} if "radius" in system else {}
 
     def radius(key: str, like: Matrix) -> Matrix:
-        return matrix_from_text(radii[key]) if key in radii else ((Fraction(0),) * len(like[0]),) * len(like)
+        return _matrix(radii[key]) if key in radii else ((Fraction(0),) * len(like[0]),) * len(like)
 
     spread = Radii(radius("A", A), radius("B", B), radius("U", U))
     is_exact = not any(any(row) for matrix in (spread.A, spread.B, spread.U) for row in matrix)
     matrices = Enclosure(A, B, U, None if is_exact else spread)
-    return types.Continuous(matrices, from_text(plant["dt"]), from_text(radii.get("dt", "0")))
+    return Continuous(matrices, from_text(plant["dt"]), from_text(radii.get("dt", "0")))
 
 
-def _algebraic(field: Record) -> types.Algebraic:
+def _algebraic(field: Record) -> Algebraic:
     lower, upper = sorted(_vector(field["interval"]))
-    A, B, U = (tuple(map(matrix_from_text, field[key])) for key in "ABU")
-    return types.Algebraic(_integers(field["polynomial"]), (lower, upper), A, B, U)
+    A, B, U = (tuple(map(_matrix, field[key])) for key in "ABU")
+    return Algebraic(_integers(field["polynomial"]), (lower, upper), A, B, U)
 
 
 def _norm(holder: Record) -> types.Norm:
     norm, gamma = holder["norm"], from_text(holder["contraction"])
     if norm["kind"] == "quadratic":
-        return types.QuadraticNorm(matrix_from_text(norm["P"]), gamma)
-    imaginary = matrix_from_text(norm["T_imaginary"]) if "T_imaginary" in norm else None
-    return types.L1Norm(matrix_from_text(norm["T"]), imaginary, gamma)
+        return types.QuadraticNorm(_matrix(norm["P"]), gamma)
+    imaginary = _matrix(norm["T_imaginary"]) if "T_imaginary" in norm else None
+    return types.L1Norm(_matrix(norm["T"]), imaginary, gamma)
 
 
-def bounds(written: str | Record) -> types.Bounds:
+def bounds(written: str | Mapping[str, str]) -> types.Bounds:
     """A rational, or a lower and an upper bound, as certificates and summaries spell them."""
     lower, upper = (written, written) if isinstance(written, str) else (written["lower"], written["upper"])
     return from_text(lower), from_text(upper)
@@ -102,16 +109,16 @@ def _bisimulation(claim: Record, proof: Record) -> types.Claim:
 def _reduction(claim: Record, proof: Record) -> types.Reduction:
     ellipsoid = None
     if given := claim.get("ellipsoid"):
-        decay = types.Decay(matrix_from_text(given["P"]), from_text(proof["rate"]))
+        decay = types.Decay(_matrix(given["P"]), from_text(proof["rate"]))
         damping = from_text(proof["damping"]) if "damping" in proof else None
         ellipsoid = types.Ellipsoid(decay, from_text(given["radius"]), from_text(proof["floor"]), damping)
-    C, W = matrix_from_text(claim["C"]), matrix_from_text(proof["W"])
+    C, W = _matrix(claim["C"]), _matrix(proof["W"])
     return types.Reduction(C, W, _enclosure(claim["system"]), from_text(claim["disturbance"]), ellipsoid)
 
 
 def _connected(claim: Record, proof: Record) -> types.Claim:
     if decay := proof.get("decay"):
-        return types.Connected(types.Decay(matrix_from_text(decay["P"]), from_text(decay["rate"])), _connection(proof))
+        return types.Connected(types.Decay(_matrix(decay["P"]), from_text(decay["rate"])), _connection(proof))
     return types.Connected(_norm(proof), _connection(proof))
 
 
@@ -119,7 +126,7 @@ def _connection(proof: Record) -> links.Connection:
     return links.Connection(
         links=tuple(map(_link, proof["links"])),
         covers=tuple(map(_cover, proof["covers"])),
-        volumes=tuple(links.Volume(matrix_from_text(v["basis"]) if v else None) for v in proof.get("volumes", ())),
+        volumes=tuple(links.Volume(_matrix(v["basis"]) if v else None) for v in proof.get("volumes", ())),
         filters=tuple(map(_filter, proof.get("filters", ()))),
     )
 
@@ -144,13 +151,11 @@ def _link(link: Record) -> links.Link:
 
 def _cover(cover: Record) -> links.Cover:
     parts = (links.CoverPart(tuple(part["step"]), tuple(map(_integers, part["boxes"]))) for part in cover["parts"])
-    return links.Cover(matrix_from_text(cover["basis"]), _integers(cover["extent"]), cover["shift"], tuple(parts))
+    return links.Cover(_matrix(cover["basis"]), _integers(cover["extent"]), cover["shift"], tuple(parts))
 
 
 def _filter(given: Record) -> links.Filter:
-    frame, basis, grid, taps, inverse = (
-        matrix_from_text(given[key]) for key in ("frame", "basis", "grid", "taps", "inverse")
-    )
+    frame, basis, grid, taps, inverse = (_matrix(given[key]) for key in ("frame", "basis", "grid", "taps", "inverse"))
     return links.Filter(frame, basis, grid, _tuples(given["steps"]), taps, inverse, _vector(given["slack"]))
 
 
@@ -165,7 +170,7 @@ def _polyhedra(claim: Record, proof: Record) -> types.Claim:
         names=tuple(given["name"] for given in claim["classes"]),
         classes=tuple(_union(given["polyhedra"]) for given in claim["classes"]),
         proof=Proof(
-            points=[list(matrix_from_text(points)) for points in proof["points"]],
+            points=[list(_matrix(points)) for points in proof["points"]],
             disjoint=list(map(_multipliers, proof["disjoint"])),
             transitions=list(map(list, claim["transitions"])),
             images=[[list(map(_steps, members)) for members in row] for row in proof["images"]],

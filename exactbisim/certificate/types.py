@@ -11,7 +11,7 @@ from typing import Any, ClassVar
 
 from exactbisim.certificate.links import Connection, Step
 from exactbisim.errors import InputError, InvalidCertificate
-from exactbisim.model.enclosure.box import Enclosure
+from exactbisim.model.enclosure.box import Algebraic, Continuous, Enclosure
 from exactbisim.model.numbers import Matrix
 from exactbisim.model.polyhedra import Union
 from exactbisim.model.system import System
@@ -155,26 +155,6 @@ class Polyhedra:
 
 
 Claim = Bisimulation | Connected | Polyhedra
-
-
-@dataclass(frozen=True)
-class Continuous:
-    """ẋ = Ax + Bu, with the input held for the time dt ± dt_radius."""
-
-    matrices: Enclosure
-    dt: Fraction
-    dt_radius: Fraction
-
-
-@dataclass(frozen=True)
-class Algebraic:
-    """Each of A, B and U as coefficients of θ⁰, θ¹, …, where θ is a root of `polynomial` in `interval`."""
-
-    polynomial: tuple[int, ...]
-    interval: Bounds
-    A: tuple[Matrix, ...]
-    B: tuple[Matrix, ...]
-    U: tuple[Matrix, ...]
 
 
 @dataclass(frozen=True)

@@ -1,16 +1,17 @@
 """The search's witnesses into a record: a function for each kind of claim, and `envelope` to go round them."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import Any
 
 from flint import fmpq_mat
 
 from exactbisim.certificate.record import Record
-from exactbisim.certificate.types import Algebraic, Continuous
-from exactbisim.model.enclosure.box import Enclosure
+from exactbisim.certificate.types import Bisimulation
+from exactbisim.model.enclosure.box import Algebraic, Continuous, Enclosure
 from exactbisim.model.numbers import matrix_text, text
 from exactbisim.model.polyhedra import Inequality, Union
-from exactbisim.model.system import System, definition, is_plain
+from exactbisim.model.system import System, definition, is_plain, resolved
 from exactbisim.search.decide import Connected, Separated
 from exactbisim.search.large.witness import Decay, Reduction, Volume
 from exactbisim.search.linalg.norms import Quadratic
@@ -32,10 +33,27 @@ def envelope(
         embedded["continuous"] = _continuous(plant)
     elif plant:
         embedded["algebraic"] = _algebraic(plant)
-    if not is_plain(system):
+    is_repeated = not box and not system.parameters and resolved(system).rational and isinstance(system.dt, Fraction)
+    if not is_plain(system) and not is_repeated:  # a source that only repeats a large plant would double the file
         embedded["source"] = definition(system)
+    return _whole(embedded, claim, proof)
+
+
+def _whole(embedded: Record, claim: Record, proof: Record) -> Record:
     version = 2 if KEYS_OF_VERSION_2 & {*embedded, *claim, *proof} else 1
     return {"format": "exactbisim-certificate", "version": version, "system": embedded, "claim": claim, "proof": proof}
+
+
+def about_the_box(record: Record) -> Record:
+    """The same claim, made for the whole box and not only for the plant in it. The checker may well reject that."""
+    embedded = {key: value for key, value in record["system"].items() if key not in ("continuous", "algebraic")}
+    return _whole(embedded, record["claim"], record["proof"])
+
+
+def resized(record: Record, cells: Bisimulation) -> Record:
+    """The same proof, for the depth, the radius and the refinements of `cells`. It must be checked again."""
+    sizes = {"depth": cells.depth, "radius": text(cells.radius), "refinements": cells.refinements}
+    return record | {"claim": record["claim"] | sizes}
 
 
 def _inputs(plant: Enclosure) -> Record:

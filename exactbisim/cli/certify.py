@@ -1,6 +1,7 @@
 """`exactbisim certify`."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING
 
 import click
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 @click.option("-o", "--output", metavar="CERT", type=click.Path(), help="Write the certificate here.")
 @click.option("--method", type=click.Choice(["sharp", "paper"]), default="sharp", show_default=True)
 @click.option("--classes", metavar="Z", help="Ask for at least Z classes. With --method paper: Algorithm 2.")
+@click.option("--diameter", metavar="D", help="Ask for enough classes that each is at most D wide in the 1-norm.")
 @click.option("--gamma", metavar="G", help="The paper's ρ(A) + ε.")
 @click.option("--transform", metavar="T", help='The paper\'s T, real or complex: "[1 1; 0 1]".')
 @click.option("--unbounded", is_flag=True, help="For an unstable or marginal plant, look for unbounded classes.")
@@ -29,6 +31,7 @@ def command(
     output: str | None,
     method: str,
     classes: str | None,
+    diameter: str | None,
     gamma: str | None,
     transform: str | None,
     unbounded: bool,
@@ -39,21 +42,30 @@ def command(
     """Decide a system, and write the certificate.
 
     SYSTEM is a .toml, .json, .mat, .npz, .m or .ifs file. Exit codes: 0 separated; 1 connected, unstable or marginal;
-    3 undecided, or fewer classes than were asked for.
+    3 undecided, or the classes are fewer or wider than was asked.
     """
-    from exactbisim.api.attempt import Attempt
-    from exactbisim.api.certify import request_of
+    from exactbisim.api.accuracy import is_narrow
+    from exactbisim.api.advice import advice_for
+    from exactbisim.api.certify import decide, diameter_of, request_of
     from exactbisim.api.report import report_text
+    from exactbisim.api.sampling import LOOK_SECONDS, longer_separated_dt
     from exactbisim.budget import budget_of
+    from exactbisim.cli.voice import ShellVoice
 
     check_output(output, system)
-    request, model = request_of(method, classes, gamma, transform), read(system)
+    request, widest, model = request_of(method, classes, gamma, transform), diameter_of(diameter), read(system)
     with status_line() as show:
-        result = Attempt(model, request, budget_of(timeout, show), unbounded).result()
+        budget = budget_of(timeout, show)
+        result = decide(model, request, widest, unbounded, budget)
     write_certificate(output, result.certificate)
-    summary = result.summary
-    unseen = [words for words in summary["notes"] if words not in model.notes]  # `read` has shown the others
-    report(as_json, summary, report_text(summary | {"notes": unseen}))
-    if result.verdict == "separated":
-        return Exit.YES if summary["classes"] >= (request.classes or 0) else Exit.UNDECIDED
-    return Exit.UNDECIDED if result.verdict == "undecided" else Exit.NO
+    summary, words = result.summary, ""
+    if not as_json:
+        look = partial(longer_separated_dt, model, min(LOOK_SECONDS, budget.remaining()))
+        advice = advice_for(summary, model, ShellVoice(click.get_current_context()), look)
+        unseen = [remark for remark in summary["notes"] if remark not in model.notes]  # `read` has shown the others
+        words = report_text(summary | {"notes": unseen}, model, advice)
+    report(as_json, summary, words)
+    if result.verdict != "separated":
+        return Exit.UNDECIDED if result.verdict == "undecided" else Exit.NO
+    is_enough = summary["classes"] >= (request.classes or 0) and (widest is None or is_narrow(result, widest))
+    return Exit.YES if is_enough else Exit.UNDECIDED

@@ -24,12 +24,17 @@ def command(certificate: str, system: str | None, read: "Callable[[str], System]
     Exit codes: 0 valid, 1 invalid, 2 unreadable or past the checker's limits.
     """
     from exactbisim.api.check import checked
+    from exactbisim.api.wording import sentences, wrapped
 
     try:
         accepted, statement = checked(certificate, None if system is None else read(system))
     except InvalidCertificate as error:
         summary = {"valid": False, "rule": error.rule, "place": error.place, "cause": error.cause}
-        report(as_json, summary, f"REJECTED by {error}")
+        report(as_json, summary, wrapped(f"REJECTED by {error}", indent=2))
         return Exit.BAD_INPUT if error.rule == "limit" else Exit.NO
-    report(as_json, {"valid": True, "kind": accepted.claim.kind, "statement": statement}, f"ACCEPTED. {statement}")
+    report(
+        as_json,
+        {"valid": True, "kind": accepted.claim.kind, "statement": statement},
+        sentences(statement, "ACCEPTED. "),
+    )
     return Exit.YES

@@ -1,13 +1,18 @@
 """`exactbisim locate`."""
 
 import re
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from exactbisim.cli.common import Exit, json_option, report, timeout_option
 from exactbisim.cli.progress import counter
 from exactbisim.errors import InputError, Undecided
+from exactbisim.model.limits import quoted
+
+if TYPE_CHECKING:
+    from exactbisim.machine.base import Machine
+    from exactbisim.model.numbers import Vector
 
 
 # Unknown options are let through because a point may begin with a minus sign.
@@ -17,36 +22,54 @@ from exactbisim.errors import InputError, Undecided
 @timeout_option("a point")
 @json_option
 def command(certificate: str, points: tuple[str, ...], timeout: float, as_json: bool) -> Exit:
-    """Give the class of each point, or say that it is in none.
+    """Give the class of each point, or say why it is in none.
 
     A POINT is one argument, such as 1,0 or "[1/2 -0.3]". Exit codes: 0 every point is in a class, 1 some point is in
     none, 3 some point could not be decided.
     """
     from exactbisim.api.check import load_bisimulation
     from exactbisim.model.entries import exact_vector
-    from exactbisim.model.numbers import text
 
     for point in points:
         if re.match(r"--\w|-h$", point):
             raise click.NoSuchOption(point)
     vectors = [exact_vector(point, f"point {point!r}") for point in points]
     machine = load_bisimulation(certificate)
-    found: list[dict[str, Any]] = []
-    lines = []
+    found, lines = [], []
     with counter(len(points), "point") as advance:
         for given, vector in zip(points, vectors):
-            entry: dict[str, Any] = {"point": list(map(text, vector)), "class": None, "decided": True}
             try:
-                state = entry["class"] = machine.locate(vector, timeout=timeout)
-                words = "in no class" if state is None else f"class {text(state)} ({machine.label(state)})"
-            except Undecided as error:
-                entry["decided"], words = False, str(error)
+                entry, words = _place(machine, vector, timeout)
             except InputError as error:
-                raise InputError(f"{given!r}: {error}. Give each point as one argument, such as 1,0") from None
+                raise InputError(f"{quoted(given)}: {error}. Give each point as one argument, such as 1,0") from None
             found.append(entry)
-            lines.append(f"({', '.join(entry['point'])}): {words}")
+            lines.append(words)
             advance(1)
     report(as_json, {"points": found}, "\n".join(lines))
     if not all(entry["decided"] for entry in found):
         return Exit.UNDECIDED
     return Exit.NO if any(entry["class"] is None for entry in found) else Exit.YES
+
+
+def _place(machine: "Machine", point: "Vector", timeout: float) -> tuple[dict[str, Any], str]:
+    """What is known of one point, for --json and for people."""
+    from exactbisim.api.wording import listed, number, wrapped
+    from exactbisim.budget import budget_of
+    from exactbisim.machine.base import why_outside
+    from exactbisim.model.entries import counted
+    from exactbisim.model.numbers import text
+
+    entry: dict[str, Any] = {"point": list(map(text, point)), "class": None, "decided": True}
+    shown, budget = f"({listed(list(map(number, point)), ', ', 8)})", budget_of(timeout)
+    try:
+        state = entry["class"] = machine.locate(point, timeout=timeout)
+    except Undecided as error:
+        return entry | {"decided": False}, wrapped(f"{shown}: {error}", indent=2)
+    if state is not None:
+        return entry, wrapped(f"{shown}: class {text(state)} ({machine.label(state)})", indent=2)
+    outside = why_outside(machine, point, budget)
+    words = f"{outside.reason[0].upper()}{outside.reason[1:]}."
+    if outside.steps is not None:
+        words += f" Whatever the inputs, it is in a class within {counted(outside.steps, 'step')}."
+    entry |= {"reason": outside.reason, "enters_within": outside.steps}
+    return entry, wrapped(f"{shown}: in no class", indent=2) + "\n" + wrapped(words, "  ")

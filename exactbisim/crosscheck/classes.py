@@ -9,7 +9,7 @@ from typing import Literal
 from flint import fmpq, fmpq_mat
 
 from exactbisim.crosscheck.values import Blocks
-from exactbisim.machine.membership import is_shorter
+from exactbisim.machine.norms import is_shorter
 from exactbisim.model.exact import to_fraction
 from exactbisim.model.numbers import exponent
 from exactbisim.search.dynamics import Dynamics

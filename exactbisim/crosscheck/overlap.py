@@ -18,7 +18,7 @@ from flint import fmpq, fmpq_mat
 from exactbisim.budget import Budget
 from exactbisim.crosscheck.classes import Classes, Counterexample, norming, shortened
 from exactbisim.crosscheck.values import Gap
-from exactbisim.machine.membership import is_shorter
+from exactbisim.machine.norms import is_shorter
 from exactbisim.search.linalg.exact import Array, from_floats, integers, stack, to_floats
 from exactbisim.search.paper.distance import Direction
 from exactbisim.search.witness import Cut, CutTrees, Obstacle, Step

@@ -12,7 +12,8 @@ from exactbisim.crosscheck.items import Item
 from exactbisim.crosscheck.values import OUT_OF_TIME, ExactValues
 from exactbisim.errors import Undecided
 from exactbisim.machine.base import Machine
-from exactbisim.machine.membership import Membership, is_shorter
+from exactbisim.machine.membership import Membership
+from exactbisim.machine.norms import is_shorter
 from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.model.exact import to_flint, to_matrix
 from exactbisim.readers.claim import Point

@@ -3,6 +3,7 @@
 import operator
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -26,12 +27,19 @@ def _vector(value: object, place: str) -> Vector:
     return exact_vector(value, place)
 
 
+@dataclass(frozen=True)
+class Outside:
+    """Why a point is in no class, and after how many `steps` it is in one whatever the inputs, if that is shown."""
+
+    reason: str
+    steps: int | None = None
+
+
 class Machine(ABC):
     """The classes are the states, numbered from 0. An input is given by its value, a row of U."""
 
     def __init__(self, certificate: Certificate) -> None:
         self._certificate, self._enclosure = certificate, certificate.plant
-        self._budget = Budget(None)  # of the `locate` that is running
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self._certificate, self._certificate.claim)  # flint's caches cannot be pickled
@@ -48,7 +56,10 @@ class Machine(ABC):
         """A short description of a class, for people."""
 
     @abstractmethod
-    def _locate(self, point: Vector) -> int | None: ...
+    def _locate(self, point: Vector, budget: Budget) -> int | None: ...
+
+    @abstractmethod
+    def _outside(self, point: Vector, budget: Budget) -> Outside: ...
 
     @abstractmethod
     def _step(self, state: int, letter: int) -> int: ...
@@ -115,9 +126,8 @@ class Machine(ABC):
         x, n = _vector(point, "point"), len(self._enclosure.A)
         if len(x) != n:
             raise InputError(f"point: it has {len(x)} coordinate(s), but the system has {n} state(s)")
-        self._budget = budget_of(timeout)
         try:
-            return self._locate(x)
+            return self._locate(x, budget_of(timeout))
         except OutOfTime:
             raise Undecided(f"could not decide within {timeout:g} s whether the point lies in a class") from None
 
@@ -152,3 +162,11 @@ class Machine(ABC):
 def successor(machine: Machine, state: int, letter: int) -> int:
     """`Machine.step` for the input with this index into U, which is how the rest of the package names inputs."""
     return machine._step(state, letter)
+
+
+def why_outside(machine: Machine, point: Vector, budget: Budget) -> Outside:
+    """For a point that `Machine.locate` found in no class."""
+    try:
+        return machine._outside(point, budget)
+    except OutOfTime:
+        return Outside("there was no time left to say more")

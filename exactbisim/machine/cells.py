@@ -1,70 +1,40 @@
 """The machine of a bisimulation claim, whose classes are unions of cells c(w) + S."""
 
+from collections import deque
+from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
 
-from flint import fmpq, fmpq_mat
+from exactbisim.budget import Budget
+from exactbisim.certificate.types import Bisimulation, Certificate
+from exactbisim.errors import Undecided
+from exactbisim.machine.backward import Family
+from exactbisim.machine.base import Machine, Outside
+from exactbisim.machine.diameter import diameters
+from exactbisim.machine.entry import steps_to_enter
+from exactbisim.machine.membership import Straddles
+from exactbisim.machine.region import Region, Spot
+from exactbisim.model.numbers import Vector, text
 
-from exactbisim.certificate.types import Norm, QuadraticNorm
-from exactbisim.machine.base import Machine
-from exactbisim.machine.diameter import diameter_bound
-from exactbisim.machine.membership import Membership
-from exactbisim.model.exact import to_flint, to_fmpq
-from exactbisim.model.numbers import Vector
-from exactbisim.search.dynamics import Dynamics
-from exactbisim.search.linalg.exact import absolute, part
-from exactbisim.search.linalg.norms import Quadratic
-from exactbisim.search.paper.transform import Transform
-
-
-def search_norm(norm: Norm, A: fmpq_mat) -> Quadratic | Transform:
-    """The norm of a certificate, as an object that measures vectors."""
-    if isinstance(norm, QuadraticNorm):
-        return Quadratic(to_flint(norm.P), to_fmpq(norm.gamma))
-    real = to_flint(norm.T)
-    imaginary = real * 0 if norm.T_imaginary is None else to_flint(norm.T_imaginary)
-    found = Transform.of(real, imaginary, A)
-    if found is None:
-        raise ValueError("the checker accepts no singular T")
-    return Transform(real, imaginary, found.inverse, to_fmpq(norm.gamma))
-
-
-def norm_of(claim: dict[str, Any], A: fmpq_mat) -> Quadratic | Transform:
-    from exactbisim.certificate.parse import _norm
-
-    return search_norm(_norm(claim), A)
+MAX_FAMILIES = 2000  # parts of a box in which one point is located
 
 
 class CellMachine(Machine):
     """With η refinements, a class is η + 1 blocks, newest first, and its number has those as its digits."""
 
-    def __init__(self, certificate: Any, claim: Any = None) -> None:
-        if claim is None:  # a record
-            from exactbisim.certificate.parse import parse
-
-            certificate, claim = parse(certificate), parse(certificate).claim
+    def __init__(self, certificate: Certificate, claim: Bisimulation) -> None:
         super().__init__(certificate)
-        self._claim, self._eta = claim, claim.refinements
-        self._blocks = [list(block) for block in claim.blocks]
+        self._claim, self._blocks, self._eta = claim, claim.blocks, claim.refinements
         self._block_of = {word: index for index, block in enumerate(self._blocks) for word in block}
         self._leading: int = len(self._blocks) ** self._eta
 
     @cached_property
-    def _dynamics(self) -> Dynamics:
-        return Dynamics(self._certificate.cell_system)
+    def _region(self) -> Region:
+        return Region(self._certificate, self._claim)
 
     @cached_property
-    def _norm(self) -> Quadratic | Transform:
-        return search_norm(self._claim.norm, self._dynamics.A)
-
-    @cached_property
-    def _radius(self) -> fmpq:
-        return to_fmpq(self._claim.radius)
-
-    @cached_property
-    def _membership(self) -> Membership:
-        return Membership(self._dynamics, self._norm, self._claim.depth, self._radius)
+    def _family(self) -> Family:
+        return Family.of(self._certificate)
 
     @property
     def class_count(self) -> int:
@@ -90,33 +60,56 @@ class CellMachine(Machine):
             return self._block_of[letter,] * self._leading + state // len(self._blocks)
         return self._block_of[letter, *self._blocks[state][0][:-1]]
 
-    def _locate(self, point: Vector) -> int | None:
+    def _locate(self, point: Vector, budget: Budget) -> int | None:
+        """Each system of a box refines the classes by its own maps, and the answer must be that of them all.
+
+        Where the box as a whole leaves it open, it is cut into parts until they agree, or two of its systems differ.
+        """
+        answers: set[int | None] = set()
+        due = deque([self._family if self._eta else None])
+        for _ in range(MAX_FAMILIES):
+            family, undone = due.popleft(), set[int]()
+            try:
+                answers.add(self._trace_back(point, family, undone, budget))
+            except Straddles:
+                assert family, "a single point straddles nothing"
+                due += family.finer(undone)
+                with suppress(Straddles):
+                    answers.add(self._trace_back(point, family.centre, set(), budget))
+            if len(answers) > 1:
+                one, other = sorted("no class" if state is None else f"class {text(state)}" for state in answers)[:2]
+                raise Undecided(f"could not decide: some systems of the box put it in {one}, and others in {other}")
+            if not due:
+                return answers.pop()
+        raise Undecided("could not decide: for some system of the box, it is at or near the edge of a class")
+
+    def _trace_back(self, point: Vector, family: Family | None, undone: set[int], budget: Budget) -> int | None:
         """f_w(X_b) lies in the block of w's newest input, so find that block, undo the input, and go on."""
-        x, state, level = to_flint([point]), 0, len(self._blocks[0][0])
-        error = x * 0
-        for undone in range(self._eta + 1):
-            word = self._membership.word_of(x, error, self._budget)
+        spot, state = Spot.at(point), 0
+        for left in reversed(range(self._eta + 1)):
+            word = self._region.word_of(spot, budget)
             if word is None:
                 return None
-            state = state * len(self._blocks) + self._block_of[word[:level]]
-            if undone < self._eta:
-                x, error = self._undo(x, error, word[0])
+            state = state * len(self._blocks) + self._block_of[word[: self._claim.word_length]]
+            if left and family:
+                undone.add(word[0])
+                spot = family.undo(spot, word[0], budget)
         return state
 
-    def _undo(self, x: fmpq_mat, error: fmpq_mat, letter: int) -> tuple[fmpq_mat, fmpq_mat]:
-        """A⁻¹(x − Bu), and how far that can be off for the other systems of a box."""
-        dynamics = self._dynamics
-        inverse = dynamics.At.inv()
-        y = (x - part(dynamics.digits, [letter], None)) * inverse
-        if not dynamics.is_box:
-            return y, error
-        error = error + dynamics.error(part(dynamics.U, [letter], None), part(dynamics.U_radius, [letter], None))
-        # |y' − y| ≤ (error + |y'|·radius)·|inverse|, solved for |y' − y|; the rule `refinement` makes that possible.
-        spill = dynamics.A_radius.transpose() * absolute(inverse)
-        return y, (error * absolute(inverse) + absolute(y) * spill) * (spill**0 - spill).inv()
+    def _outside(self, point: Vector, budget: Budget) -> Outside:
+        spot = Spot.at(point)
+        if not self._region.is_in_ellipsoid(spot):
+            reason = "it lies outside the ellipsoid that bounds the classes"
+        elif self._eta and self._region.word_of(spot, budget):
+            return Outside("it is near the attractor, but these refined classes lie nearer still", self._eta)
+        elif self._claim.reduction:
+            reason = "the classes lie close round the values that y = Cx settles on, and its y is too far from those"
+        else:
+            reason = "the classes lie close round the attractor, where states settle, and it is too far from that"
+        steps = steps_to_enter(self._region, spot, budget)
+        return Outside(reason, None if steps is None else steps + self._eta)
 
     @cached_property
-    def diameter(self) -> Fraction:
-        """A bound on the 1-norm distance between two points of one class."""
-        depth = self._claim.depth
-        return diameter_bound(self._dynamics, self._norm, depth, self._radius, self._blocks, self._eta)
+    def diameter(self) -> Fraction | float:
+        """A bound on the 1-norm distance between two points of one class; infinite if the classes are unbounded."""
+        return diameters(self._certificate, self._claim)(self._eta)

@@ -1,45 +1,130 @@
-"""A bound on the diameter of the classes (the remark after Corollary 1 of Fan and Tarraf)."""
+"""Bounds on the 1-norm diameter of the classes (the remark after Corollary 1 of Fan and Tarraf).
 
+A class that was refined η times is a translate of A^η·X_b, and its diameter is at most the sum of its widths along the
+axes. It also lies inside a class that was refined less often, so the bound is the least of those up to η.
+"""
+
+import math
+from collections.abc import Callable
 from fractions import Fraction
+from functools import cached_property
 
-from flint import ctx, fmpq, fmpq_mat
+from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
 
 from exactbisim.budget import Budget
-from exactbisim.model.exact import midpoint, to_fraction
+from exactbisim.certificate.types import Bisimulation, Certificate, Ellipsoid
+from exactbisim.machine.norms import search_norm
+from exactbisim.model.exact import identity, midpoint, to_flint, to_fmpq, to_fraction
 from exactbisim.model.numbers import round_up
 from exactbisim.search.apart.cuts import HullWidth
 from exactbisim.search.dynamics import Dynamics
-from exactbisim.search.linalg.exact import is_zero, largest_row_sum, part
+from exactbisim.search.linalg.exact import is_zero, part
+from exactbisim.search.linalg.norms import stretch
 from exactbisim.search.stability import balls
-from exactbisim.search.witness import Blocks, Norm
+
+DIGITS = 3
+MAX_TERMS = 100  # of a width that are summed before the norm bounds the rest
+LATER_TERMS = 12  # more than that, once refining has put the slow modes first
+INVERTED_STATES = 64  # up to which an ellipsoid's matrix is inverted
 
 
-def _spread(dynamics: Dynamics, outer: fmpq_mat, blocks: Blocks) -> fmpq:
-    """How far the words of one block can lie apart, axis by axis, after `outer`."""
-    shared, spread = [block for block in blocks if len(block) > 1], fmpq(0)
-    levels = range(len(shared[0][0]) if shared else 0)
-    moved = [(dynamics.digits * dynamics.At**i * outer.transpose()).tolist() for i in levels]
-    for block in shared:
-        centres = [map(sum, zip(*(moved[i][u] for i, u in enumerate(word)))) for word in block]
-        spread = max(spread, sum(max(values) - min(values) for values in zip(*centres)))
-    return spread
+def diameters(
+    certificate: Certificate, claim: Bisimulation, budget: Budget | None = None
+) -> Callable[[int], Fraction | float]:
+    """The bound as a function of the number of refinements. It never grows, and is infinite for unbounded classes."""
+    if claim.reduction is None:
+        return _CellWidths(Dynamics(certificate.cell_system), claim, budget or Budget(None)).diameter
+    if (ellipsoid := claim.reduction.ellipsoid) is None:
+        return lambda eta: math.inf
+    with ctx.workprec(128):
+        whole, rate = 2 * _extent(ellipsoid), shrinking(certificate, ellipsoid)
+
+    def diameter(eta: int) -> Fraction:
+        with ctx.workprec(128):
+            return round_up(to_fraction(_above(whole * (-(rate * eta).min(arb(10**4))).exp())), DIGITS)
+
+    return diameter
 
 
-def diameter_bound(dynamics: Dynamics, norm: Norm, depth: int, radius: fmpq, blocks: Blocks, eta: int) -> Fraction:
-    """In the 1-norm. A class is a translate of A^η·X_b, so add up the widths of that along the axes."""
-    exact, level = is_zero(dynamics.A_radius) and eta <= 20, len(blocks[0][0])
-    outer, reach = dynamics.A ** (eta if exact else 0), HullWidth(dynamics, norm)
-    total = _spread(dynamics, outer, blocks)
-    for axis in range(dynamics.n):
-        direction = part(outer, [axis], None)
-        cell = 2 * radius * norm.support(direction)
-        for terms, width, row in reach.sums(direction * dynamics.A**level, Budget(None)):
-            rest = reach.rest(row) if level + terms < depth else 0
-            if 10 * rest <= width + cell or terms >= 100:
-                total += width + rest + cell
+def shrinking(certificate: Certificate, ellipsoid: Ellipsoid) -> arb:
+    """In a step, the distance of two states in the ellipsoid's norm falls by the factor exp(−this) at least."""
+    rate, sampled = ellipsoid.decay.rate, certificate.continuous
+    return arb(to_fmpq(rate * (sampled.dt - sampled.dt_radius))) if sampled else -arb(to_fmpq(1 - rate)).log()
+
+
+def _above(ball: arb) -> fmpq:
+    return midpoint(ball.upper())
+
+
+def _extent(ellipsoid: Ellipsoid) -> arb:
+    """A bound on ‖x‖₁ in the ellipsoid: from P ≥ floor·diag(P), or from the diagonal of P⁻¹ if that is better."""
+    P, states = ellipsoid.decay.P, range(len(ellipsoid.decay.P))
+    extent = sum((arb(to_fmpq(1 / (ellipsoid.floor * P[j][j]))) for j in states), arb(0)).sqrt()
+    if len(P) <= INVERTED_STATES:
+        inverse = arb_mat(to_flint(P)).inv(nonstop=True)
+        if (better := sum((inverse[j, j].sqrt() for j in states), arb(0))) < extent:
+            extent = better
+    return extent * arb(to_fmpq(ellipsoid.radius))
+
+
+class _CellWidths:
+    def __init__(self, dynamics: Dynamics, claim: Bisimulation, budget: Budget) -> None:
+        self.budget = budget
+        self.dynamics, self.claim, self.norm = dynamics, claim, search_norm(claim.norm, dynamics.A)
+        self._hull, self._lead = HullWidth(dynamics, self.norm), dynamics.A**claim.word_length
+        self._axes = [part(identity(dynamics.n), [j], None) for j in range(dynamics.n)]
+        self._widths, self._terms = zip(*map(self._width, self._axes))
+
+    def _width(self, direction: fmpq_mat, enough: int | None = None) -> tuple[fmpq, int]:
+        """Of the cells that begin with one word, and how many terms it took; by default, until the rest is small."""
+        cell = 2 * to_fmpq(self.claim.radius) * self.norm.support(direction)
+        for terms, width, row in self._hull.sums(direction * self._lead, self.budget):
+            rest = self._hull.rest(row) if self.claim.word_length + terms < self.claim.depth else 0
+            if not rest or terms >= (enough or MAX_TERMS) or (not enough and 10 * rest <= width + cell):
                 break
-    if not exact and eta:  # each system of a box has its own A^η, and a high power is too long to write out
-        with ctx.workprec(256 + 16 * eta.bit_length()):
-            power = balls(dynamics.At, dynamics.A_radius.transpose()) ** eta
-            total *= largest_row_sum(fmpq_mat([[midpoint(abs(x).upper()) for x in row] for row in power.tolist()]))
-    return round_up(to_fraction(total), 3)
+        return width + rest + cell, terms
+
+    def _spread(self) -> fmpq:
+        """How far the words of one block can lie apart, axis by axis."""
+        shared, spread = [block for block in self.claim.blocks if len(block) > 1], fmpq(0)
+        levels = range(self.claim.word_length if shared else 0)
+        moved = [(self.dynamics.digits * self.dynamics.At**i).tolist() for i in levels]
+        for block in shared:
+            centres = [map(sum, zip(*(moved[i][u] for i, u in enumerate(word)))) for word in block]
+            spread = max(spread, sum(max(values) - min(values) for values in zip(*centres)))
+        return spread
+
+    def _refined(self, eta: int) -> tuple[fmpq, fmpq]:
+        """The sum of the widths for the midpoint's A^η, and what any other system of the box can add to it.
+
+        The first never grows with η, since each axis keeps its number of terms and A maps a cell into itself.
+        """
+        with ctx.workprec(256 + 16 * eta.bit_length()):  # the exact power would be too long to write out
+            power = arb_mat(self.dynamics.A) ** eta
+            rows = (fmpq_mat([list(map(midpoint, row))]) for row in power.tolist())
+            total = sum(self._width(row, terms + LATER_TERMS)[0] for row, terms in zip(rows, self._terms))
+            added = self._moved(power - power.mid())
+            if not is_zero(self.dynamics.A_radius):  # a power of balls can grow although each system contracts
+                gamma, (alpha, whole) = arb(self.norm.gamma), self._by_norm
+                by_balls = self._moved(balls(self.dynamics.A, self.dynamics.A_radius) ** eta - power.mid())
+                added = by_balls.min(added + ((gamma + arb(alpha)) ** eta - gamma**eta) * arb(whole))
+            return total, _above(added)
+
+    def _moved(self, matrix: arb_mat) -> arb:
+        """A bound on the 1-norm diameter of an unrefined class, once this matrix has been applied to it."""
+        return sum((x.abs_upper() * arb(w) for row in matrix.tolist() for x, w in zip(row, self._widths)), arb(0))
+
+    @cached_property
+    def _by_norm(self) -> tuple[fmpq, fmpq]:
+        """How much more than γ a system of the box can stretch, and a 1-norm diameter that shrinks with the norm."""
+        across = self.norm.size_within(fmpq_mat([self._widths])) * sum(map(self.norm.support, self._axes))
+        return stretch(self.norm, self.dynamics.A_radius), across
+
+    def diameter(self, eta: int) -> Fraction:
+        best = sum(self._widths) + self._spread()
+        for level in range(eta, 0, -1):
+            total, added = self._refined(level)
+            best = min(best, total + added)
+            if round_up(to_fraction(best), DIGITS) <= round_up(to_fraction(total), DIGITS):
+                break  # a lower level has a total that is no smaller
+        return round_up(to_fraction(best), DIGITS)

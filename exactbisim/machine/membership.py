@@ -7,6 +7,7 @@ from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
 
 from exactbisim.budget import Budget
 from exactbisim.errors import Undecided
+from exactbisim.machine.norms import BallNorm, dot, is_shorter
 from exactbisim.search.dynamics import Dynamics
 from exactbisim.search.linalg.exact import integers, is_zero, part
 from exactbisim.search.linalg.lyapunov import gramian
@@ -19,29 +20,8 @@ MAX_BALLS = 3_000_000  # held at once, each about 100 bytes
 LOOKAHEAD = 200  # digits whose reach is summed term by term; the norm bounds the later ones
 
 
-def _dot(left: arb_mat, right: arb_mat) -> arb:
-    return (left * right.transpose())[0, 0]
-
-
-def _root(square: arb) -> arb:
-    return square.nonnegative_part().sqrt()
-
-
-def is_shorter(norm: Quadratic | Transform, vector: fmpq_mat, radius: fmpq) -> bool:
-    """Exactly whether ‖vector‖ < radius."""
-    if isinstance(norm, Quadratic):
-        return bool((vector * norm.P * vector.transpose())[0, 0] < radius**2)
-    real, imaginary = ((vector * half.transpose()).entries() for half in norm.inverse)
-    squares = [a * a + b * b for a, b in zip(real, imaginary)]
-    if all((x.p * x.q).is_square() for x in squares):
-        return bool(sum(fmpq(x.p.isqrt(), x.q.isqrt()) for x in squares) < radius)
-    bits = 128  # a sum of square roots with an irrational one among them is irrational, so precision settles it
-    while True:
-        with ctx.workprec(bits):
-            excess = sum(arb(x).sqrt() for x in squares) - arb(radius)
-            if excess < 0 or excess > 0:
-                return bool(excess < 0)
-        bits *= 2
+class Straddles(Exception):
+    """A set of points may lie partly inside a class and partly outside. A smaller set may do better."""
 
 
 @dataclass(frozen=True)
@@ -58,16 +38,18 @@ Trail = tuple[int, "Trail"] | None  # the letters so far, the last one outermost
 
 
 class Membership:
+    """Spells a word from its newest letter on, as long division finds digits: the *residue* is the point less the
+    letters so far. A beam keeps the likeliest residues, and widens until it finds a cell or has held them all."""
+
     def __init__(self, dynamics: Dynamics, norm: Quadratic | Transform, depth: int, radius: fmpq) -> None:
         self.dynamics, self.norm, self.depth, self.radius = dynamics, norm, depth, radius
         self.middle = fmpq_mat([[(max(column) + min(column)) / 2 for column in dynamics.digits.transpose().tolist()]])
         self.digits = dynamics.digits - fmpq_mat([[1]] * dynamics.q) * self.middle
         self.size = norm.size(self.digits)
         if isinstance(norm, Quadratic):
-            shape, forms = norm.inverse, [norm.P, norm.inverse]
+            shape = norm.inverse
         else:
             shape = norm.real * norm.real.transpose() + norm.imaginary * norm.imaginary.transpose()
-            forms = [*norm.inverse, norm.real, norm.imaginary]
         sizes = [abs(x) for x in (*shape.entries(), self.size / radius, fmpq(1)) if x]
         self.bits = 192 + 2 * int((max(sizes) / min(sizes)).ceil().bit_length())
         self._levels: dict[int, Level] = {}
@@ -75,24 +57,12 @@ class Membership:
         spread = self.digits.transpose() * self.digits / dynamics.q
         total = gramian(dynamics.A, spread, norm.gamma, (1 + 3 * norm.gamma) / 4, self.bits, Budget(None))
         with ctx.workprec(self.bits):
-            self._r, self._digits, self._forms = arb(radius), arb_mat(self.digits), list(map(arb_mat, forms))
+            self._r, self._digits, self.measure = arb(radius), arb_mat(self.digits), BallNorm(norm)
             self._cell, self._gramian = arb_mat(shape * radius**2), arb_mat(spread if total is None else total)
 
     def _distinct_letters(self, index: int) -> list[int]:
         rows = integers(self.digits * self.dynamics.At**index)[0]
         return sorted({row: u for u, row in reversed(list(enumerate(rows)))}.values())
-
-    def _length(self, vector: arb_mat) -> arb:
-        if isinstance(self.norm, Quadratic):
-            return _root(_dot(vector * self._forms[0], vector))
-        real, imaginary = ((half * vector.transpose()).entries() for half in self._forms[:2])
-        return sum((_root(a * a + b * b) for a, b in zip(real, imaginary)), arb(0))
-
-    def _support(self, direction: arb_mat) -> arb:
-        if isinstance(self.norm, Quadratic):
-            return _root(_dot(direction * self._forms[1], direction))
-        real, imaginary = ((direction * half).entries() for half in self._forms[2:])
-        return max(_root(a * a + b * b).upper() for a, b in zip(real, imaginary))
 
     def _level(self, index: int) -> Level:
         if index not in self._levels:
@@ -106,7 +76,7 @@ class Membership:
             rows = (self._digits * power.transpose()).tolist()
             moves = {u: arb_mat([rows[u]]) for u in self._letters(min(index, self.dynamics.n))}
             terms = (1 - arb(self.norm.gamma) ** (self.depth - index)) / arb(1 - self.norm.gamma)
-            rest = terms * max(self._length(move).upper() for move in moves.values())
+            rest = terms * max(self.measure.length(move).upper() for move in moves.values())
             shape = power * self._gramian * power.transpose() * terms + self._cell
             form = shape.mid().solve(arb_mat(self.dynamics.A**0), algorithm="approx", nonstop=True)
             self._levels[index] = Level(power, moves, rest, form.mid())
@@ -123,10 +93,10 @@ class Membership:
     def _is_out_of_reach(self, residue: arb_mat, index: int) -> bool:
         """Whether no letters from position `index` on bring the residue into S."""
         level, q = self._level(index), self.dynamics.q
-        if self._length(residue) >= level.rest + self._r:
+        if self.measure.length(residue) >= level.rest + self._r:
             return True
         direction = (residue * level.form).mid()
-        left = _dot(direction, residue) - self._r * self._support(direction)
+        left = dot(direction, residue) - self._r * self.measure.support(direction)
         if not left > 0:
             return False
         direction = direction * level.power
@@ -136,7 +106,7 @@ class Membership:
             if not left > 0:
                 return False
         if index + (terms := len(heights) // q) < self.depth:
-            left -= self._support(direction * self._level(terms).power) * arb(self.size / (1 - self.norm.gamma))
+            left -= self.measure.support(direction * self._level(terms).power) * arb(self.size / (1 - self.norm.gamma))
         return bool(left > 0)
 
     def _centre(self, word: Word) -> fmpq_mat:
@@ -161,7 +131,7 @@ class Membership:
                 budget.tick()
                 for u, move in moves.items():
                     child = residue - move
-                    children.append((float(_dot(child * form, child)), len(children), child, (u, trail)))
+                    children.append((float(dot(child * form, child)), len(children), child, (u, trail)))
             beam = []
             for _, _, child, trail in sorted(children):
                 budget.tick()
@@ -173,7 +143,7 @@ class Membership:
         return beam, complete
 
     def word_of(self, point: fmpq_mat, error: fmpq_mat, budget: Budget) -> Word | None:
-        """A word whose cell holds all of point ± error, or None if no cell holds any of it."""
+        """A word whose cell holds all of point ± error, or None if no cell holds any of it; else Straddles."""
         with ctx.workprec(self.bits):
             start, width = balls(point, error) - self._sum_of_middles(), 1
             while width * self.dynamics.q * self.dynamics.n <= MAX_BALLS:
@@ -181,14 +151,14 @@ class Membership:
                 straddles = False
                 for residue, trail in ends:
                     budget.tick()
-                    word, excess = _spelt(trail), self._length(residue) - self._r
+                    word, excess = _spelt(trail), self.measure.length(residue) - self._r
                     if not (excess < 0 or excess >= 0) and is_zero(error):
                         excess = -1 if is_shorter(self.norm, point - self._centre(word), self.radius) else 1
                     if excess < 0:
                         return word
                     straddles |= not excess >= 0
-                if complete and straddles:
-                    raise Undecided("could not decide: refined classes depend on the system, which the box leaves open")
+                if straddles and (complete or width > 6):  # a wide set meets too many cells to try them all
+                    raise Straddles
                 if complete:
                     return None
                 width *= 6

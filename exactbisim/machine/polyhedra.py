@@ -1,7 +1,8 @@
 """The machine of a claim `polyhedra`, whose classes and transitions the certificate lists."""
 
+from exactbisim.budget import Budget
 from exactbisim.certificate.types import Certificate, Polyhedra
-from exactbisim.machine.base import Machine
+from exactbisim.machine.base import Machine, Outside
 from exactbisim.model.numbers import Vector
 from exactbisim.model.polyhedra import class_of
 
@@ -20,8 +21,11 @@ class PolyhedralMachine(Machine):
     def label(self, state: int) -> str:
         return self._claim.names[self._state(state)]
 
-    def _locate(self, point: Vector) -> int | None:
+    def _locate(self, point: Vector, budget: Budget) -> int | None:
         return class_of(point, self._claim.classes)
+
+    def _outside(self, point: Vector, budget: Budget) -> Outside:
+        return Outside("it lies in none of the polyhedra")
 
     def _step(self, state: int, letter: int) -> int:
         return self._claim.transitions[state][letter]

@@ -17,12 +17,10 @@ from exactbisim.model.expressions.parser import Node, Tree, parse, plain
 from exactbisim.model.expressions.terms import apply
 from exactbisim.model.limits import MAX_TEXT_BYTES, Refusal, bounded, quoted
 from exactbisim.model.numbers import Matrix, Vector
-from exactbisim.model.polyhedra import Hull, Inequality, Polyhedron, Union, class_of
+from exactbisim.model.polyhedra import Hull, Inequality, Polyhedron
 from exactbisim.model.system import System
 from exactbisim.readers.document import check_header, decode, located, parse_document, read_bytes, system_from_document
 from exactbisim.readers.load import load
-
-__all__ = ["Hull", "Inequality", "Partition", "Polyhedron", "Union", "class_of", "read_partition"]
 
 SHAPES = {"inequalities": (), "H": ("h", "strict"), "vertices": ("open",)}  # each with the keys that go with it
 SPELLINGS = str.maketrans({"≤": "<=", "⩽": "<=", "≥": ">=", "⩾": ">="} | dict(zip("₀₁₂₃₄₅₆₇₈₉", "0123456789")))

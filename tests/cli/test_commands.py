@@ -41,7 +41,7 @@ def test_the_main_job(cli, tmp_path):
 def test_the_papers_report(cli):
     ran = cli("certify", EXAMPLE, "--method", "paper", "--transform", "[1 1; 0 1]", "--gamma", "0.3", "--classes", "5")
     assert "Algorithm 2 stops at k = 3: d_k = 3/8, l_k = 1/64, κ = 80/7" in ran.out
-    assert [line.split() for line in ran.out.splitlines()[-2:]] == [
+    assert [line.split() for line in ran.out.partition("\n\nNext:")[0].splitlines()[-2:]] == [
         ["2", "1/2", "5/7", "fails"],
         ["3", "3/8", "5/28", "passes"],
     ]

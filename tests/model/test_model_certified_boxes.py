@@ -7,7 +7,7 @@ from fractions import Fraction as F
 import pytest
 
 import exactbisim as eb
-from exactbisim.model.enclosure.box import Enclosure
+from exactbisim.certificate.parse import parse
 
 
 @pytest.mark.parametrize("method", ["sharp", "paper"])
@@ -41,7 +41,7 @@ def times(matrix, vector):
 )
 def test_systems_from_the_box_move_as_the_machine_says(system, method):
     result, draw = eb.certify(system, method=method, timeout=20), random.Random(5)
-    box, machine = Enclosure.from_record(result.certificate["system"]), result.bisimulation
+    box, machine = parse(result.certificate).box, result.bisimulation
     for corner in itertools.islice(itertools.cycle([True, True, False]), 12):
         A, B, U = (drawn(draw, getattr(box, key), getattr(box.radius, key), corner) for key in "ABU")
         x = [F(0)] * len(A)  # at rest under the input 0

@@ -9,7 +9,7 @@ from flint import arb, ctx, fmpq, fmpq_mat, fmpz, fmpz_mat
 
 from exactbisim.certificate.trees import leaves
 from exactbisim.certificate.types import Bisimulation, Norm
-from exactbisim.machine.cells import search_norm
+from exactbisim.machine.norms import search_norm
 from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.model.exact import midpoint, to_fmpq, to_fraction
 from exactbisim.search.dynamics import Dynamics

@@ -22,7 +22,7 @@ from exactbisim.exports.smt.terms import (
     total,
     vector,
 )
-from exactbisim.machine.cells import search_norm
+from exactbisim.machine.norms import search_norm
 from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.model.exact import to_flint, to_matrix
 from exactbisim.model.numbers import Matrix, Vector, round_down, round_up

@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
-from exactbisim.model.numbers import Matrix, matrix_from_text, matrix_text
+from exactbisim.model.numbers import Matrix
 
 
 @dataclass(frozen=True)
@@ -24,20 +23,6 @@ class Enclosure:
     B: Matrix
     U: Matrix
     radius: Radii | None = None
-
-    def to_record(self) -> dict[str, Any]:
-        """The numbers of a certificate's "system"."""
-        record: dict[str, Any] = {key: matrix_text(getattr(self, key)) for key in "ABU"}
-        if self.radius:
-            record["radius"] = {key: matrix_text(getattr(self.radius, key)) for key in "ABU"}
-        return record
-
-    @staticmethod
-    def from_record(record: dict[str, Any]) -> "Enclosure":
-        """Read the "system" of a certificate that the checker has accepted."""
-        A, B, U = (matrix_from_text(record[key]) for key in "ABU")
-        radius = Radii(*(matrix_from_text(record["radius"][key]) for key in "ABU")) if "radius" in record else None
-        return Enclosure(A, B, U, radius)
 
 
 @dataclass(frozen=True)

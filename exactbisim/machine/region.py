@@ -1,0 +1,78 @@
+"""The classes before any refinement, in the plant's own coordinates."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from flint import arb, arb_mat, ctx, fmpq_mat
+
+from exactbisim.budget import Budget
+from exactbisim.certificate.types import Bisimulation, Certificate, Word
+from exactbisim.machine.membership import Membership, Straddles
+from exactbisim.machine.norms import dot, search_norm
+from exactbisim.model.exact import midpoint, to_flint, to_fmpq
+from exactbisim.model.numbers import Vector
+from exactbisim.search.dynamics import Dynamics
+from exactbisim.search.linalg.exact import absolute, is_zero
+from exactbisim.search.stability import balls
+
+
+@dataclass(frozen=True)
+class Spot:
+    """The points within `error` of `centre`, entry by entry. Both are rows."""
+
+    centre: fmpq_mat
+    error: fmpq_mat
+
+    @staticmethod
+    def at(point: Vector) -> "Spot":
+        return Spot(to_flint([point]), fmpq_mat(1, len(point)))
+
+    @staticmethod
+    def around(row: arb_mat) -> "Spot":
+        if not all(x.is_finite() for x in row.entries()):
+            raise Straddles
+        centre, error = zip(*((midpoint(x), midpoint(x.rad())) for x in row.entries()))
+        return Spot(fmpq_mat([centre]), fmpq_mat([error]))
+
+    def balls(self) -> arb_mat:
+        return balls(self.centre, self.error)
+
+
+class Region:
+    """The union of the cells; with a reduced model, the points x of its ellipsoid with Cx in that union."""
+
+    def __init__(self, certificate: Certificate, claim: Bisimulation) -> None:
+        self.certificate, self.claim = certificate, claim
+        self.dynamics = Dynamics(certificate.cell_system)
+        self.norm = search_norm(claim.norm, self.dynamics.A)
+        self.cells = Membership(self.dynamics, self.norm, claim.depth, to_fmpq(claim.radius))
+        self.ellipsoid = claim.reduction.ellipsoid if claim.reduction else None
+        self._Ct = to_flint(claim.reduction.C).transpose() if claim.reduction else None
+
+    @cached_property
+    def P(self) -> fmpq_mat:
+        assert self.ellipsoid
+        return to_flint(self.ellipsoid.decay.P)
+
+    def reduced(self, spot: Spot) -> Spot:
+        """The spot in the coordinates of the cells."""
+        return spot if self._Ct is None else Spot(spot.centre * self._Ct, spot.error * absolute(self._Ct))
+
+    def is_in_ellipsoid(self, spot: Spot) -> bool:
+        """Also true if there is none. Raises Straddles if only part of the spot may be."""
+        if self.ellipsoid is None:
+            return True
+        level = to_fmpq(self.ellipsoid.radius) ** 2
+        if is_zero(spot.error):
+            return bool((spot.centre * self.P * spot.centre.transpose())[0, 0] < level)
+        with ctx.workprec(self.cells.bits):
+            excess = dot(spot.balls() * self.P, spot.balls()) - arb(level)
+        if not (excess < 0 or excess >= 0):
+            raise Straddles
+        return bool(excess < 0)
+
+    def word_of(self, spot: Spot, budget: Budget) -> Word | None:
+        """The word of a cell that holds all of the spot, or None if none of it is in the region; else Straddles."""
+        y = self.reduced(spot)
+        word = self.cells.word_of(y.centre, y.error, budget)
+        return word if word and self.is_in_ellipsoid(spot) else None
