@@ -9,7 +9,7 @@ from flint import fmpq, fmpq_mat
 
 from exactbisim.budget import Budget, OutOfTime
 from exactbisim.model.enclosure.box import Enclosure
-from exactbisim.search.apart.pairs import Pair, WordPairs
+from exactbisim.search.apart.pairs import WordPairs
 from exactbisim.search.dynamics import Dynamics
 from exactbisim.search.linalg.exact import is_zero
 from exactbisim.search.paper.loop import PaperResult, PaperRun, Row
@@ -26,7 +26,7 @@ from exactbisim.search.sharp.pieces import PieceSearch
 from exactbisim.search.stability import spectrum, unstable_box_verdict
 from exactbisim.search.touching.contacts import GRIDS, Contacts
 from exactbisim.search.touching.determinants import holds_exactly
-from exactbisim.search.witness import Blocks, Cells, Link, Norm, Obstacle, TooWide
+from exactbisim.search.witness import Blocks, Cells, Link, Norm, Obstacle, Pair, TooWide
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,9 @@
-"""The radius and the depth at which cells are closed under every input."""
+"""The radius and the depth at which cells are closed under every input.
+
+A cell is a ball of radius r round the point c(w) = Σ_{i<k} AⁱBw_i of a word w of k inputs. An input u takes it to a
+ball of radius γr round c(uw), and that lies ‖AᵏBw_{k−1}‖ from the centre of a cell, since the word loses its oldest
+input. So the cells are closed if γr + max‖AᵏBu‖ ≤ r. The cuts limit r, and k is then made large enough.
+"""
 
 import math
 from bisect import bisect_left
@@ -37,7 +42,7 @@ class ClosureBound:
 
 
 def close_cells(dynamics: Dynamics, closure: ClosureBound, blocks: Blocks, apart: Separation, budget: Budget) -> Cells:
-    """A short radius among those that the forest allows, and the least depth that suits it, or nearly."""
+    """A short radius among those that the cuts allow, and the least depth that suits it, or nearly."""
     norm = closure.norm
     largest = apart.largest_radius(norm)
     radius = simplest((largest + closure.least_radius) / 2, largest)

@@ -1,9 +1,11 @@
-"""From the directions that floats proposed to cuts that hold exactly, as short as will pass."""
+"""From the directions that floats proposed to cuts that hold exactly, as short as will pass.
 
-import math
+A *cut* closes the partial difference p of level j by a direction c with |c·p| > Σ_{i≥j} max_δ c·Aⁱδ: whatever steps
+follow, they cannot bring the sum back to 0. What is left over is the *slack*, and the cells must fit in that.
+"""
+
 from collections.abc import Iterator
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cache
 from itertools import combinations, product
 from operator import add, sub
@@ -11,11 +13,12 @@ from operator import add, sub
 from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
 
 from exactbisim.budget import Budget
-from exactbisim.model.numbers import simplest_between
 from exactbisim.search.apart.graph import Difference
 from exactbisim.search.apart.pairs import WordPairs
 from exactbisim.search.dynamics import Dynamics
-from exactbisim.search.linalg.exact import diagonal, from_floats, integers
+from exactbisim.search.linalg.directions import Direction, roundings
+from exactbisim.search.linalg.exact import from_floats, integers
+from exactbisim.search.trees import BranchList
 from exactbisim.search.witness import Blocks, Cut, CutTrees, Norm, Obstacle
 
 TERMS = (200, 1500, 20_000)  # all roundings of a direction are tried with few terms before any gets more
@@ -50,7 +53,7 @@ class HullWidth:
 
 @dataclass(frozen=True)
 class Separation:
-    """A forest, the deepest level that it reaches, and by how much each of its directions clears the hull."""
+    """Cut trees, the deepest level that they reach, and by how much each of their directions clears the hull."""
 
     trees: CutTrees
     depth: int
@@ -60,29 +63,7 @@ class Separation:
         return min(slack / (2 * norm.support(direction)) for direction, slack in self.slacks)
 
 
-def _primitive(vector: list[int]) -> tuple[int, ...]:
-    common = math.gcd(*vector) * (1 if next(x for x in vector if x) > 0 else -1)
-    return tuple(x // common for x in vector)
-
-
-def _roundings(exact: fmpq_mat, scales: list[fmpq], thorough: bool) -> Iterator[tuple[int, ...]]:
-    """Ever closer integer directions, and last the direction itself."""
-    scaled = integers(exact * diagonal(scales))[0][0]
-    factors = [int((max(scales) / scale).p) for scale in scales]
-    top, unit = max(map(abs, scaled)), 1 if thorough else 100
-    while unit < top:
-        if thorough and len(scaled) <= 3 and unit > 1:
-            ratios = [simplest_between(*(Fraction(x * unit + e, top * unit) for e in (-top, top))) for x in scaled]
-            common = math.lcm(*(ratio.denominator for ratio in ratios))
-            near = [int(ratio * common) for ratio in ratios]
-        else:
-            near = [(2 * x * unit + top) // (2 * top) for x in scaled]
-        yield _primitive([x * factor for x, factor in zip(near, factors)])
-        unit *= 10 ** max(1, len(f"{unit:x}") // 2)
-    yield _primitive([x * factor for x, factor in zip(scaled, factors)])
-
-
-class _Builder:
+class _Unroller:
     """Unrolls the graph into trees. Leaves with one level and one proposed direction form a group and share a cut."""
 
     def __init__(self, pairs: WordPairs, budget: Budget) -> None:
@@ -90,9 +71,7 @@ class _Builder:
         self.dynamics = dynamics = pairs.graph.frames.dynamics
         self.A_den = int(dynamics.A.numer_denom()[1])
         self.groups: dict[tuple[int, int], tuple[int, list[list[int]]]] = {}
-        self.branches: list[list[int]] = []
-        self._numbered: dict[tuple[Difference, int, bool], int] = {}
-        self._due: list[tuple[Difference, int, bool, list[int], list[int]]] = []
+        self.branches = BranchList()
         self.power = cache(dynamics.A.__pow__)
         self._moves = cache(self._moves_at)
 
@@ -114,13 +93,10 @@ class _Builder:
     def _entry(self, node: Difference, level: int, mirrored: bool, p: list[int]) -> int:
         if node.direction >= 0:
             return self._leaf(node.direction, level, p)
-        if (node, level, mirrored) not in self._numbered:
-            self.branches.append([])
-            self._numbered[node, level, mirrored] = -len(self.branches)
-            self._due.append((node, level, mirrored, p, self.branches[-1]))
-        return self._numbered[node, level, mirrored]
+        return self.branches.entry((node, level, mirrored), lambda: self._children(node, level, mirrored, p))
 
-    def unroll(self, blocks: Blocks) -> list[int]:
+    def roots(self, blocks: Blocks) -> list[int]:
+        """An entry for each pair of words in different blocks, in the checker's order."""
         pairs, level, entries = self.pairs, self.pairs.level, []
         centres = [[0] * self.dynamics.n]
         for i in range(level):
@@ -136,73 +112,77 @@ class _Builder:
                     entries.append(self._entry(pairs.root((min(a, b), max(a, b))), level, a > b, p))
                 if len(entries) % 4096 == 0:
                     self.budget.tick()
-        while self._due:
-            self.budget.tick()
-            self._unroll_branch(*self._due.pop())
         return entries
 
-    def _unroll_branch(self, node: Difference, level: int, mirrored: bool, p: list[int], entries: list[int]) -> None:
+    def _children(self, node: Difference, level: int, mirrored: bool, p: list[int]) -> Iterator[int]:
         """The tree of −p is that of p with the children in reverse, since Δ = −Δ."""
         closers = list(enumerate([] if node.closers is None else node.closers.tolist()))
         p = [x * self.A_den for x in p]
         for (index, closer), move in zip(closers[::-1] if mirrored else closers, self._moves(level)):
             child = list(map(add, p, move))
             if closer >= 0:
-                entries.append(self._leaf(closer, level + 1, child))
+                yield self._leaf(closer, level + 1, child)
             else:
-                entries.append(self._entry(node.children[index], level + 1, mirrored, child))
+                yield self._entry(node.children[index], level + 1, mirrored, child)
 
 
-def _fit(
-    candidate: tuple[int, ...], lowest: fmpq, power: fmpq_mat, reach: HullWidth, radius: fmpq, most: int, budget: Budget
-) -> tuple[int, fmpq] | None:
-    """The terms and the slack with which the direction clears the hull and leaves room for `radius`, if it does."""
-    direction = fmpq_mat([candidate])
-    needed = 2 * radius * reach.norm.support(direction) if radius else 0
-    for terms, total, row in reach.sums(direction * power, budget):
-        if lowest - total <= needed or terms > most:
-            break
-        rest = reach.rest(row)
-        if 2 * rest <= lowest - total - needed:
-            return terms, lowest - total - rest
-    return None
+class _Fitter:
+    """Finds for each group of leaves the shortest rounding of its direction that leaves room for `radius`."""
+
+    def __init__(self, unroller: _Unroller, norm: Norm, radius: fmpq, terms: tuple[int, ...]) -> None:
+        self.unroller, self.radius, self.terms = unroller, radius, terms
+        self.frames, self.width = unroller.pairs.graph.frames, HullWidth(unroller.dynamics, norm)
+        self._reading = cache(lambda level: self.frames.at(level).matrix * self.frames.rescaling(level))
+
+    def _clearance(self, candidate: Direction, lowest: fmpq, level: int, most: int) -> tuple[int, fmpq] | None:
+        """The terms, up to about `most`, and the slack with which leaves of height `lowest` clear the hull."""
+        direction = fmpq_mat([candidate])
+        needed = 2 * self.radius * self.width.norm.support(direction) if self.radius else 0
+        for terms, total, row in self.width.sums(direction * self.unroller.power(level), self.unroller.budget):
+            if lowest - total <= needed or terms > most:
+                break
+            rest = self.width.rest(row)
+            if 2 * rest <= lowest - total - needed:
+                return terms, lowest - total - rest
+        return None
+
+    def fit(self, level: int, index: int, leaves: list[list[int]]) -> tuple[Direction, int, fmpq]:
+        """For direction `index` of the level's pool: the exact direction, its terms and its slack."""
+        unroller, frame, points = self.unroller, self.frames.at(level), fmpz_mat(leaves)
+        in_frame = frame.precise[index][0] if index in frame.precise else frame.pool[index]
+        proposed = from_floats(in_frame[None]) * self._reading(level)
+        for most in self.terms:
+            for candidate in roundings(proposed, unroller.dynamics.scales, thorough=len(unroller.groups) <= 24):
+                heights = (points * fmpz_mat([[x] for x in candidate])).entries()
+                lowest = fmpq(min(map(abs, heights)), unroller.dynamics.den * unroller.A_den**level)
+                if found := self._clearance(candidate, lowest, level, most):
+                    return candidate, *found
+        raise Obstacle("a direction that separates two pieces in floats could not be made exact")
 
 
 def exact_trees(
     pairs: WordPairs, blocks: Blocks, norm: Norm, radius: fmpq, budget: Budget, terms: tuple[int, ...] = TERMS
 ) -> Separation:
     """The trees for blocks whose cross pairs are all apart, with room for cells of more than `radius`."""
-    builder, frames = _Builder(pairs, budget), pairs.graph.frames
-    entries, dynamics = builder.unroll(blocks), builder.dynamics
-    reach, readings = HullWidth(dynamics, norm), cache(lambda level: frames.at(level).matrix * frames.rescaling(level))
-    fitted: dict[tuple[int, ...], tuple[int, int, fmpq]] = {}  # by direction: its number, terms and least slack
-    numbers = []
-    for (level, index), (_, leaves) in builder.groups.items():
-        frame, points = frames.at(level), fmpz_mat(leaves)
-        proposed = from_floats((frame.precise[index][0] if index in frame.precise else frame.pool[index])[None])
-        for most, candidate in (
-            (most, candidate)
-            for most in terms
-            for candidate in _roundings(proposed * readings(level), dynamics.scales, len(builder.groups) <= 24)
-        ):
-            heights = (points * fmpz_mat([[x] for x in candidate])).entries()
-            lowest = fmpq(min(map(abs, heights)), dynamics.den * builder.A_den**level)
-            if fit := _fit(candidate, lowest, builder.power(level), reach, radius, most, budget):
-                break
-        else:
-            raise Obstacle("a direction that separates two pieces in floats could not be made exact")
+    unroller = _Unroller(pairs, budget)
+    roots = unroller.roots(blocks)
+    branches = unroller.branches.finish(budget)
+    fitter, numbers = _Fitter(unroller, norm, radius, terms), []
+    fitted: dict[Direction, tuple[int, int, fmpq]] = {}  # its number, its terms and its least slack
+    for (level, index), (_, leaves) in unroller.groups.items():
+        direction, count, slack = fitter.fit(level, index, leaves)
         # More terms never loosen the bound, so groups with one direction can share the longest.
-        number, longest, slack = fitted.get(candidate, (len(fitted), *fit))
-        fitted[candidate] = number, max(longest, fit[0]), min(slack, fit[1])
+        number, longest, least = fitted.get(direction, (len(fitted), count, slack))
+        fitted[direction] = number, max(longest, count), min(least, slack)
         numbers.append(number)
 
     def renumbered(listed: list[int]) -> list[int]:
         return [numbers[entry] if entry >= 0 else entry for entry in listed]
 
     cuts = [Cut(direction, longest) for direction, (_, longest, _) in fitted.items()]
-    forest = CutTrees(cuts, [renumbered(branch) for branch in builder.branches], renumbered(entries))
+    trees = CutTrees(cuts, [renumbered(branch) for branch in branches], renumbered(roots))
     slacks = [(fmpq_mat([direction]), slack) for direction, (_, _, slack) in fitted.items()]
-    return Separation(forest, max(level for level, _ in builder.groups), slacks)
+    return Separation(trees, max(level for level, _ in unroller.groups), slacks)
 
 
 Reach = HullWidth  # ALIAS

@@ -1,9 +1,10 @@
 """Coordinates in which the rest of a pair of words looks the same at every level.
 
-At level j the rest of two words adds a point of Z_j = Σ_{i≥j} AⁱΔ, which spans V_j = AʲV (V: the reachable subspace).
-The V_j shrink until some level ν, from which on A is invertible on them. So there are ν + 1 frames. Before the last
-a partial difference is held as it is; in the last it is multiplied by A⁻¹ at each level, so that it always faces Z_ν.
-Each frame has a frame in which its Z is about round, whatever the scaling of the system.
+At level j the rest of two words adds a point of Z_j = Σ_{i≥j} AⁱΔ, where Δ is the set of all steps. Z_j spans
+V_j = AʲV, for the reachable subspace V. If A is singular the V_j shrink until some level ν, from which on A is
+invertible on them. Before that level a partial difference is held as it is. From then on it is multiplied by A⁻¹ at
+each level, so that it always faces Z_ν. So ν + 1 frames serve all levels, and each makes its Z about round, whatever
+the scaling of the system.
 """
 
 import math
@@ -16,7 +17,6 @@ from flint import fmpq, fmpq_mat
 
 from exactbisim.budget import Budget
 from exactbisim.model.exact import identity
-from exactbisim.search.apart.hull import Hull, lengths
 from exactbisim.search.dynamics import Dynamics
 from exactbisim.search.linalg.exact import (
     HUGE,
@@ -25,31 +25,15 @@ from exactbisim.search.linalg.exact import (
     part,
     pivots,
     row_basis,
-    spectral_norm,
     stack,
     to_float,
     to_floats,
 )
-from exactbisim.search.linalg.lyapunov import first_precision, gramian, near_inverse, whitening
+from exactbisim.search.linalg.hull import Hull, lengths
+from exactbisim.search.linalg.lyapunov import near_inverse, whitened
 
 # 64 directions of the plane, coarse ones first.
 FAN = np.pi * np.array([int(f"{i:06b}"[::-1], 2) for i in range(64)]) / 64
-
-
-def whitened(A: fmpq_mat, digits: fmpq_mat, rho: fmpq, budget: Budget) -> tuple[fmpq_mat, fmpq_mat]:
-    """F and nearly FAF⁻¹, which contracts in the 2-norm by about (1 + ρ)/2. The `digits` must reach every state."""
-    rate, bits = (1 + rho) / 2, first_precision(rho)
-    while True:
-        W = gramian(A, digits.transpose() * digits / digits.nrows(), rho, rate, bits, budget)
-        F = None if W is None else whitening(W, bits)
-        if F is not None:
-            moved = F * A * near_inverse(F)
-            near, unit = to_floats(moved), to_floats(F * W * F.transpose())
-            if abs(unit - np.eye(len(unit))).max() < 0.01 and (
-                spectral_norm(near) < to_float(rate + (1 - rate) / 8) + 1e-14
-            ):
-                return F, moved
-        bits *= 2
 
 
 def split_coordinates(basis: fmpq_mat) -> fmpq_mat:
@@ -76,7 +60,7 @@ def to_decimals(matrix: fmpq_mat) -> Array:
 
 
 class Frame:
-    """One frame, with a growing pool of directions in its frame and the hull's width along each."""
+    """The coordinates `matrix`·x of one level, with a growing pool of directions and the hull's width along each."""
 
     def __init__(self, dynamics: Dynamics, index: int, basis: fmpq_mat, rho: fmpq, budget: Budget) -> None:
         n, self.dimension, self.basis = dynamics.n, basis.nrows(), basis
@@ -128,7 +112,7 @@ class Frame:
 
 
 class Frames:
-    """All frames of a system, each built when it is first needed."""
+    """All frames of a system, each built when it is first needed. `bases` span the V_j."""
 
     def __init__(self, dynamics: Dynamics, rho: fmpq, budget: Budget) -> None:
         self.dynamics, self.rho, self.budget = dynamics, rho, budget

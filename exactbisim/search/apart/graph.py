@@ -1,5 +1,9 @@
 """The graph of partial differences, which gives both answers.
 
+Two words that begin with the inputs u and v have, after j steps, the partial difference Σ_{i<j} Aⁱδ_i. That is a node,
+and each further step gives a child. The pieces of u and v meet exactly when some endless path has the sum 0, and so
+stays within the convex hull of what the later steps can undo.
+
 A node is dead if a direction separates it from the hull or if all its children are dead; two pieces are apart when
 their node is dead. Nodes are exact, so equal ones merge, and a cycle is a pair of eventually periodic words that meet.
 Where A⁻¹ and the digits keep a lattice the graph is finite, and one of the two must happen.
@@ -15,8 +19,8 @@ from flint import fmpq_mat
 
 from exactbisim.budget import Budget
 from exactbisim.search.apart.frames import Frames, to_decimals
-from exactbisim.search.apart.hull import lengths, separating_direction
 from exactbisim.search.linalg.exact import HUGE, Array, to_floats
+from exactbisim.search.linalg.hull import lengths, separating_direction
 
 MAX_SIZE = 400_000  # nodes, each about 700 bytes
 CLEAR = 1 + 1e-9  # floats close a node only this far beyond the hull's width
@@ -26,6 +30,8 @@ NEAR = 1e-5  # a node this close to the hull's boundary may be a tie that floats
 
 @dataclass(eq=False, slots=True)
 class Difference:
+    """A node: exactly `point`/`den`, which in floats lies at `place` in the frame of its level."""
+
     point: tuple[int, ...]
     den: int
     place: list[float]
@@ -40,6 +46,7 @@ class Difference:
 
 
 def _bury(node: Difference) -> None:
+    """Mark it dead, and with it each ancestor that has no living child left."""
     dying = [] if node.dead else [node]
     node.dead = True
     while dying:

@@ -2,8 +2,8 @@
 
 import math
 from collections import deque
-from collections.abc import Iterable, Iterator
-from itertools import product
+from collections.abc import Iterator
+from itertools import chain, product
 from operator import mul, sub
 
 import numpy as np
@@ -12,41 +12,12 @@ from flint import fmpq_mat
 from exactbisim.budget import Budget
 from exactbisim.search.apart.graph import NOISE, Difference, DifferenceGraph
 from exactbisim.search.apart.walk import Walk
+from exactbisim.search.groups import Groups
 from exactbisim.search.linalg.exact import HUGE, Array, to_floats
 from exactbisim.search.witness import Blocks, Step
 from exactbisim.search.witness import Pair as Pair  # ALIAS
 
 LEAST_TURN = 1500  # of effort
-
-
-class Groups:
-    """Union and find over 0..size−1, with labels that NumPy can compare in bulk."""
-
-    def __init__(self, size: int) -> None:
-        self.label, self.count = np.arange(size), size
-
-    def together(self, a: int, b: int) -> bool:
-        return bool(self.label[a] == self.label[b])
-
-    def join(self, a: int, b: int) -> bool:
-        kept, merged = sorted((self.label[a], self.label[b]))
-        if kept != merged:
-            self.label[self.label == merged] = kept
-            self.count -= 1
-        return bool(kept != merged)
-
-    def members(self) -> list[list[int]]:
-        found: dict[int, list[int]] = {}
-        for item, label in enumerate(self.label.tolist()):
-            found.setdefault(label, []).append(item)
-        return list(found.values())
-
-
-def components(size: int, pairs: Iterable[Pair]) -> Groups:
-    groups = Groups(size)
-    for a, b in pairs:
-        groups.join(a, b)
-    return groups
 
 
 class WordPairs:
@@ -129,21 +100,18 @@ class WordPairs:
             self.visits_due -= 1
 
     def unsettled(self) -> list[Pair]:
-        label = self.touching.label.tolist()
+        label = self.touching.labels()
         listed = (pair for pair in (*self.open, *self.stuck) if label[pair[0]] != label[pair[1]])
         return [pair for pair in listed if pair not in self._roots or not self._roots[pair].dead]
 
     def groups(self) -> Groups:
         """The finest partition that keeps together what is not apart, and in which each input maps block into block."""
         size, q = len(self.words), self.graph.frames.dynamics.q
-        groups = components(size, enumerate(self.touching.label.tolist()))
-        label = groups.label
-        for a, b in self.unsettled():
-            if label[a] != label[b]:
-                groups.join(a, b)
+        groups = Groups(size, chain(enumerate(self.touching.labels()), self.unsettled()))
         count = 0
         while self.level > 1 and count != (count := groups.count):
-            for a, b in {(word // q, int(label[word]) // q) for word in range(size)}:
+            # A new input goes in front of a word and pushes its oldest one out.
+            for a, b in {(word // q, label // q) for word, label in enumerate(groups.labels())}:
                 for start in range(0, size, size // q):
                     groups.join(start + a, start + b)
         return groups

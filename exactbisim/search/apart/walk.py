@@ -8,7 +8,11 @@ MAX_LEVEL = 4000
 
 
 class Walk:
-    """It ends when the root is dead, when `cycle` is set, or when it is `stuck` at a limit or in the blur."""
+    """It ends when the root is dead, when `cycle` is set, or when it is `stuck` at a limit or in the blur.
+
+    `current` holds the nodes of `level` that are still to visit, and `coming` their children. `origin` has the parent
+    and the step by which each node was first reached.
+    """
 
     def __init__(self, graph: DifferenceGraph, root: Difference, level: int) -> None:
         self.graph, self.root, self.first_level = graph, root, level
@@ -22,14 +26,15 @@ class Walk:
         self.coming: list[Difference] = []
         self.origin: dict[Difference, tuple[Difference, int] | None] = {self.root: None}
         self.near: list[tuple[Difference, int]] = []
-        self._merged, self._searched_at = False, 0
+        self._merged = False  # whether two paths have met since the last search for a cycle; only then can there be one
+        self._searched_at = 0  # the number of nodes at that search
 
     @property
     def is_over(self) -> bool:
         return self.root.dead or self.cycle is not None or self.stuck
 
     def advance(self, effort: int, widest: float, budget: Budget) -> None:
-        """A walk that has more than `widest` nodes waiting gives up: its pieces most likely overlap."""
+        """Take one turn. A walk with more than `widest` nodes waiting gives up: its pieces most likely overlap."""
         graph, stop = self.graph, self.graph.effort + effort
         if self.turns and graph.blur is None:
             self._settle_ties(graph.effort + effort // 2, 120 if effort < 500_000 else 720, budget)
@@ -38,38 +43,57 @@ class Walk:
             budget.tick()
             if not self.current:
                 self.level, self.current, self.coming = self.level + 1, self.coming, []
-                if self.turns == 1 and self.root.near and self.level > self.first_level + 6 and self.current:
-                    break  # more digits at the root, in the next turn, make a shorter proof than a deep tree
-            too_wide = len(self.current) + len(self.coming) > widest
-            if not self.current or too_wide or graph.size > MAX_SIZE or self.level > MAX_LEVEL:
+                if self.current and self._had_better_wait():
+                    break
+            if not self.current or self._is_at_limit(widest):
                 self.stuck = True
                 break
-            self._visit(budget)
+            self._visit(self._next_batch(), budget)
             if self._merged and len(self.origin) >= 2 * self._searched_at:
                 self._find_cycle()
         if self._merged and not self.root.dead and self.cycle is None:
             self._find_cycle()
 
-    def _visit(self, budget: Budget) -> None:
-        graph, level = self.graph, self.level
-        frame = graph.frames.at(level)
-        children = 0 if level == self.first_level else len(graph.frames.dynamics.steps)  # Δ only when it is needed
+    def _had_better_wait(self) -> bool:
+        """For a near tie at the root, more digits in the next turn make a shorter proof than a deep tree."""
+        return self.turns == 1 and self.root.near and self.level > self.first_level + 6
+
+    def _is_at_limit(self, widest: float) -> bool:
+        return len(self.current) + len(self.coming) > widest or self.graph.size > MAX_SIZE or self.level > MAX_LEVEL
+
+    def _fan_out(self) -> int:
+        """The number of children of a node. Listing the steps costs q², so the root, which often closes, counts 0."""
+        return 0 if self.level == self.first_level else len(self.graph.frames.dynamics.steps)
+
+    def _next_batch(self) -> list[Difference]:
+        """Enough nodes to keep NumPy busy, and few enough that later ones gain from the directions found for these."""
+        children = self._fan_out()
         size = max(4, 1500 // children) if children else 1
-        size = min(size, 16) if frame.dimension > 3 else size
+        if self.graph.frames.at(self.level).dimension > 3:
+            size = min(size, 16)
         batch, self.current = self.current[:size], self.current[size:]
-        fresh = [node for node in batch if node.closers is None]
-        # In the plane the fan leaves little for new directions to gain. In many dimensions they are everything, and
-        # with many inputs a branch costs far more than the search for one.
-        patience = [0, 0, int(len(fresh) > 40), 2, len(fresh)][min(frame.dimension, 4)]
-        patience = len(fresh) if children > 200 and frame.dimension > 1 else patience
-        if graph.blur is not None or level == self.first_level or frame.hull.table.shape[0] > 256:
-            patience = max(patience, 1)
-        graph.close(fresh, level, patience, budget)
-        for node in batch:
-            if node.near and not node.dead:
-                self.near.append((node, level))
-                if frame.precise and graph.blur is None:
-                    graph.close_precisely(node, level, 0, budget)
+        return batch
+
+    def _patience(self, nodes: int) -> int:
+        """How often the search for a new direction may fail among so many nodes, before they are branched instead.
+
+        In the plane the first directions leave little to gain. In many dimensions new ones are everything, and with
+        many inputs a branch costs far more than the search for one.
+        """
+        frame = self.graph.frames.at(self.level)
+        if frame.dimension > 3 or (frame.dimension > 1 and self._fan_out() > 200):
+            patience = nodes
+        else:
+            patience = 2 if frame.dimension == 3 else int(frame.dimension == 2 and nodes > 40)
+        is_slow = len(frame.hull.table) > 256
+        return max(patience, int(is_slow or self.graph.blur is not None or self.level == self.first_level))
+
+    def _visit(self, batch: list[Difference], budget: Budget) -> None:
+        """Close the nodes that a direction closes, and branch the others."""
+        graph, level = self.graph, self.level
+        fresh = [node for node in batch if node.closers is None]  # another walk may have branched the rest
+        graph.close(fresh, level, self._patience(len(fresh)), budget)
+        self._note_ties(batch, budget)
         fresh = [node for node in fresh if not node.dead]
         if graph.is_blocked(fresh, level):
             self.stuck = True
@@ -77,6 +101,9 @@ class Walk:
         if fresh:
             graph.branch(fresh, level)
         graph.effort += 60 + len(batch)
+        self._queue_children(batch)
+
+    def _queue_children(self, batch: list[Difference]) -> None:
         for node in batch:
             for index, child in () if node.dead else node.children.items():
                 if child in self.origin:
@@ -84,6 +111,14 @@ class Walk:
                 elif not child.dead:
                     self.origin[child] = node, index
                     self.coming.append(child)
+
+    def _note_ties(self, batch: list[Difference], budget: Budget) -> None:
+        """Keep near ties for the next turn, unless a precise direction that is already known closes them."""
+        for node in batch:
+            if node.near and not node.dead:
+                self.near.append((node, self.level))
+                if self.graph.frames.at(self.level).precise and self.graph.blur is None:
+                    self.graph.close_precisely(node, self.level, 0, budget)
 
     def _settle_ties(self, stop: int, digits: int, budget: Budget) -> None:
         """Give the shallowest near ties more digits. What lies below one that closes need not be walked."""
@@ -97,6 +132,7 @@ class Walk:
                     return
 
     def _find_cycle(self) -> None:
+        """Depth first among the living nodes. NetworkX would need a copy of this growing graph for each search."""
         self._merged, self._searched_at = False, len(self.origin)
         steps = self.graph.frames.dynamics.steps
         trail = [(self.root, iter(self.root.children.items()))]
@@ -119,6 +155,7 @@ class Walk:
                 del position[node], trail[-1], taken[-1:]
 
     def steps_to(self, node: Difference) -> list[Step]:
+        """The path from the root."""
         steps = []
         while origin := self.origin[node]:
             node, index = origin

@@ -8,10 +8,11 @@ import numpy as np
 from flint import fmpq, fmpq_mat
 from numpy.typing import NDArray
 
-from exactbisim.model.exact import to_fmpq, to_fraction
+from exactbisim.model.exact import identity, to_fmpq, to_fraction
 from exactbisim.model.numbers import simplest_between
 
 Array = NDArray[Any]
+Bounds = tuple[fmpq, fmpq]  # lower and upper; equal when the value is exact
 HUGE = 1e120  # floats are clamped here, so that products of two stay finite
 
 
@@ -61,6 +62,12 @@ def pivots(basis: fmpq_mat) -> list[int]:
     return [next(j for j, x in enumerate(row) if x) for row in basis.tolist()]
 
 
+def completed(vectors: fmpq_mat, basis: fmpq_mat) -> fmpq_mat:
+    """Columns: `vectors`, which span what the echelon `basis` spans, then axes that make a basis of everything."""
+    n, chosen = basis.ncols(), pivots(basis)
+    return stack(vectors, part(identity(n), [i for i in range(n) if i not in chosen], None)).transpose()
+
+
 def is_semidefinite(symmetric: fmpq_mat) -> bool:
     """All eigenvalues are real, so none is negative exactly when det(x + M) has no negative coefficient."""
     return all(c >= 0 for c in (-symmetric.numer_denom()[0]).charpoly().coeffs())
@@ -84,6 +91,12 @@ def log2(value: fmpq) -> float:
 
 def simplest(low: fmpq, high: fmpq) -> fmpq:
     return to_fmpq(simplest_between(to_fraction(low), to_fraction(high)))
+
+
+def outward(bounds: Bounds, digits: int) -> Bounds:
+    """To about so many significant digits. For bounds ≥ 0."""
+    low, high = (fmpq(10) ** (math.floor(log2(end or fmpq(1)) / math.log2(10)) + 1 - digits) for end in bounds)
+    return (bounds[0] / low).floor() * low, (bounds[1] / high).ceil() * high
 
 
 def quotient(top: int, bottom: int) -> float:

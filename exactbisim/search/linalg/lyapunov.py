@@ -1,12 +1,17 @@
-"""Lyapunov equations and whitening in floating point of any precision. The results are guesses, given as rationals."""
+"""Lyapunov equations and whitening in floating point of any precision. The results are guesses, given as rationals.
+
+The Gramian W = Σ AⁱQAⁱᵀ solves the Lyapunov equation W = Q + AWAᵀ. For Q = BBᵀ its ellipsoid has the shape of what the
+inputs reach, and for Aᵀ in place of A it is a norm in which A contracts. To *whiten* is to make that ellipsoid a ball.
+"""
 
 import math
 
+import numpy as np
 from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
 
 from exactbisim.budget import Budget
 from exactbisim.model.exact import midpoint
-from exactbisim.search.linalg.exact import log2
+from exactbisim.search.linalg.exact import log2, spectral_norm, to_float, to_floats
 
 
 def _rational(matrix: arb_mat) -> fmpq_mat:
@@ -63,4 +68,20 @@ def near_inverse(matrix: fmpq_mat) -> fmpq_mat:
             scale = max(abs(x).upper() for x in arb_mat(matrix).entries())
             if all(x.rad() * scale < arb(2) ** -(bits // 2) for x in inverse.entries()):
                 return _rational(inverse)
+        bits *= 2
+
+
+def whitened(A: fmpq_mat, digits: fmpq_mat, rho: fmpq, budget: Budget) -> tuple[fmpq_mat, fmpq_mat]:
+    """F and nearly FAF⁻¹, which contracts in the 2-norm by about (1 + ρ)/2. The `digits` must reach every state."""
+    rate, bits = (1 + rho) / 2, first_precision(rho)
+    while True:
+        W = gramian(A, digits.transpose() * digits / digits.nrows(), rho, rate, bits, budget)
+        F = None if W is None else whitening(W, bits)
+        if F is not None:
+            moved = F * A * near_inverse(F)
+            near, unit = to_floats(moved), to_floats(F * W * F.transpose())
+            if abs(unit - np.eye(len(unit))).max() < 0.01 and (
+                spectral_norm(near) < to_float(rate + (1 - rate) / 8) + 1e-14
+            ):
+                return F, moved
         bits *= 2

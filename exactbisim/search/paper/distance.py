@@ -1,104 +1,93 @@
-"""The 1-norm distance between the depth-k points of two pieces, by branch and bound in exact integers."""
+"""The distance between the depth-k points of two pieces, by branch and bound over words, in exact integers.
+
+A node is the beginning of two words, and p is the difference of their points so far. Any direction c gives a lower
+bound for all words that begin so: |c·p|, less the most that the remaining levels can take from it, over the dual norm
+of c. Any way to finish the words gives an upper bound. The node with the least lower bound is first given better
+directions, and if those do not lift it past the upper bound, a child for each next step.
+"""
 
 import heapq
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from operator import add, mul, sub
+from typing import Protocol
 
-from flint import fmpq, fmpq_mat, fmpz_mat
+from flint import fmpq
 
 from exactbisim.budget import Budget
-from exactbisim.search.apart.cuts import HullWidth
-from exactbisim.search.dynamics import Dynamics
-from exactbisim.search.linalg.exact import Array, integers, quotient, stack, to_floats
+from exactbisim.search.linalg.directions import Direction
+from exactbisim.search.linalg.exact import quotient
+from exactbisim.search.paper.levels import LevelTable, Profile
 from exactbisim.search.paper.relaxation import nearest_by_relaxation
-from exactbisim.search.witness import Cut, CutTrees, Norm, Step
+from exactbisim.search.trees import BranchList
+from exactbisim.search.witness import Cut, CutTrees, Step
 
-Direction = tuple[int, ...]
-
-
-@dataclass(frozen=True)
-class Profile:
-    """For one direction c: from each level on, how far the rest can lower c·p, and the steps that lower it most."""
-
-    direction: Direction
-    largest: int
-    widths: list[int]
-    steps: list[Step]
+Levels = LevelTable  # ALIAS
 
 
-class LevelTable:
-    """AⁱBu for i < span, as integers over one denominator. If span < k, the norm bounds the levels that follow."""
+class Metric(Protocol):
+    """The norm in which distances are taken, for points in units of 1/levels.den."""
 
-    def __init__(self, dynamics: Dynamics, norm: Norm, k: int, span: int, budget: Budget) -> None:
-        self.dynamics, self.k, self.span, self.budget = dynamics, k, span, budget
-        self.reach = HullWidth(dynamics, norm) if span < k else None
-        blocks = [dynamics.offsets]
-        for _ in range(span - 1):
-            budget.tick()
-            blocks.append(blocks[-1] * dynamics.At)
-        self._exact = stack(*blocks)
-        rows, self.den = integers(self._exact)
-        self._table = fmpz_mat(rows)
-        self.moves = [rows[i : i + dynamics.q] for i in range(0, len(rows), dynamics.q)]
-        self.weight = 1 + self.den.bit_length() // 1000
-        self.effort = len(rows) * dynamics.n * (2 + dynamics.n // 10) * self.weight
-        self._profiles: dict[Direction, Profile] = {}
+    levels: LevelTable
 
-    @cached_property
-    def floats(self) -> Array:
-        return to_floats(self._exact).reshape(self.span, self.dynamics.q, -1)
+    def length(self, point: list[int]) -> int:
+        """The norm, rounded down. The search then finds the least of these whole numbers."""
 
-    def profile(self, direction: Direction) -> Profile:
-        if direction not in self._profiles:
-            self.budget.tick()
-            heights, q = (self._table * fmpz_mat([[x] for x in direction])).entries(), self.dynamics.q
-            widths, steps = [0], []
-            if self.reach:
-                widths = [int((self.reach.rest(fmpq_mat([direction]) * self.dynamics.A**self.span) * self.den).ceil())]
-            for start in reversed(range(0, len(heights), q)):
-                level = heights[start : start + q]
-                low, high = min(level), max(level)
-                widths.append(widths[-1] + int(high - low))
-                steps.append((level.index(low), level.index(high)))
-            self._profiles[direction] = Profile(direction, max(map(abs, direction)), widths[::-1], steps[::-1])
-            self.effort += 20 + len(heights) * (1 + self.dynamics.n // 8) * self.weight
-        return self._profiles[direction]
+    def support(self, direction: Direction) -> int:
+        """At least c·x for each x of norm 1."""
 
-    def completed(self, point: list[int], level: int, steps: list[Step]) -> list[int]:
-        moves = self.moves[level:]
-        ahead, behind = [move[u] for move, (u, _) in zip(moves, steps)], [move[v] for move, (_, v) in zip(moves, steps)]
-        self.effort += 5 + len(steps) * (len(point) + 4) * self.weight // 6
-        return list(map(sub, map(sum, zip(point, *ahead)), map(sum, zip([0] * len(point), *behind))))
+    def steepest(self, point: list[int]) -> Direction:
+        """A direction that shows the point's length, or nearly. For the point 0, any."""
+
+    def relaxed(self, point: list[int], level: int) -> tuple[Direction | None, list[Step], int]:
+        """As `nearest_by_relaxation`, for the levels from `level` on."""
+
+
+@dataclass
+class OneNorm:
+    """The Metric of d_k."""
+
+    levels: LevelTable
+
+    def length(self, point: list[int]) -> int:
+        return sum(map(abs, point))
+
+    def support(self, direction: Direction) -> int:
+        return max(map(abs, direction))
+
+    def steepest(self, point: list[int]) -> Direction:
+        return tuple((x > 0) - (x < 0) for x in point)
+
+    def relaxed(self, point: list[int], level: int) -> tuple[Direction | None, list[Step], int]:
+        levels = self.levels
+        return nearest_by_relaxation(levels.floats[level:], [quotient(x, levels.den) for x in point], levels.budget)
 
 
 @dataclass(eq=False, slots=True)
-class Node:
+class Prefix:
+    """A node, with the best direction known for it. A child is a node, or the direction that closed it at once."""
+
     steps: tuple[Step, ...]
     point: list[int]
     profile: Profile
     improved: bool = False
-    children: list["Node | Profile"] = field(default_factory=list)
-
-
-def _signs(point: list[int]) -> Direction:
-    return tuple((x > 0) - (x < 0) for x in point) if any(point) else (1,) + (0,) * (len(point) - 1)
+    children: list["Prefix | Profile"] = field(default_factory=list)
 
 
 class Distance:
-    """Bounds lower ≤ distance ≤ upper for one pair of inputs, in units of 1/levels.den. `closest` attains `upper`."""
+    """Bounds lower ≤ distance ≤ upper for one pair of inputs, which `refine` narrows. `closest` attains `upper`."""
 
-    def __init__(self, levels: LevelTable, pair: Step, profile: Profile) -> None:
-        point = list(map(sub, levels.moves[0][pair[0]], levels.moves[0][pair[1]]))
-        self.levels, self.root = levels, Node((pair,), point, profile)
-        self.upper, self.closest = sum(map(abs, point)), self.root.steps
-        self._heap, self._count = [(self.bound(self.root, profile), 0, self.root)], 0
-        self._known: dict[tuple[int, ...], Node] = {}
+    def __init__(self, metric: Metric, pair: Step, direction: Direction) -> None:
+        self.metric, self.levels = metric, metric.levels
+        self.root = Prefix((pair,), self.levels.first_step(pair), self.levels.profile(direction))
+        self.upper, self.closest = metric.length(self.root.point), self.root.steps
+        self.nodes: dict[tuple[int, ...], Prefix] = {}  # by level and point, since equal ones have the same future
+        self._heap, self._count = [(self.bound(self.root, self.root.profile), 0, self.root)], 0
         self._floor = fmpq(self.upper)  # the least bound among nodes that cannot be branched
 
-    def bound(self, node: Node, profile: Profile) -> fmpq:
+    def bound(self, node: Prefix, profile: Profile) -> fmpq:
         height = abs(sum(map(mul, profile.direction, node.point)))
-        return fmpq(max(0, height - profile.widths[len(node.steps)]), profile.largest)
+        return fmpq(max(0, height - profile.widths[len(node.steps)]), self.metric.support(profile.direction))
 
     @property
     def lower(self) -> fmpq:
@@ -108,66 +97,12 @@ class Distance:
     def is_finished(self) -> bool:
         return not self._heap or self._heap[0][0] >= min(self._floor, self.upper)
 
-    def _push(self, node: Node, bound: fmpq) -> None:
-        self._count -= 1  # among equal bounds the newest goes first, which dives towards a word
-        heapq.heappush(self._heap, (bound, self._count, node))
-
-    def _offer(self, node: Node, rest: list[Step]) -> list[int]:
-        end = self.levels.completed(node.point, len(node.steps), rest)
-        if (distance := sum(map(abs, end))) < self.upper:
-            self.upper, self.closest = distance, (*node.steps, *rest)
-        return end
-
-    def _improve(self, node: Node, bound: fmpq) -> fmpq:
-        """Try directions of signs, each from the end of the last one's best word; then, if it can pay, an LP's."""
-        levels, level, tried = self.levels, len(node.steps), set[Direction]()
-
-        def attempt(direction: Direction) -> Direction:
-            nonlocal bound
-            profile = levels.profile(direction)
-            tried.add(direction)
-            if (better := self.bound(node, profile)) > bound:
-                bound, node.profile = better, profile
-            return _signs(self._offer(node, profile.steps[level:]))
-
-        direction = _signs(node.point)
-        while bound < self.upper and direction not in tried and len(tried) < 3:
-            direction = attempt(direction)
-        left, q = levels.span - level, levels.dynamics.q
-        if bound < self.upper and q ** (2 * left) > 3000 and (level < 3 or self._count % 8 == 0 or len(node.point) > 3):
-            point = [quotient(x, levels.den) for x in node.point]
-            relaxed, rest, effort = nearest_by_relaxation(levels.floats[level:], point, levels.budget)
-            levels.effort += effort
-            self._offer(node, rest)
-            if relaxed:
-                attempt(relaxed)
-        node.improved = True
-        return bound
-
-    def _branch(self, node: Node) -> None:
-        levels, level, profile = self.levels, len(node.steps), node.profile
-        moves, c = levels.moves[level], profile.direction
-        heights, height = [sum(map(mul, c, move)) for move in moves], sum(map(mul, c, node.point))
-        enough = self.upper * profile.largest + profile.widths[level + 1]
-        levels.effort += len(levels.dynamics.steps) * levels.weight // 2
-        for u, v in levels.dynamics.steps:
-            if abs(height + heights[u] - heights[v]) >= enough:
-                node.children.append(profile)
-                continue
-            point = list(map(add, node.point, map(sub, moves[u], moves[v])))
-            child = self._known.get((level, *point))
-            if child is None:
-                child = self._known[level, *point] = Node((*node.steps, (u, v)), point, profile)
-                self._push(child, self.bound(child, profile))
-            node.children.append(child)
-            levels.effort += (8 + len(point) // 2) * levels.weight
-
     def refine(self) -> None:
         """Work on the node with the least bound."""
         bound, _, node = self._heap[0]
         self.levels.effort += 20
         if not node.improved:
-            bound = self._improve(node, bound)
+            bound = self._improve(node, bound)  # the node stays in the heap meanwhile, since time may run out
             heapq.heappop(self._heap)
             self._push(node, bound)
             return
@@ -177,30 +112,96 @@ class Distance:
         else:
             self._floor = min(bound, self._floor)
 
+    def _push(self, node: Prefix, bound: fmpq) -> None:
+        self._count -= 1  # among equal bounds the newest goes first, which dives towards a word
+        heapq.heappush(self._heap, (bound, self._count, node))
 
-def trees_of(distances: list[tuple[Distance, bool]], lower: fmpq) -> CutTrees:
+    def _offer(self, node: Prefix, rest: list[Step]) -> list[int]:
+        """Finish the words with `rest`, keep them if they are the closest yet, and return their difference."""
+        end = self.levels.completed(node.point, len(node.steps), rest)
+        if (distance := self.metric.length(end)) < self.upper:
+            self.upper, self.closest = distance, (*node.steps, *rest)
+        return end
+
+    def _improve(self, node: Prefix, bound: fmpq) -> fmpq:
+        """Try steepest directions, each at the end of the last one's best word; then, if it can pay, a program's."""
+        level, tried = len(node.steps), set[Direction]()
+
+        def attempt(direction: Direction) -> list[int]:
+            nonlocal bound
+            profile = self.levels.profile(direction)
+            tried.add(direction)
+            if (better := self.bound(node, profile)) > bound:
+                bound, node.profile = better, profile
+            return self._offer(node, profile.steps[level:])
+
+        end = node.point if any(node.point) else self._offer(node, [])
+        while bound < self.upper and len(tried) < 3 and (direction := self.metric.steepest(end)) not in tried:
+            end = attempt(direction)
+        if bound < self.upper and self._is_worth_a_program(node):
+            relaxed, rest, effort = self.metric.relaxed(node.point, level)
+            self.levels.effort += effort
+            self._offer(node, rest)
+            if relaxed:
+                attempt(relaxed)
+        node.improved = True
+        return bound
+
+    def _is_worth_a_program(self, node: Prefix) -> bool:
+        """A linear program costs as much as some thousand nodes, and in few dimensions seldom beats the signs."""
+        level = len(node.steps)
+        has_many_words = self.levels.dynamics.q ** (2 * (self.levels.span - level)) > 3000
+        return has_many_words and (level < 3 or self._count % 8 == 0 or len(node.point) > 3)
+
+    def _branch(self, node: Prefix) -> None:
+        levels, level, profile = self.levels, len(node.steps), node.profile
+        moves, c = levels.moves[level], profile.direction
+        heights, height = [sum(map(mul, c, move)) for move in moves], sum(map(mul, c, node.point))
+        enough = self.upper * self.metric.support(c) + profile.widths[level + 1]
+        levels.effort += len(levels.dynamics.steps) * levels.weight // 2
+        for u, v in levels.dynamics.steps:
+            if abs(height + heights[u] - heights[v]) >= enough:
+                node.children.append(profile)
+                continue
+            point = list(map(add, node.point, map(sub, moves[u], moves[v])))
+            child = self.nodes.get((level, *point))
+            if child is None:
+                child = self.nodes[level, *point] = Prefix((*node.steps, (u, v)), point, profile)
+                self._push(child, self.bound(child, profile))
+            node.children.append(child)
+            levels.effort += (8 + len(point) // 2) * levels.weight
+
+
+def narrowing(distances: Sequence[Distance]) -> Iterator[tuple[fmpq, int]]:
+    """Ever closer bounds on the least of these distances, until they can be brought no closer.
+
+    Between two of them the pair with the least lower bound is refined once, so the caller may stop when it has enough.
+    """
+    heap = sorted((distance.lower, index) for index, distance in enumerate(distances))
+    upper = min(distance.upper for distance in distances)
+    while True:
+        lower, index = heap[0]
+        distance = distances[index]
+        if lower >= upper or distance.is_finished:
+            return
+        yield lower, upper
+        distance.levels.budget.tick()
+        distance.refine()
+        upper = min(upper, distance.upper)
+        heapq.heapreplace(heap, (distance.lower, index))
+
+
+def trees_of(distances: list[tuple[Distance, bool]], lower: fmpq, levels: LevelTable) -> CutTrees:
     """Trees that prove `lower` for these pairs (True: in the reverse order), cut back as far as that allows."""
-    cuts: dict[tuple[Direction, int], int] = {}
-    branches: list[list[int]] = []
-    numbered: dict[tuple[Node, bool], int] = {}
-    due: list[tuple[Distance, Node, bool, list[int]]] = []
+    cuts: dict[Cut, int] = {}
+    branches = BranchList()
 
-    def entry(distance: Distance, item: Node | Profile, level: int, mirrored: bool) -> int:
-        if isinstance(item, Node) and distance.bound(item, item.profile) < lower:
-            if (item, mirrored) not in numbered:
-                branches.append([])
-                numbered[item, mirrored] = -len(branches)
-                due.append((distance, item, mirrored, branches[-1]))
-            return numbered[item, mirrored]
-        levels, direction = distance.levels, (item.profile if isinstance(item, Node) else item).direction
-        return cuts.setdefault((direction, levels.span - level if levels.reach else levels.k), len(cuts))
+    def entry(distance: Distance, item: Prefix | Profile, level: int, mirrored: bool) -> int:
+        if isinstance(item, Prefix) and distance.bound(item, item.profile) < lower:
+            children = item.children[::-1] if mirrored else item.children
+            return branches.entry((item, mirrored), lambda: (entry(distance, x, level + 1, mirrored) for x in children))
+        return cuts.setdefault(levels.cut(item.profile if isinstance(item, Prefix) else item, level), len(cuts))
 
     pairs = [entry(distance, distance.root, 1, mirrored) for distance, mirrored in distances]
-    while due:
-        distance, node, mirrored, entries = due.pop()
-        children = node.children[::-1] if mirrored else node.children
-        entries += [entry(distance, child, len(node.steps) + 1, mirrored) for child in children]
-    return CutTrees([Cut(*key) for key in cuts], branches, pairs)
-
-
-Levels = LevelTable  # ALIAS
+    listed = branches.finish(Budget(None))
+    return CutTrees(list(cuts), listed, pairs)

@@ -1,31 +1,32 @@
 """The loop of Fan and Tarraf's Algorithms 1 and 2: the first k with d_k ≥ κ·l_k and d_k > 0.
 
+d_k is the least 1-norm distance between the points of two words of k inputs that begin in different blocks, and the
+*bar* κ·l_k is what it takes for cells round those points to be both disjoint and closed.
+
 d_k never grows with k, since two words can go on with equal letters. So an upper bound found at one k rules out later
 ones for free, and the final lower bound holds for all earlier ones.
 """
 
 import math
 from dataclasses import dataclass
-from functools import cache
 
-from flint import arb, arb_mat, ctx, fmpq
+from flint import fmpq
 
 from exactbisim.budget import Budget
-from exactbisim.model.exact import midpoint
 from exactbisim.search.apart.closure import ClosureBound
 from exactbisim.search.apart.cuts import exact_trees
 from exactbisim.search.apart.pairs import WordPairs
 from exactbisim.search.dynamics import Dynamics
-from exactbisim.search.linalg.exact import largest_row_sum, log2
-from exactbisim.search.paper.distance import LevelTable
+from exactbisim.search.linalg.exact import Bounds as Bounds  # ALIAS
+from exactbisim.search.linalg.exact import outward as outward  # ALIAS
+from exactbisim.search.paper.drift import Drift
+from exactbisim.search.paper.levels import LevelTable
 from exactbisim.search.paper.partition import PartitionSearch, as_words
 from exactbisim.search.paper.transform import Transform
 from exactbisim.search.witness import Cells, CutTrees, Obstacle, Step, TooWide
 
-Bounds = tuple[fmpq, fmpq]  # lower and upper; equal when the value is exact
-
-EXACT_ROWS = 64  # up to this k, l_k is computed exactly even where a ball would settle the test
 LONGEST = 20_000  # bits of a recorded number, past which it is enclosed instead
+LONGEST_RADIUS = 100  # bits, past which the radius is rounded down
 TABLE_EFFORT = 400_000  # for all the d_k that are computed only to be shown
 TEST_EFFORT = 1_000_000  # for one test, and for the final d_k
 
@@ -39,18 +40,24 @@ class Row:
 
 @dataclass(frozen=True)
 class PaperResult:
+    """`is_first`: each smaller k is proved to fail. `is_best`: no other partition has a d_k above the bounds `d`."""
+
     cells: Cells
     d: Bounds
     l: Bounds
     kappa: Bounds
     closest: tuple[Step, ...]
     is_first: bool
+    is_best: bool
 
 
-def outward(bounds: Bounds, digits: int) -> Bounds:
-    """To about so many significant digits. For bounds ≥ 0."""
-    low, high = (fmpq(10) ** (math.floor(log2(end or fmpq(1)) / math.log2(10)) + 1 - digits) for end in bounds)
-    return (bounds[0] / low).floor() * low, (bounds[1] / high).ceil() * high
+@dataclass(frozen=True)
+class _Candidate:
+    """Blocks with a lower bound on their d_k, and the trees that prove it if the branch and bound does not."""
+
+    blocks: list[list[int]]
+    lower: fmpq
+    trees: CutTrees | None = None
 
 
 def _bits(value: fmpq) -> int:
@@ -63,98 +70,90 @@ def shortened(bounds: Bounds) -> Bounds:
 
 
 class PaperRun:
-    """`rows` grows as the loop goes, so that it can be shown if time runs out."""
+    """Algorithm 1 if `binary`, else Algorithm 2. `rows` grows as the loop goes, to be shown if time runs out."""
 
     def __init__(self, dynamics: Dynamics, norm: Transform, binary: bool, pairs: WordPairs, digits: int) -> None:
         self.dynamics, self.norm, self.binary, self.pairs = dynamics, norm, binary, pairs
         self.rows: list[Row] = []
-        self.h = largest_row_sum(dynamics.digits)
         self.kappa, self.stretch = (norm.kappa, norm.kappa), norm.stretch
         if not norm.is_real:  # κ gets the wider margin, so that the paper's closure argument survives the rounding
             margin = fmpq(1, 10 ** (digits - 2))
             self.kappa = outward((norm.kappa * (1 - margin), norm.kappa * (1 + margin)), digits)
             self.stretch = outward((norm.stretch,) * 2, digits)[1]
         self.closure = ClosureBound(dynamics, norm)
-        self._power = cache(self._ball_power)
-
-    def _ball_power(self, k: int) -> arb_mat:
-        """A product of few factors, since balls widen with each."""
-        if k == 1:
-            return arb_mat(self.dynamics.At)
-        low = k & -k
-        return self._power(k // 2) * self._power(k // 2) if low == k else self._power(k - low) * self._power(low)
-
-    def _exact_l(self, k: int) -> fmpq:
-        return self.h * largest_row_sum(self.dynamics.At**k)
-
-    def _l(self, k: int) -> Bounds:
-        if k > EXACT_ROWS:
-            with ctx.workprec(192 + 4 * self.kappa[1].ceil().bit_length()):
-                low = k % 256
-                power = self._power(k - low) * self._power(low) if 0 < low < k else self._power(k)
-                sums = [sum(map(abs, row), arb(0)) for row in power.tolist()]
-                lower, upper = (max(midpoint(end(x)) for x in sums) * self.h for end in (arb.lower, arb.upper))
-            if (upper - lower) * 10**12 < lower:
-                return lower, upper
-        return (self._exact_l(k),) * 2
-
-    def _partitions(self, k: int, attempt: int, budget: Budget) -> PartitionSearch:
-        size = self.dynamics.n * self.dynamics.q * self.dynamics.A.numer_denom()[1].bit_length()
-        span = min(k, 300 << 2 * attempt, max(8, math.isqrt(3 * 10**8 // size)))
-        return PartitionSearch(LevelTable(self.dynamics.midpoint, self.norm, k, span, budget), self.binary)
+        self.drift = Drift(dynamics, 192 + 4 * self.kappa[1].ceil().bit_length())
+        self._ceiling: fmpq | None = None  # d_k is at most this from here on, for every partition
+        self._hoped: fmpq | None = None  # after a test that could not be settled, go on until the bar is this low
+        self._unsettled = 0  # the number of such tests, up to 3; each doubles the effort of the next
+        self._spare = TABLE_EFFORT
 
     def run(self, budget: Budget) -> PaperResult:
         if self.closure.rate <= 0:
             raise TooWide(
                 "γ plus its width in the norm of T is not below 1; a smaller γ or the sharp method may do better"
             )
-        known: fmpq | None = None  # d_k is at most this, for every partition
-        hoped: fmpq | None = None  # after a test that could not be settled, go on until the bar is this low
-        spare, is_first, attempt, k = TABLE_EFFORT, True, 0, 0
-        while True:
+        k, result = 0, None
+        while result is None:
             k += 1
             budget.say(f"Algorithm {2 - self.binary}: k = {k}")
-            l = self._l(k)
-            bar = self.kappa[0] * l[0], self.kappa[1] * l[1]
-            hopeless = known is not None and (known < bar[0] or known == 0)
-            if known is not None and ((hopeless and spare <= 0) or (hoped is not None and bar[1] > hoped)):
-                self.rows.append(Row(k, (fmpq(0), self.rows[-1].d[1]), shortened(bar)))
-                continue
-            search = self._partitions(k, attempt, budget)
-            if spare > 0:
-                search.refine(spare // 4, fmpq(0))
-                spare -= search.levels.effort + 2000
-            if not hopeless:
-                search.refine(TEST_EFFORT << attempt, bar[0])
-            blocks, lower = search.best()
-            known = search.upper() if known is None else min(known, search.upper())
-            self.rows.append(Row(k, shortened((lower, known)), shortened(bar)))
-            if known < bar[0] or known == 0:
-                continue
-            trees = None
-            if lower < bar[1] and (attempt or not lower):
-                blocks, lower, trees = self._by_sharp_trees(k, budget, blocks, lower)
-            result = self._result(k, search, blocks, lower, trees, is_first)
-            if result:
-                floor = shortened((result.d[0], known))[0]
-                self.rows = [Row(row.k, (max(row.d[0], floor), row.d[1]), row.bar) for row in self.rows]
-                return result
-            if known > 0 and known >= self.kappa[0] * self._exact_l(k):
-                is_first, attempt = False, min(attempt + 1, 3)
-                hoped = lower * fmpq(99, 100) if lower else bar[0] / 2
-                if self.dynamics.is_box:
-                    hoped = self._bar_for_box(lower, known, hoped)
+            result = self._test(k, budget)
+        floor = shortened((result.d[0], self._ceiling))[0]
+        self.rows = [Row(row.k, (max(row.d[0], floor), row.d[1]), row.bar) for row in self.rows]
+        return result
 
-    def _bar_for_box(self, lower: fmpq, upper: fmpq, hoped: fmpq) -> fmpq:
-        """The test leaves (1 − γ)r for ‖AᵏBu‖, but the box takes a part of that."""
-        if self.closure.room(upper / (2 * self.stretch)) <= 0:
+    def _test(self, k: int, budget: Budget) -> PaperResult | None:
+        """Add the row of this k, and return the classes if it passes."""
+        l = self.drift.bounds(k, 12)
+        bar = self.kappa[0] * l[0], self.kappa[1] * l[1]
+        if self._can_skip(bar):
+            self.rows.append(Row(k, (fmpq(0), self.rows[-1].d[1]), shortened(bar)))
+            return None
+        search = self._bounded(k, bar, budget)
+        candidate, upper = _Candidate(*search.best()), search.upper()
+        self._ceiling = upper if self._ceiling is None else min(self._ceiling, upper)
+        self.rows.append(Row(k, shortened((candidate.lower, self._ceiling)), shortened(bar)))
+        if self._is_ruled_out(bar[0]):
+            return None
+        if candidate.lower < bar[1] and (self._unsettled or not candidate.lower):
+            candidate = self._by_sharp_trees(k, candidate, budget)
+        result = self._result(k, search, candidate)
+        if result is None and not self._is_ruled_out(self.kappa[0] * self.drift.exact(k)):
+            self._postpone(candidate.lower, bar)
+        return result
+
+    def _is_ruled_out(self, bar: fmpq) -> bool:
+        return self._ceiling is not None and (self._ceiling < bar or self._ceiling == 0)
+
+    def _can_skip(self, bar: Bounds) -> bool:
+        """A k that cannot pass is worked out only for the table, while there is effort to spare."""
+        is_too_early = self._hoped is not None and bar[1] > self._hoped
+        return is_too_early or (self._spare <= 0 and self._is_ruled_out(bar[0]))
+
+    def _bounded(self, k: int, bar: Bounds, budget: Budget) -> PartitionSearch:
+        """The search for d_k, taken as far as the table and the test need."""
+        size = self.dynamics.n * self.dynamics.q * self.dynamics.A.numer_denom()[1].bit_length()
+        span = min(k, 300 << 2 * self._unsettled, max(8, math.isqrt(3 * 10**8 // size)))
+        search = PartitionSearch(LevelTable(self.dynamics.midpoint, self.norm, k, span, budget), self.binary)
+        if self._spare > 0:
+            search.refine(self._spare // 4, fmpq(0))
+            self._spare -= search.levels.effort + 2000
+        if not self._is_ruled_out(bar[0]):
+            search.refine(TEST_EFFORT << self._unsettled, bar[0])
+        return search
+
+    def _postpone(self, lower: fmpq, bar: Bounds) -> None:
+        """This k neither passes nor fails, so choose a bar that the proved lower bound on d_k will clear."""
+        self._unsettled = min(self._unsettled + 1, 3)
+        self._hoped = lower * fmpq(99, 100) if lower else bar[0] / 2
+        if not self.dynamics.is_box:
+            return
+        # The test leaves (1 − γ)r for ‖AᵏBu‖, but the box takes a part of that.
+        if self.closure.room(self._ceiling / (2 * self.stretch)) <= 0:
             raise TooWide("d_k gives a smaller radius than the tolerances need; the sharp method may do better")
-        room = self.closure.room(lower / (2 * self.stretch))
-        return min(hoped, room * 2 * self.stretch / (1 - self.norm.gamma)) if room > 0 else hoped
+        if (room := self.closure.room(lower / (2 * self.stretch))) > 0:
+            self._hoped = min(self._hoped, room * 2 * self.stretch / (1 - self.norm.gamma))
 
-    def _by_sharp_trees(
-        self, k: int, budget: Budget, blocks: list[list[int]], lower: fmpq
-    ) -> tuple[list[list[int]], fmpq, CutTrees | None]:
+    def _by_sharp_trees(self, k: int, known: _Candidate, budget: Budget) -> _Candidate:
         """The trees that separate whole pieces bound every d_k from below, so the loop does end."""
         groups = self.pairs.groups().members()
         if self.binary:
@@ -162,30 +161,28 @@ class PaperRun:
         try:
             apart = exact_trees(self.pairs, as_words(groups), self.norm, fmpq(0), budget)
         except Obstacle:
-            return blocks, lower, None
+            return known
         floor = min(slack / max(map(abs, direction.entries())) for direction, slack in apart.slacks)
-        return (groups, floor, apart.trees) if floor > lower and apart.depth <= k else (blocks, lower, None)
+        return _Candidate(groups, floor, apart.trees) if floor > known.lower and apart.depth <= k else known
 
-    def _result(
-        self,
-        k: int,
-        search: PartitionSearch,
-        blocks: list[list[int]],
-        lower: fmpq,
-        trees: CutTrees | None,
-        is_first: bool,
-    ) -> PaperResult | None:
-        l = (self._exact_l(k),) * 2
+    def _radius(self, k: int, d: fmpq) -> fmpq | None:
+        """The paper's d/(2‖T‖₁), rounded down if it is long and the cells stay closed. None if they are not closed."""
+        radius = d / (2 * self.stretch)
+        drift = self.norm.size(self.dynamics.digits * self.dynamics.At**k)
+        shorter = [outward((radius, radius), digits)[0] for digits in (6, 12, 24) if _bits(radius) > LONGEST_RADIUS]
+        return next((r for r in (*shorter, radius) if drift <= self.closure.room(r)), None)
+
+    def _result(self, k: int, search: PartitionSearch, candidate: _Candidate) -> PaperResult | None:
+        """The exact test, on the numbers as they will be recorded."""
+        blocks, lower = candidate.blocks, candidate.lower
+        l = (self.drift.exact(k),) * 2
         l = outward(l, 30) if _bits(l[0]) > LONGEST else l
         upper, closest = search.closest(blocks)
         d, bar = (lower, upper), self.kappa[1] * l[1]
         if lower < upper or _bits(lower) > LONGEST:
             short = outward(d, 8)
             d = short if short[0] >= bar else (lower, short[1])
-        radius = d[0] / (2 * self.stretch)
-        if d[0] <= 0 or d[0] < bar:
+        if d[0] <= 0 or d[0] < bar or (radius := self._radius(k, d[0])) is None:
             return None
-        if self.norm.size(self.dynamics.digits * self.dynamics.At**k) > self.closure.room(radius):
-            return None
-        cells = Cells(self.norm, k, radius, k, as_words(blocks), trees or search.trees(blocks, d[0]))
-        return PaperResult(cells, d, l, self.kappa, closest, is_first)
+        cells = Cells(self.norm, k, radius, k, as_words(blocks), candidate.trees or search.trees(blocks, d[0]))
+        return PaperResult(cells, d, l, self.kappa, closest, not self._unsettled, self._ceiling <= d[1])

@@ -1,15 +1,14 @@
 """d_k at one depth: of all inputs apart (Algorithm 2), or of the best binary partition (Algorithm 1)."""
 
-import heapq
 from collections.abc import Callable
 from itertools import combinations, product
-from operator import sub
 
 from flint import fmpq
 
-from exactbisim.search.apart.pairs import Groups, Pair
-from exactbisim.search.paper.distance import Distance, LevelTable, trees_of
-from exactbisim.search.witness import Blocks, CutTrees, Step
+from exactbisim.search.groups import Groups
+from exactbisim.search.paper.distance import Distance, OneNorm, narrowing, trees_of
+from exactbisim.search.paper.levels import LevelTable
+from exactbisim.search.witness import Blocks, CutTrees, Pair, Step
 
 
 class PartitionSearch:
@@ -22,16 +21,16 @@ class PartitionSearch:
     def __init__(self, levels: LevelTable, binary: bool) -> None:
         self.levels, self.binary, self.q = levels, binary, levels.dynamics.q
         self.distances: dict[Pair, Distance] = {}
-        first = levels.moves[0]
-        for u, v in combinations(range(self.q), 2):
+        metric = OneNorm(levels)
+        for pair in combinations(range(self.q), 2):
             levels.budget.tick()
-            point = list(map(sub, first[u], first[v]))
+            point = levels.first_step(pair)
             axis = max(range(len(point)), key=lambda i: abs(point[i]))
-            profile = levels.profile(tuple(int(i == axis) for i in range(len(point))))
-            self.distances[u, v] = Distance(levels, (u, v), profile)
+            self.distances[pair] = Distance(metric, pair, tuple(int(i == axis) for i in range(len(point))))
         levels.effort += len(self.distances) * (15 + levels.dynamics.n)
 
     def _blocks(self, length: Callable[[Distance], fmpq | int]) -> list[list[int]]:
+        """Kruskal's method, stopped at two groups. NetworkX's needs a new graph each time: 5 to 12 times as long."""
         if not self.binary:
             return [[u] for u in range(self.q)]
         groups = Groups(self.q)
@@ -53,23 +52,16 @@ class PartitionSearch:
         share = levels.budget.portion(0.2)  # bounds are an answer too, so a short timeout only widens them
         while True:
             crossing = [distance for distance, _ in self.across(self._blocks(lambda distance: distance.upper))]
-            start = upper = min(distance.upper for distance in crossing)
-            heap = sorted((distance.lower, i) for i, distance in enumerate(crossing))
+            start = min(distance.upper for distance in crossing)
             # Another partition can only overtake this one when its upper bound falls, and it is seldom worth a look.
             look = levels.effort + 10 * len(self.distances)
-            while not (self.binary and upper < start and levels.effort > look):
-                levels.budget.tick()
-                lower, index = heap[0]
-                distance = crossing[index]
-                if distance.is_finished or lower >= upper or upper < bar * levels.den:
-                    if upper == start or not self.binary:
-                        return
+            for _, upper in narrowing(crossing):
+                if upper < bar * levels.den or (self.binary and upper < start and levels.effort > look):
                     break
                 if levels.effort > stop or share.remaining() < 0:
                     return
-                distance.refine()
-                upper = min(upper, distance.upper)
-                heapq.heapreplace(heap, (distance.lower, index))
+            if not self.binary or min(distance.upper for distance in crossing) == start:
+                return
 
     def upper(self) -> fmpq:
         """Holds for every partition."""
@@ -86,7 +78,7 @@ class PartitionSearch:
         return fmpq(distance.upper, self.levels.den), distance.closest
 
     def trees(self, blocks: list[list[int]], lower: fmpq) -> CutTrees:
-        return trees_of(self.across(blocks), lower * self.levels.den)
+        return trees_of(self.across(blocks), lower * self.levels.den, self.levels)
 
 
 def as_words(blocks: list[list[int]]) -> Blocks:

@@ -1,23 +1,11 @@
 """Guesses for a 1-norm distance, from the linear program in which each level may mix its inputs."""
 
-import math
-from fractions import Fraction
-
 import numpy as np
 
 from exactbisim.budget import Budget
+from exactbisim.search.linalg.directions import Direction, vertex_direction
 from exactbisim.search.linalg.exact import Array
 from exactbisim.search.witness import Step
-
-
-def _integer_direction(direction: Array) -> tuple[int, ...]:
-    """A vertex of the program is often a short rational, and then only that one gives the exact bound."""
-    exact = [Fraction(x) for x in (direction / abs(direction).max()).tolist()]
-    ratios = [x.limit_denominator(2000) for x in exact]
-    if any(abs(x - ratio) > abs(x) / 10**9 for x, ratio in zip(exact, ratios)):
-        ratios = [Fraction(f"{float(x):.9e}") for x in exact]
-    common = math.lcm(*(ratio.denominator for ratio in ratios))
-    return tuple(int(ratio * common) for ratio in ratios)
 
 
 def _rounded_word(table: Array, point: Array, mixes: Array) -> list[Step]:
@@ -34,9 +22,7 @@ def _rounded_word(table: Array, point: Array, mixes: Array) -> list[Step]:
     return [(u, v) for u, v in chosen.tolist()]
 
 
-def nearest_by_relaxation(
-    table: Array, start: list[float], budget: Budget
-) -> tuple[tuple[int, ...] | None, list[Step], int]:
+def nearest_by_relaxation(table: Array, start: list[float], budget: Budget) -> tuple[Direction | None, list[Step], int]:
     """For min ‖start + Σ_i (table[i, u_i] − table[i, v_i])‖₁: a direction for a lower bound, a word, and the effort."""
     from scipy import sparse
     from scipy.optimize import linprog
@@ -66,4 +52,4 @@ def nearest_by_relaxation(
         return None, [], effort
     direction = -solution.eqlin.marginals[:n]
     word = _rounded_word(table, point, solution.x[: 2 * levels * q].reshape(2, levels, q))
-    return _integer_direction(direction) if direction.any() else None, word, effort
+    return vertex_direction(direction) if direction.any() else None, word, effort

@@ -15,6 +15,7 @@ from exactbisim.model.numbers import readable
 from exactbisim.search.linalg.exact import (
     HUGE,
     Array,
+    Bounds,
     absolute,
     from_floats,
     is_zero,
@@ -40,8 +41,20 @@ def _moduli(real: fmpq_mat, imaginary: fmpq_mat) -> fmpq_mat:
     return fmpq_mat(real.nrows(), real.ncols(), entries)
 
 
-def _norm1(real: fmpq_mat, imaginary: fmpq_mat) -> fmpq:
-    return largest_row_sum(_moduli(real, imaginary).transpose())
+def norm1(real: fmpq_mat, imaginary: fmpq_mat) -> Bounds:
+    """The largest column sum of moduli. The bounds are equal if it is real, and else within a factor 1 + 2⁻¹⁰⁷."""
+    above = _moduli(real, imaginary)
+    # If a root is rounded up, the square over it is that root rounded down.
+    below = [
+        root and (a * a + b * b) / root for a, b, root in zip(real.entries(), imaginary.entries(), above.entries())
+    ]
+    return largest_row_sum(fmpq_mat(real.nrows(), real.ncols(), below).transpose()), largest_row_sum(above.transpose())
+
+
+def _conjugated(A: fmpq_mat, T: Complex, inverse: Complex) -> Complex:
+    """T⁻¹AT."""
+    (V, W), X, Y = inverse, A * T[0], A * T[1]
+    return V * X - W * Y, V * Y + W * X
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,8 +79,11 @@ class Transform:
                 V, W = part(both, range(n), None), part(both, range(n, 2 * n), None)
         except ZeroDivisionError:
             return None
-        X, Y = A * real, A * imaginary
-        return Transform(real, imaginary, (V, W), _norm1(V * X - W * Y, V * Y + W * X))
+        return Transform(real, imaginary, (V, W), norm1(*_conjugated(A, (real, imaginary), (V, W)))[1])
+
+    def contraction(self, A: fmpq_mat) -> Bounds:
+        """‖T⁻¹AT‖₁."""
+        return norm1(*_conjugated(A, (self.real, self.imaginary), self.inverse))
 
     @cached_property
     def is_real(self) -> bool:
@@ -76,11 +92,11 @@ class Transform:
     @cached_property
     def stretch(self) -> fmpq:
         """‖T‖₁; a bound within a factor 1 + 2⁻¹⁰⁸ if T is complex."""
-        return _norm1(self.real, self.imaginary)
+        return norm1(self.real, self.imaginary)[1]
 
     @cached_property
     def kappa(self) -> fmpq:
-        return 2 * self.stretch * _norm1(*self.inverse) / (1 - self.gamma)
+        return 2 * self.stretch * norm1(*self.inverse)[1] / (1 - self.gamma)
 
     def size(self, vectors: fmpq_mat) -> fmpq:
         return largest_row_sum(_moduli(*(vectors * half.transpose() for half in self.inverse)))

@@ -9,8 +9,9 @@ from exactbisim.budget import Budget
 from exactbisim.search.apart.closure import ClosureBound, close_cells
 from exactbisim.search.apart.cuts import TERMS, exact_trees
 from exactbisim.search.apart.graph import DifferenceGraph
-from exactbisim.search.apart.pairs import Groups, WordPairs
+from exactbisim.search.apart.pairs import WordPairs
 from exactbisim.search.dynamics import Dynamics
+from exactbisim.search.groups import Groups
 from exactbisim.search.linalg.exact import is_zero
 from exactbisim.search.linalg.lyapunov import whitening
 from exactbisim.search.linalg.norms import Quadratic, plain_norm, quadratic_norms, shaped_norm

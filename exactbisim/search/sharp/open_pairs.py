@@ -7,10 +7,9 @@ from itertools import islice
 from flint import fmpq
 
 from exactbisim.budget import Budget, OutOfTime
-from exactbisim.search.apart.pairs import Pair
 from exactbisim.search.linalg.exact import largest_row_sum, to_floats
 from exactbisim.search.sharp.pieces import PieceSearch
-from exactbisim.search.witness import Step
+from exactbisim.search.witness import Pair, Step
 
 GREEDY_STEPS = 30
 
@@ -44,7 +43,7 @@ def open_pairs(pieces: PieceSearch, blocked: list[Pair], most: int) -> tuple[int
         links = pieces.contacts.links
         return len(links), [((min(link.steps[0]), max(link.steps[0])), fmpq(0)) for link in links[:most]]
     if pieces.pairs is None:
-        q, label = dynamics.q, pieces.contacts.touching.label.tolist()
+        q, label = dynamics.q, pieces.contacts.touching.labels()
         listed = list(islice(((u, v) for v in range(q) for u in range(v) if label[u] != label[v]), most))
         count = (q * q - sum(size * size for size in Counter(label).values())) // 2
     else:

@@ -1,19 +1,26 @@
-"""One search for both answers among the first-level pieces of an exact system, cheap rules first."""
+"""One search for both answers among the first-level pieces of an exact system.
+
+Nobody knows beforehand whether two pieces are apart or meet, nor which proof will be short. So the search goes in
+rounds of growing effort, and each round gives every means a turn on the pairs that are still unsettled: determinants,
+the walks of the difference graph, and self-covering sets on a finer grid.
+"""
 
 import math
 from contextlib import suppress
 from functools import cached_property
+from itertools import count
 
 from flint import fmpq
 
 from exactbisim.budget import Budget, OutOfTime
 from exactbisim.search.apart.frames import Frames
 from exactbisim.search.apart.graph import DifferenceGraph
-from exactbisim.search.apart.pairs import LEAST_TURN, Groups, Pair, WordPairs
+from exactbisim.search.apart.pairs import LEAST_TURN, WordPairs
 from exactbisim.search.dynamics import Dynamics
+from exactbisim.search.groups import Groups
 from exactbisim.search.touching.contacts import GRIDS, Contacts
 from exactbisim.search.touching.cover import Start
-from exactbisim.search.witness import Link, Obstacle
+from exactbisim.search.witness import Link, Obstacle, Pair
 
 MAX_INPUTS = 3000  # the search and the certificate have an entry for each pair
 EFFORTS = (1_500, 6_000, 30_000, 80_000, 150_000, 400_000, 1_500_000)  # for the walks, round by round
@@ -32,6 +39,8 @@ def effort_of(round_: int, pairs: WordPairs) -> int:
 
 
 class PieceSearch:
+    """After `run`, `contacts` has the pieces that meet, and `pairs` those that are apart, if any were sought."""
+
     def __init__(self, dynamics: Dynamics, rho: fmpq, budget: Budget) -> None:
         self.dynamics, self.rho, self.budget = dynamics, rho, budget
         self.contacts = Contacts(dynamics, rho, budget)
@@ -52,37 +61,50 @@ class PieceSearch:
             return
         if self.dynamics.q > MAX_INPUTS:
             raise Obstacle(f"no cheap rule connects the pieces, and the others take at most {MAX_INPUTS} inputs")
-        budget = self.budget.portion(0.85)  # the rest is for the certificate and its check
         try:
-            budget.say("separating pieces")
-            self.pairs = pairs = WordPairs(DifferenceGraph(self.frames), 1, self.contacts.touching, budget)
-            round_, separated, grids = 0, False, len(GRIDS)
-            while (unsettled := pairs.unsettled()) and (pairs.open or round_ < grids):
-                blocks = pairs.groups().count
-                if blocks >= ample:
-                    break
-                if blocks > 1 and not separated:
-                    separated, budget = True, budget.portion(0.5)
-                if blocks >= wanted:
-                    pairs.widest, grids = settling_width(round_), SETTLING_GRIDS
-                if separated and pairs.visits_due <= 0 and round_ >= SETTLING_ROUNDS + (blocks < wanted):
-                    break
-                budget.say(f"round {round_ + 1}: {len(unsettled)} pairs of pieces unsettled, {blocks} block(s) so far")
-                self._round(pairs, unsettled, round_, round_ < grids, budget)
-                round_ += 1
+            self._run_rounds(wanted, ample, self.budget.portion(0.85))  # the rest is for the certificate and its check
         except OutOfTime:
             self.timed_out = True
 
-    def _round(self, pairs: WordPairs, unsettled: list[Pair], round_: int, with_covers: bool, budget: Budget) -> None:
-        contacts, frames = self.contacts, self.frames
-        contacts.try_determinants(unsettled, effort_of(round_, pairs) // 40, budget)
-        if round_ == 0 and frames.bases[-1].nrows() == 1 and frames.shift <= 1:
-            contacts.try_covers(unsettled, frames.bases[-1], frames.shift, self._starts, 0, budget)
-        for pair, (steps, period) in pairs.advance(effort_of(round_, pairs), budget):
-            contacts.add([Link("periodic", (pair, *steps), period)])
-        if with_covers and (unsettled := pairs.unsettled()):
-            for cells in (0, GRIDS[round_]) if round_ == 1 else (GRIDS[round_],) if round_ else ():
-                contacts.try_covers(unsettled, frames.bases[-1], frames.shift, self._starts, cells, budget)
+    def _run_rounds(self, wanted: int, ample: float, budget: Budget) -> None:
+        budget.say("separating pieces")
+        self.pairs = pairs = WordPairs(DifferenceGraph(self.frames), 1, self.contacts.touching, budget)
+        separated, grids = False, len(GRIDS)
+        for round_ in count():
+            unsettled, has_means = pairs.unsettled(), pairs.open or round_ < grids
+            if not unsettled or not has_means or (blocks := pairs.groups().count) >= ample:
+                return
+            if blocks > 1 and not separated:
+                separated, budget = True, budget.portion(0.5)
+            if blocks >= wanted:
+                pairs.widest, grids = settling_width(round_), SETTLING_GRIDS
+            if separated and pairs.visits_due <= 0 and round_ >= SETTLING_ROUNDS + (blocks < wanted):
+                return
+            budget.say(f"round {round_ + 1}: {len(unsettled)} pairs of pieces unsettled, {blocks} block(s) so far")
+            self._try_cheap_links(unsettled, round_, effort_of(round_, pairs), budget)
+            self._walk(pairs, effort_of(round_, pairs), budget)
+            if 0 < round_ < grids:
+                self._try_grids(pairs.unsettled(), round_, budget)
+
+    def _try_cheap_links(self, unsettled: list[Pair], round_: int, effort: int, budget: Budget) -> None:
+        """Determinants; and on a line the segment, which settles every pair that meets."""
+        self.contacts.try_determinants(unsettled, effort // 40, budget)
+        if round_ == 0 and self.frames.bases[-1].nrows() == 1 and self.frames.shift <= 1:
+            self._try_covers(unsettled, 0, budget)
+
+    def _walk(self, pairs: WordPairs, effort: int, budget: Budget) -> None:
+        """A walk that ends in a cycle has found two words that meet."""
+        for pair, (steps, period) in pairs.advance(effort, budget):
+            self.contacts.add([Link("periodic", (pair, *steps), period)])
+
+    def _try_grids(self, unsettled: list[Pair], round_: int, budget: Budget) -> None:
+        if unsettled and round_ == 1:
+            self._try_covers(unsettled, 0, budget)
+        if unsettled:
+            self._try_covers(unsettled, GRIDS[round_], budget)
+
+    def _try_covers(self, unsettled: list[Pair], cells: int, budget: Budget) -> None:
+        self.contacts.try_covers(unsettled, self.frames.bases[-1], self.frames.shift, self._starts, cells, budget)
 
     def _starts(self, pair: Pair) -> list[Start]:
         """Beginnings of words that get past the levels at which a singular A still loses dimensions."""

@@ -5,18 +5,18 @@ from collections.abc import Callable, Iterable, Sequence
 from flint import fmpq, fmpq_mat
 
 from exactbisim.budget import Budget
-from exactbisim.search.apart.pairs import Groups, Pair
 from exactbisim.search.dynamics import Dynamics
+from exactbisim.search.groups import Groups
 from exactbisim.search.touching.cover import MAX_DIMENSION, Start, Subspace
 from exactbisim.search.touching.determinants import Determinants, equal_links
-from exactbisim.search.witness import Link
+from exactbisim.search.witness import Link, Pair
 
 GRIDS = (0, 4000, 25_000, 160_000, 640_000, 2_000_000, 6_000_000)  # cells, round by round; 0 tries segments only
 MAX_SUBSPACES = 16
 
 
 class Contacts:
-    """`touching` joins the inputs whose pieces are proved to hang together, and `links` is a spanning forest of it."""
+    """`touching` joins the inputs whose pieces are proved to hang together, by as few `links` as will do."""
 
     def __init__(self, dynamics: Dynamics, rho: fmpq, budget: Budget) -> None:
         self.dynamics, self.rho, self.budget = dynamics, rho, budget

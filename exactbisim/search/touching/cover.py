@@ -7,11 +7,11 @@ import numpy as np
 from flint import fmpq, fmpq_mat
 
 from exactbisim.budget import Budget
-from exactbisim.search.apart.frames import whitened
-from exactbisim.search.apart.hull import Hull
 from exactbisim.search.dynamics import Dynamics
-from exactbisim.search.linalg.exact import HUGE, Array, absolute, diagonal, is_zero, part, pivots, to_floats
-from exactbisim.search.touching.determinants import completed, segment_links
+from exactbisim.search.linalg.exact import HUGE, Array, absolute, completed, diagonal, is_zero, part, pivots, to_floats
+from exactbisim.search.linalg.hull import Hull
+from exactbisim.search.linalg.lyapunov import whitened
+from exactbisim.search.touching.determinants import segment_links
 from exactbisim.search.touching.grid import CellSet, Grid, self_covering_cells
 from exactbisim.search.witness import CoverSet, Link, Step
 

@@ -10,7 +10,7 @@ from flint import fmpq, fmpq_mat
 
 from exactbisim.model.exact import identity
 from exactbisim.search.dynamics import Dynamics
-from exactbisim.search.linalg.exact import absolute, integers, is_zero, part, pivots, stack
+from exactbisim.search.linalg.exact import absolute, completed, integers, is_zero, part, pivots
 from exactbisim.search.witness import CoverSet, Link, Step
 
 
@@ -67,14 +67,6 @@ class Determinants:
         if degree < len(orbit) and 2 * abs(reduced[0, degree]) >= 1:
             return Link("cyclic", (step,), degree)
         return None
-
-
-def completed(vectors: fmpq_mat, basis: fmpq_mat) -> fmpq_mat:
-    """Columns: `vectors`, which span what the echelon `basis` spans, then axes that make a basis of everything."""
-    chosen = pivots(basis)
-    return stack(
-        vectors, part(identity(basis.ncols()), [i for i in range(basis.ncols()) if i not in chosen], None)
-    ).transpose()
 
 
 def segment_links(

@@ -15,9 +15,10 @@ from exactbisim.certificate.write import bisimulation_claim, connected_claim, en
 from exactbisim.model.enclosure.of_system import enclose
 from exactbisim.search.apart.frames import Frames
 from exactbisim.search.apart.graph import DifferenceGraph
-from exactbisim.search.apart.pairs import Groups, WordPairs
+from exactbisim.search.apart.pairs import WordPairs
 from exactbisim.search.decide import Connected, Separated
 from exactbisim.search.dynamics import Dynamics
+from exactbisim.search.groups import Groups
 from exactbisim.search.sharp import pieces
 from exactbisim.search.sharp.classes import first_level, stable_norms
 from exactbisim.search.stability import spectrum
