@@ -12,7 +12,7 @@ from exactbisim.crosscheck.values import ExactValues, Gap
 from exactbisim.model.exact import to_fmpq, to_fraction
 from exactbisim.model.numbers import approximate, readable
 from exactbisim.readers.claim import Claim
-from exactbisim.search.paper.loop import Bounds
+from exactbisim.search.linalg.exact import Bounds
 from exactbisim.search.paper.transform import Transform
 
 Status = Literal["right", "rounding", "wrong", "undecided"]

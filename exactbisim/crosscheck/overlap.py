@@ -4,6 +4,7 @@ That distance is in the norm of T. The paper's d_k is in the 1-norm, and only gi
 branch and bound that finds d_k is run again, in the other norm.
 """
 
+from collections import deque
 from collections.abc import Sequence
 from functools import cache, cached_property
 
@@ -16,13 +17,13 @@ from exactbisim.crosscheck.values import Gap
 from exactbisim.machine.membership import is_shorter
 from exactbisim.search.linalg.directions import Direction, primitive
 from exactbisim.search.linalg.exact import Array, integers, stack, to_floats
-from exactbisim.search.paper.distance import Distance, narrowing, trees_of
+from exactbisim.search.paper.distance import Distance, trees_of
 from exactbisim.search.paper.levels import LevelTable
 from exactbisim.search.paper.relaxation import nearest_by_relaxation
 from exactbisim.search.paper.transform import Transform
 from exactbisim.search.witness import CutTrees, Obstacle, Step
 
-ANGLES = 32  # a polygon of twice as many corners stands for a disc in the linear program
+ANGLES = 12  # a polygon of twice as many corners stands for a disc in the linear program
 PROGRAM_LEVELS = 40
 MAX_NODES = 300_000
 
@@ -36,6 +37,7 @@ class _CellWidths:
 
     def __init__(self, levels: LevelTable, norm: Transform, radius: fmpq) -> None:
         self.levels, self.norm, self.unit = levels, norm, 2 * radius * levels.den
+        self._reading = stack(*norm.inverse).transpose() / self.unit
         self._support = cache(lambda c: int((self.unit * norm.support(fmpq_mat([c]))).ceil()))
 
     def length(self, point: list[int]) -> int:
@@ -46,6 +48,10 @@ class _CellWidths:
 
     def steepest(self, point: list[int]) -> Direction:
         return _direction(norming(self.norm, fmpq_mat([point]))) if any(point) else (1, *point[1:])
+
+    def rank(self, point: list[int]) -> float:
+        """Any two cells that meet will do, and they are most likely found below the points nearest 0."""
+        return float(abs(to_floats(fmpq_mat([point]) * self._reading)).sum())
 
     @cached_property
     def _lift(self) -> fmpq_mat:
@@ -72,6 +78,24 @@ class _CellWidths:
         return direction if any(direction) else None, word, effort
 
 
+def _first_to_meet(distances: list[Distance], budget: Budget) -> Distance | None:
+    """The pairs take turns, so that one which nearly meets cannot hide one which plainly does."""
+    waiting, nodes = deque(distances), 0
+    while waiting and nodes <= MAX_NODES:
+        budget.tick()
+        distance = waiting.popleft()
+        if not distance.upper:
+            return distance
+        if not distance.is_finished:
+            before = len(distance.nodes)
+            distance.refine()
+            nodes += len(distance.nodes) - before
+            waiting.append(distance)
+    if waiting:
+        raise Obstacle("the search for cells that meet reached its limit on memory")
+    return None
+
+
 def separate(classes: Classes, gap: Gap, budget: Budget) -> CutTrees | Counterexample:
     """The trees that keep the blocks apart, or a point in two classes. Raises Obstacle or OutOfTime."""
     enough = 2 * classes.radius * classes.norm.stretch
@@ -87,13 +111,9 @@ def separate(classes: Classes, gap: Gap, budget: Budget) -> CutTrees | Counterex
     for known, _ in across:
         if tuple(known.root.point) not in searches:
             searches[*known.root.point] = Distance(metric, known.root.steps[0], metric.steepest(known.root.point))
-    distances = list(searches.values())
-    for turn, _ in enumerate(narrowing(distances)):
-        if turn % 100 == 0 and sum(len(distance.nodes) for distance in distances) > MAX_NODES:
-            raise Obstacle("the search for cells that meet reached its limit on memory")
-    if met := next((distance for distance in distances if not distance.upper), None):
+    if met := _first_to_meet(list(searches.values()), budget):
         return _overlap(classes, met.closest)
-    if any(distance.lower < 1 for distance in distances):
+    if any(distance.lower < 1 for distance in searches.values()):
         raise Obstacle("no two cells were found to meet, but some are too close for the checker to tell apart")
     return trees_of([(searches[*known.root.point], mirrored) for known, mirrored in across], fmpq(1), levels)
 

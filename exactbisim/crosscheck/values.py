@@ -1,13 +1,12 @@
 """The exact values for a claim's T and γ: κ, l_k and d_k. An irrational one is enclosed between close rationals."""
 
-import heapq
 import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import networkx as nx
-from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
+from flint import arb, ctx, fmpq, fmpq_mat
 
 from exactbisim.budget import Budget, OutOfTime
 from exactbisim.errors import InputError
@@ -15,11 +14,12 @@ from exactbisim.model.exact import midpoint, to_flint, to_fmpq
 from exactbisim.readers.claim import Claim
 from exactbisim.readers.tolerance import CANCELLATION as SHARE_OF_TERMS
 from exactbisim.search.dynamics import Dynamics
-from exactbisim.search.linalg.exact import absolute, largest_row_sum, log2, part, root_above
-from exactbisim.search.paper.distance import LevelTable
-from exactbisim.search.paper.loop import Bounds
+from exactbisim.search.linalg.exact import Bounds, absolute, largest_row_sum, log2, part
+from exactbisim.search.paper.distance import narrowing
+from exactbisim.search.paper.drift import EXACT_POWERS, Drift
+from exactbisim.search.paper.levels import LevelTable
 from exactbisim.search.paper.partition import PartitionSearch
-from exactbisim.search.paper.transform import Transform
+from exactbisim.search.paper.transform import Transform, norm1
 from exactbisim.search.stability import spectrum
 from exactbisim.search.witness import Step
 
@@ -27,20 +27,10 @@ Blocks = list[list[int]]
 
 MAX_POWER_BITS = 4 * 10**7  # in all the entries of Aᵏ
 MAX_LEVEL_BITS = 3 * 10**8  # in all the AⁱBu that a search holds
-EXACT_POWERS = 64
 EFFORT = 1_000_000  # after this, an enclosure of d_k that is well within the tolerance will do
 MOST_EFFORT = 20_000_000
 CANCELLATION = to_fmpq(SHARE_OF_TERMS)
 OUT_OF_TIME = "the time ran out"  # part of every reason that a longer timeout may remove
-
-
-def _norm1(real: fmpq_mat, imaginary: fmpq_mat) -> Bounds:
-    """If a root is rounded up, the square over it is that root rounded down."""
-    squares = [a * a + b * b for a, b in zip(real.entries(), imaginary.entries())]
-    above = [abs(a) if not b else root_above(s) for a, b, s in zip(real.entries(), imaginary.entries(), squares)]
-    below = [square / root if root else root for square, root in zip(squares, above)]
-    lower, upper = (largest_row_sum(fmpq_mat(real.nrows(), real.ncols(), x).transpose()) for x in (below, above))
-    return lower, upper
 
 
 def spectral_radius(A: fmpq_mat, budget: Budget) -> Bounds:
@@ -77,8 +67,9 @@ class ExactValues:
         if norm is None:
             raise InputError("T is singular, so it gives no norm and no classes")
         self.norm = norm if norm.gamma else replace(norm, gamma=fmpq(1, 2))  # A = 0; the checker wants γ > 0
-        self.h = largest_row_sum(dynamics.digits)
-        self.stretch = _norm1(norm.real, norm.imaginary)
+        self._drift = Drift(dynamics, 256)
+        self.h = self._drift.h
+        self.stretch = norm1(norm.real, norm.imaginary)
         top, den = dynamics.A.numer_denom()
         self._bits = max(int(x.bit_length()) for x in (den, *top.entries()))
         self.deepest = max(EXACT_POWERS, MAX_POWER_BITS // (self._bits * dynamics.n**2))
@@ -92,8 +83,7 @@ class ExactValues:
 
     @cached_property
     def contraction(self) -> Bounds:
-        (V, W), X, Y = self.norm.inverse, self.dynamics.A * self.norm.real, self.dynamics.A * self.norm.imaginary
-        return _norm1(V * X - W * Y, V * Y + W * X)
+        return self.norm.contraction(self.dynamics.A)
 
     @cached_property
     def rho(self) -> Bounds:
@@ -110,18 +100,12 @@ class ExactValues:
         """None unless γ < 1."""
         if self.gamma[1] >= 1:
             return None
-        ends = zip(self.stretch, _norm1(*self.norm.inverse), self.gamma)
+        ends = zip(self.stretch, norm1(*self.norm.inverse), self.gamma)
         lower, upper = (2 * stretch * inverse / (1 - gamma) for stretch, inverse, gamma in ends)
         return lower, upper
 
     def l_k(self, k: int, exactly: bool = True) -> Bounds:
-        if k > EXACT_POWERS and not exactly:
-            with ctx.workprec(256):
-                sums = [sum(map(abs, row), arb(0)) for row in (arb_mat(self.dynamics.At) ** k).tolist()]
-                lower, upper = (max(midpoint(end(x)) for x in sums) * self.h for end in (arb.lower, arb.upper))
-            if (upper - lower) * 10**30 < lower:
-                return lower, upper
-        return (self.h * largest_row_sum(self.dynamics.At**k),) * 2
+        return (self._drift.exact(k),) * 2 if exactly else self._drift.bounds(k, 30)
 
     def l_floor(self, k: int) -> fmpq:
         """The last product of a nilpotent A cancels, and floats leave a trace of its terms."""
@@ -148,16 +132,11 @@ class ExactValues:
     def gap(self, search: PartitionSearch, blocks: Blocks) -> Gap:
         """d_k across these blocks: exact, or as close as is needed and the search's budget allows."""
         levels, crossing = search.levels, [distance for distance, _ in search.across(blocks)]
-        heap, start = sorted((distance.lower, i) for i, distance in enumerate(crossing)), levels.effort
-        upper = min(distance.upper for distance in crossing)
+        start = levels.effort
         with suppress(OutOfTime):
-            while (lower := heap[0][0]) < upper and not (distance := crossing[heap[0][1]]).is_finished:
-                if self._is_sharp((lower, upper), levels.effort - start):
+            for bounds in narrowing(crossing):
+                if self._is_sharp(bounds, levels.effort - start):
                     break
-                levels.budget.tick()
-                distance.refine()
-                upper = min(upper, distance.upper)
-                heapq.heapreplace(heap, (distance.lower, heap[0][1]))
         upper, closest = search.closest(blocks)
         return Gap(blocks, (min(distance.lower for distance in crossing) / levels.den, upper), closest, search)
 

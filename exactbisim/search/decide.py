@@ -11,7 +11,7 @@ from exactbisim.budget import Budget, OutOfTime
 from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.search.apart.pairs import WordPairs
 from exactbisim.search.dynamics import Dynamics
-from exactbisim.search.linalg.exact import is_zero
+from exactbisim.search.linalg.exact import is_zero, quiet_floats
 from exactbisim.search.paper.loop import PaperResult, PaperRun, Row
 from exactbisim.search.paper.transform import Complex, Transform, paper_norm
 from exactbisim.search.sharp.classes import (
@@ -36,6 +36,11 @@ class Request:
     gamma: fmpq | None = None
     transform: Complex | None = None
     disturbance: fmpq_mat | None = None  # see Dynamics
+
+    @property
+    def apart_only(self) -> bool:
+        """That pieces of the undisturbed system meet proves nothing about the disturbed one."""
+        return self.disturbance is not None
 
 
 @dataclass(frozen=True)
@@ -76,43 +81,54 @@ class Search:
         self._paper: PaperRun | None = None
 
     @property
-    def survey(self) -> PieceSearch | None:  # ALIAS
-        return self.pieces
-
-    @property
     def rows(self) -> list[Row]:
         return self._paper.rows if self._paper else []
 
     def run(self) -> NotStable | Connected | Separated:
-        dynamics, request, budget = self.dynamics, self.request, self.budget
+        with quiet_floats():
+            found = self._spectrum()
+            return found if isinstance(found, NotStable) else self._stable(found)
+
+    def _spectrum(self) -> NotStable | fmpq:
+        """The verdict on a system that is not stable, or else a bound on ρ(A) at the midpoint."""
+        dynamics, budget = self.dynamics, self.budget
         budget.say("locating the eigenvalues")
         found = spectrum(dynamics.A, budget)
-        self.rho = rho = found.rho
-        if found.verdict != "stable":
-            verdict = found.verdict if is_zero(dynamics.A_radius) else unstable_box_verdict(dynamics, budget)
-            if verdict is None:
-                raise TooWide(STRADDLES)
-            return NotStable(verdict)
+        self.rho = found.rho
+        if found.verdict == "stable":
+            return found.rho
+        verdict = found.verdict if is_zero(dynamics.A_radius) else unstable_box_verdict(dynamics, budget)
+        if verdict is None:
+            raise TooWide(STRADDLES)
+        return NotStable(verdict)
+
+    def _stable(self, rho: fmpq) -> Connected | Separated:
+        """Settle the pieces of the midpoint, and then make that answer hold for the whole box."""
+        dynamics, request, budget = self.dynamics, self.request, self.budget
+        # A bad T or γ, or a box that is not all stable, should fail now and not after the search.
         given = request.gamma is not None or request.transform is not None
         norm = paper_norm(dynamics.A, rho, request.transform, request.gamma, budget) if given else None
         if dynamics.is_box:
-            next(stable_norms(dynamics, rho, budget))  # fail now, not after the search, if it is not all stable
+            next(stable_norms(dynamics, rho, budget))
 
-        self.pieces = pieces = PieceSearch(dynamics.midpoint, rho, budget)
+        self.pieces = pieces = PieceSearch(dynamics.midpoint, rho, budget, request.apart_only)
         if request.paper and not request.classes:
             pieces.run(2, ample=3)  # Algorithm 1's two blocks are then not the finest, whatever else is found
         else:
             pieces.run(dynamics.q if request.paper else max(2, min(request.classes or 2, dynamics.q)))
-        if pieces.is_connected:
-            links = self._links(pieces, [[(u,) for u in range(dynamics.q)]], len(GRIDS), budget)
-            if links is None:
-                raise TooWide("the attractor of its midpoint is connected, but no proof of that covers all of it")
-            return Connected(next(stable_norms(dynamics, rho, budget))[0], links)
+        if pieces.is_connected and not request.apart_only:
+            return self._connected(pieces)
         if pieces.pairs is None or pieces.pairs.groups().count == 1:
             raise OutOfTime if pieces.timed_out else Obstacle("the search reached its limits on memory and depth")
         if request.paper:
             return self._by_paper(pieces, pieces.pairs, norm or paper_norm(dynamics.A, rho, None, None, budget))
         return self._sharply(pieces, pieces.pairs)
+
+    def _connected(self, pieces: PieceSearch) -> Connected:
+        links = self._links(pieces, [[(u,) for u in range(self.dynamics.q)]], len(GRIDS), self.budget)
+        if links is None:
+            raise TooWide("the attractor of its midpoint is connected, but no proof of that covers all of it")
+        return Connected(next(stable_norms(self.dynamics, pieces.rho, self.budget))[0], links)
 
     def _links(self, pieces: PieceSearch, blocks: Blocks, rounds: int, budget: Budget) -> list[Link] | None:
         """Links that span each block in every system of the box, if they can be found."""
@@ -134,7 +150,7 @@ class Search:
         return contacts.links if contacts.touching.count == len(blocks) else None
 
     def _finest(self, pieces: PieceSearch, blocks: Blocks) -> list[Link] | None:
-        if self.request.disturbance is not None:  # contacts of the undisturbed system prove nothing about this one
+        if self.request.apart_only:
             return None
         with suppress(OutOfTime):
             return self._links(pieces, blocks, 3, self.budget.portion(0.3))
@@ -144,8 +160,9 @@ class Search:
         classes, wanted = first_level(self.dynamics, pairs, pieces.rho, self.budget), self.request.classes or 2
         cells, refinements, obstacle = classes.cells, 0, None
         if len(cells.blocks) < wanted:
-            obstacle = refinement_obstacle(self.dynamics, cells.blocks)
-            if obstacle:
+            # Whether a disturbed system may be refined is for the caller to know, so it gets longer words.
+            obstacle = None if self.request.apart_only else refinement_obstacle(self.dynamics, cells.blocks)
+            if obstacle or self.request.apart_only:
                 levels = deeper(self.dynamics, pairs, classes, self.budget)
                 self.deeper = (Separated(found, 0, None, obstacle) for found in levels)
             else:
@@ -161,7 +178,7 @@ class Search:
         elif wanted and (unsettled := pairs.unsettled()):
             obstacle = "the pieces of inputs {} and {} are not shown to be disjoint".format(*min(unsettled))
         binary = not wanted or obstacle is not None
-        self._paper = PaperRun(dynamics, norm, binary, pairs, 30 if self.request.transform else 10)
+        self._paper = PaperRun(dynamics, norm, binary, pairs, self.request.transform is not None)
         result, refinements = self._paper.run(self.budget), 0
         if wanted and not binary:
             obstacle = refinement_obstacle(dynamics, result.cells.blocks)

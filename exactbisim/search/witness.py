@@ -1,4 +1,4 @@
-"""What the search hands to the certificate."""
+"""What the search hands to the certificate: `Cells` for pieces that are apart, and a `Link` for two that meet."""
 
 from dataclasses import dataclass
 from typing import Protocol
@@ -29,13 +29,18 @@ class Norm(Protocol):
 
 @dataclass(frozen=True)
 class Cut:
+    """A direction that closes nodes of a tree, and how many terms of the hull's width along it are summed exactly."""
+
     direction: tuple[int, ...]
     terms: int
 
 
 @dataclass(frozen=True)
 class CutTrees:
-    """The trees that keep blocks apart. An entry i ≥ 0 is cuts[i], and an entry −1 − i is branches[i]."""
+    """The trees that keep blocks apart. An entry i ≥ 0 is cuts[i], and an entry −1 − i is branches[i].
+
+    `pairs` has an entry for each two words of different blocks, and a branch has one for each step that may follow.
+    """
 
     cuts: list[Cut]
     branches: list[list[int]]
@@ -73,10 +78,6 @@ class Cells:
     blocks: Blocks
     trees: CutTrees
 
-    @property
-    def forest(self) -> CutTrees:  # ALIAS
-        return self.trees
-
 
 class Obstacle(Exception):
     """A search that has ended without a witness. The message tells the user why."""
@@ -88,6 +89,3 @@ class TooWide(Obstacle):
     def __init__(self, cause: str, pairs: list[Step] | None = None) -> None:
         super().__init__(cause)
         self.pairs = pairs or []  # of inputs whose pieces are apart at the midpoint, but not by enough
-
-
-Forest = CutTrees  # ALIAS

@@ -183,6 +183,3 @@ def exact_trees(
     trees = CutTrees(cuts, [renumbered(branch) for branch in branches], renumbered(roots))
     slacks = [(fmpq_mat([direction]), slack) for direction, (_, _, slack) in fitted.items()]
     return Separation(trees, max(level for level, _ in unroller.groups), slacks)
-
-
-Reach = HullWidth  # ALIAS

@@ -14,8 +14,7 @@ from exactbisim.search.apart.graph import NOISE, Difference, DifferenceGraph
 from exactbisim.search.apart.walk import Walk
 from exactbisim.search.groups import Groups
 from exactbisim.search.linalg.exact import HUGE, Array, to_floats
-from exactbisim.search.witness import Blocks, Step
-from exactbisim.search.witness import Pair as Pair  # ALIAS
+from exactbisim.search.witness import Blocks, Pair, Step
 
 LEAST_TURN = 1500  # of effort
 

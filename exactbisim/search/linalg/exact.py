@@ -123,3 +123,8 @@ def from_floats(values: Array) -> fmpq_mat:
 
 def spectral_norm(matrix: Array) -> float:
     return float(np.linalg.svd(matrix, compute_uv=False)[0])
+
+
+def quiet_floats() -> np.errstate:
+    """The context for all guessing in floats: a guess that overflows is only a bad guess, and no news for the user."""
+    return np.errstate(all="ignore")

@@ -22,8 +22,6 @@ from exactbisim.search.paper.relaxation import nearest_by_relaxation
 from exactbisim.search.trees import BranchList
 from exactbisim.search.witness import Cut, CutTrees, Step
 
-Levels = LevelTable  # ALIAS
-
 
 class Metric(Protocol):
     """The norm in which distances are taken, for points in units of 1/levels.den."""
@@ -38,6 +36,9 @@ class Metric(Protocol):
 
     def steepest(self, point: list[int]) -> Direction:
         """A direction that shows the point's length, or nearly. For the point 0, any."""
+
+    def rank(self, point: list[int]) -> float:
+        """Of nodes with equal bounds the least rank goes first, and then the newest, which dives towards a word."""
 
     def relaxed(self, point: list[int], level: int) -> tuple[Direction | None, list[Step], int]:
         """As `nearest_by_relaxation`, for the levels from `level` on."""
@@ -57,6 +58,9 @@ class OneNorm:
 
     def steepest(self, point: list[int]) -> Direction:
         return tuple((x > 0) - (x < 0) for x in point)
+
+    def rank(self, point: list[int]) -> float:
+        return 0
 
     def relaxed(self, point: list[int], level: int) -> tuple[Direction | None, list[Step], int]:
         levels = self.levels
@@ -82,7 +86,7 @@ class Distance:
         self.root = Prefix((pair,), self.levels.first_step(pair), self.levels.profile(direction))
         self.upper, self.closest = metric.length(self.root.point), self.root.steps
         self.nodes: dict[tuple[int, ...], Prefix] = {}  # by level and point, since equal ones have the same future
-        self._heap, self._count = [(self.bound(self.root, self.root.profile), 0, self.root)], 0
+        self._heap, self._count = [(self.bound(self.root, self.root.profile), 0.0, 0, self.root)], 0
         self._floor = fmpq(self.upper)  # the least bound among nodes that cannot be branched
 
     def bound(self, node: Prefix, profile: Profile) -> fmpq:
@@ -99,7 +103,7 @@ class Distance:
 
     def refine(self) -> None:
         """Work on the node with the least bound."""
-        bound, _, node = self._heap[0]
+        bound, *_, node = self._heap[0]
         self.levels.effort += 20
         if not node.improved:
             bound = self._improve(node, bound)  # the node stays in the heap meanwhile, since time may run out
@@ -113,8 +117,8 @@ class Distance:
             self._floor = min(bound, self._floor)
 
     def _push(self, node: Prefix, bound: fmpq) -> None:
-        self._count -= 1  # among equal bounds the newest goes first, which dives towards a word
-        heapq.heappush(self._heap, (bound, self._count, node))
+        self._count -= 1
+        heapq.heappush(self._heap, (bound, self.metric.rank(node.point), self._count, node))
 
     def _offer(self, node: Prefix, rest: list[Step]) -> list[int]:
         """Finish the words with `rest`, keep them if they are the closest yet, and return their difference."""

@@ -72,8 +72,10 @@ def shortened(bounds: Bounds) -> Bounds:
 class PaperRun:
     """Algorithm 1 if `binary`, else Algorithm 2. `rows` grows as the loop goes, to be shown if time runs out."""
 
-    def __init__(self, dynamics: Dynamics, norm: Transform, binary: bool, pairs: WordPairs, digits: int) -> None:
+    def __init__(self, dynamics: Dynamics, norm: Transform, binary: bool, pairs: WordPairs, is_given: bool) -> None:
+        """If T `is_given`, the user may compare numbers, so the radius is the paper's own and κ gets more digits."""
         self.dynamics, self.norm, self.binary, self.pairs = dynamics, norm, binary, pairs
+        self.is_given, digits = is_given, 30 if is_given else 10
         self.rows: list[Row] = []
         self.kappa, self.stretch = (norm.kappa, norm.kappa), norm.stretch
         if not norm.is_real:  # κ gets the wider margin, so that the paper's closure argument survives the rounding
@@ -169,7 +171,8 @@ class PaperRun:
         """The paper's d/(2‖T‖₁), rounded down if it is long and the cells stay closed. None if they are not closed."""
         radius = d / (2 * self.stretch)
         drift = self.norm.size(self.dynamics.digits * self.dynamics.At**k)
-        shorter = [outward((radius, radius), digits)[0] for digits in (6, 12, 24) if _bits(radius) > LONGEST_RADIUS]
+        is_long = not self.is_given and _bits(radius) > LONGEST_RADIUS
+        shorter = [outward((radius, radius), digits)[0] for digits in (6, 12, 24) if is_long]
         return next((r for r in (*shorter, radius) if drift <= self.closure.room(r)), None)
 
     def _result(self, k: int, search: PartitionSearch, candidate: _Candidate) -> PaperResult | None:

@@ -83,6 +83,3 @@ class PartitionSearch:
 
 def as_words(blocks: list[list[int]]) -> Blocks:
     return [[(u,) for u in block] for block in blocks]
-
-
-Partitions = PartitionSearch  # ALIAS

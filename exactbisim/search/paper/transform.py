@@ -174,9 +174,7 @@ def _perturbed_eigenvectors(A: fmpq_mat, bits: int) -> Complex | None:
 def _guesses(A: fmpq_mat, most: fmpq | None, budget: Budget) -> Iterator[Complex]:
     near = to_floats(A)
     if abs(near).max() < HUGE:
-        with np.errstate(all="ignore"):
-            bases = _scaled_bases(near, None if most is None else to_float(most))
-        for _, T in bases:
+        for _, T in _scaled_bases(near, None if most is None else to_float(most)):
             yield from_floats(T.real), from_floats(T.imag)
     # The error in the norm falls as the n-th root of the perturbation, and no gap is finer than the data.
     sizes = (x.p.bit_length() + x.q.bit_length() for x in (*A.entries(), most or fmpq(1)))

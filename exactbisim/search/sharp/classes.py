@@ -12,7 +12,7 @@ from exactbisim.search.apart.graph import DifferenceGraph
 from exactbisim.search.apart.pairs import WordPairs
 from exactbisim.search.dynamics import Dynamics
 from exactbisim.search.groups import Groups
-from exactbisim.search.linalg.exact import is_zero
+from exactbisim.search.linalg.exact import is_zero, quiet_floats
 from exactbisim.search.linalg.lyapunov import whitening
 from exactbisim.search.linalg.norms import Quadratic, plain_norm, quadratic_norms, shaped_norm
 from exactbisim.search.sharp.pieces import split
@@ -119,8 +119,10 @@ def deeper(dynamics: Dynamics, first: WordPairs, classes: Classes, budget: Budge
     level, count = 2, len(classes.cells.blocks)
     while dynamics.q**level <= MAX_WORDS:
         budget.say(f"level {level}: {count} classes so far")
-        pairs = split(graph, level, Groups(dynamics.q**level), budget.portion(0.4))
-        if count >= (count := pairs.groups().count):
-            return
-        yield _classes(dynamics, pairs, classes.norm, classes.closure, budget).cells
+        with quiet_floats():
+            pairs = split(graph, level, Groups(dynamics.q**level), budget.portion(0.4))
+            if count >= (count := pairs.groups().count):
+                return
+            cells = _classes(dynamics, pairs, classes.norm, classes.closure, budget).cells
+        yield cells
         level += 1

@@ -56,6 +56,3 @@ def open_pairs(pieces: PieceSearch, blocked: list[Pair], most: int) -> tuple[int
             words += [[pair, *walk.steps_to(node)[:400]] for node in walk.deepest(3)]
         found.append((pair, min(largest_row_sum(dynamics.total(word)) for word in words)))
     return count, found
-
-
-remaining_pairs = open_pairs  # ALIAS

@@ -26,6 +26,7 @@ MAX_INPUTS = 3000  # the search and the certificate have an entry for each pair
 EFFORTS = (1_500, 6_000, 30_000, 80_000, 150_000, 400_000, 1_500_000)  # for the walks, round by round
 # Once the verdict is "separated", further work can only add classes or prove them finest, so it gets less.
 SETTLING_ROUNDS, SETTLING_GRIDS = 7, 3
+BRIEF_ROUNDS = 3
 
 
 def settling_width(round_: int) -> int:
@@ -41,8 +42,9 @@ def effort_of(round_: int, pairs: WordPairs) -> int:
 class PieceSearch:
     """After `run`, `contacts` has the pieces that meet, and `pairs` those that are apart, if any were sought."""
 
-    def __init__(self, dynamics: Dynamics, rho: fmpq, budget: Budget) -> None:
-        self.dynamics, self.rho, self.budget = dynamics, rho, budget
+    def __init__(self, dynamics: Dynamics, rho: fmpq, budget: Budget, apart_only: bool = False) -> None:
+        """With `apart_only`, no costly proof that pieces meet is sought, and one block is soon given up."""
+        self.dynamics, self.rho, self.budget, self.apart_only = dynamics, rho, budget, apart_only
         self.contacts = Contacts(dynamics, rho, budget)
         self.pairs: WordPairs | None = None
         self.timed_out = False
@@ -69,7 +71,7 @@ class PieceSearch:
     def _run_rounds(self, wanted: int, ample: float, budget: Budget) -> None:
         budget.say("separating pieces")
         self.pairs = pairs = WordPairs(DifferenceGraph(self.frames), 1, self.contacts.touching, budget)
-        separated, grids = False, len(GRIDS)
+        separated, grids = False, 0 if self.apart_only else len(GRIDS)
         for round_ in count():
             unsettled, has_means = pairs.unsettled(), pairs.open or round_ < grids
             if not unsettled or not has_means or (blocks := pairs.groups().count) >= ample:
@@ -77,7 +79,9 @@ class PieceSearch:
             if blocks > 1 and not separated:
                 separated, budget = True, budget.portion(0.5)
             if blocks >= wanted:
-                pairs.widest, grids = settling_width(round_), SETTLING_GRIDS
+                pairs.widest, grids = settling_width(round_), min(grids, SETTLING_GRIDS)
+            if self.apart_only and not separated and round_ >= BRIEF_ROUNDS:
+                return
             if separated and pairs.visits_due <= 0 and round_ >= SETTLING_ROUNDS + (blocks < wanted):
                 return
             budget.say(f"round {round_ + 1}: {len(unsettled)} pairs of pieces unsettled, {blocks} block(s) so far")
