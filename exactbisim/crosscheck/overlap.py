@@ -14,7 +14,7 @@ from flint import fmpq, fmpq_mat
 from exactbisim.budget import Budget
 from exactbisim.crosscheck.classes import Classes, Counterexample, norming, shortened
 from exactbisim.crosscheck.values import Gap
-from exactbisim.machine.membership import is_shorter
+from exactbisim.machine.norms import is_shorter
 from exactbisim.search.linalg.directions import Direction, primitive
 from exactbisim.search.linalg.exact import Array, integers, stack, to_floats
 from exactbisim.search.paper.distance import Distance, trees_of

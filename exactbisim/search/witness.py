@@ -57,6 +57,19 @@ class CoverSet:
     parts: dict[Step, list[list[int]]]
 
 
+@dataclass(frozen=True, eq=False)
+class Filter:
+    """A noise-shaping filter, with the names and shapes that it has in a certificate. `slack` is one row."""
+
+    frame: fmpq_mat
+    basis: fmpq_mat
+    grid: list[list[fmpq]]
+    steps: list[Step]
+    taps: fmpq_mat
+    inverse: fmpq_mat
+    slack: fmpq_mat
+
+
 @dataclass(frozen=True)
 class Link:
     """A proof that the pieces of steps[0] meet. `number` is the period or the degree, where the rule has one."""
@@ -65,6 +78,7 @@ class Link:
     steps: tuple[Step, ...]
     number: int = 0
     cover: CoverSet | None = None
+    filter: Filter | None = None
 
 
 @dataclass(frozen=True)

@@ -172,7 +172,7 @@ def test_undecided_names_the_pairs_and_how_close_they_come(monkeypatch):
     (pair,) = result.summary["remaining_pairs"]
     assert (result.verdict, result.certificate, pair["inputs"]) == ("undecided", None, [0, 1])
     assert 0 < F(pair["within"]) < F(1, 1000)
-    assert "the pieces of u0 and u1 come within" in str(result)
+    assert "u0 and u1 within" in str(result)
 
 
 @pytest.mark.parametrize(("a", "within"), [("0.4 +/- 0.08", F(1, 3)), ("0.5 +/- 0.05", 0)])
