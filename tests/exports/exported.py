@@ -7,6 +7,8 @@ from fractions import Fraction
 from functools import cache
 from pathlib import Path
 
+from checker.twins_of_plants import PLANTS, thirds
+
 import exactbisim as eb
 from exactbisim.certificate.parse import parse
 from exactbisim.exports.source import Source
@@ -15,6 +17,22 @@ ROOT = Path(__file__).parents[2]
 CROSS = [[1, 0], [-1, 0], [0, 1], [0, -1], [0, 0]]
 EXAMPLE_4 = {"A": [[0.25, -0.15], [0, 0.1]], "U": CROSS}
 PAPER = {"method": "paper"}
+ROOM = {
+    "name": "Heated room",
+    "time": "continuous",
+    "dt": 3600,
+    "A": [["-1/1200", "1/2400"], ["1/9000", "-1/6000"]],
+    "B": "[1/60; 0]",
+    "U": [0, 1],
+}
+MOTOR = {  # P. Tabuada, DC Motor Example, CyPhyLab, 2009
+    "time": "continuous",
+    "dt": "0.05",
+    "A": [["-B/J", "k/J"], ["-k/L", "-R/L"]],
+    "B": [[0], ["1/L"]],
+    "U": [-10, 10],
+    "parameters": {"J": "0.00025", "B": "0.0001", "k": "0.05", "L": "0.0015", "R": "0.5"},
+}
 MADE = {
     "trillion": (EXAMPLE_4, {"classes": 10**12}),
     "googol": (EXAMPLE_4, {"classes": 10**900}),
@@ -42,6 +60,11 @@ MADE = {
     "determinant": ({"A": [["sqrt(2)/2"]], "U": [0, 1, 5]}, {}),
     "cyclic": ({"A": [[0.4, 0.3], [0.3, 0.4]], "U": [[0, 0], [1, 1]]}, {}),
     "periodic": ({"A": [["1/3"]], "U": [0, 1, 2]}, {}),
+    "room": (ROOM, {}),
+    "room, often": (ROOM | {"dt": 60}, {}),
+    "room, paper": (ROOM, PAPER),
+    "motor": (MOTOR, {}),
+    "uncertain motor": (MOTOR | {"parameters": MOTOR["parameters"] | {"R": "0.5 +/- 2%"}}, {}),
     "cover": ({"A": [[0.36, -0.57], [0.57, 0.36]], "U": [[0, 0], [1, 0]]}, {}),
 }
 STORED = {
@@ -49,13 +72,32 @@ STORED = {
     for pattern in ("proofs/example*.json", "proofs/classes/*.cert.json", "tests/frozen/certificate-v1-polyhedra*.json")
     for path in sorted(ROOT.glob(pattern))
 }
-NAMES = [*STORED, *MADE]
+# Small certificates with the keys of version 2, from the checker's tests.
+VERSION_2 = {
+    name: PLANTS[twin].true
+    for name, twin in {
+        "hold": "for each dt of one",
+        "trace": "the trace is within ln 2",
+        "trace on a subspace": "a slanted one too",
+        "volume": "for each of a box",
+        "reduced": "the small box holds Λ",
+        "reduced and sampled": "over a sampling time",
+        "reduced box": "under each B of a box",
+        "reduced and refined": "refinement needs the whole A invertible",
+        "unbounded": "with no ellipsoid nothing else moves y",
+        "filter": "a prefix lands",
+        "filter in a box": "and absorbs the radius of A",
+    }.items()
+} | {"algebraic": thirds()}
+NAMES = [*STORED, *MADE, *VERSION_2]
 
 
 @cache
 def _text(name):
     if name in STORED:
         return STORED[name].read_text()
+    if name in VERSION_2:
+        return json.dumps(VERSION_2[name])
     system, options = MADE[name]
     return json.dumps(eb.certify(eb.System(**system), **options).certificate)
 
@@ -88,3 +130,12 @@ def comparisons(tex):
     for formula in re.findall(r"\$([^$]*)\$", tex):
         parts = [part.strip() for part in re.split(r"(\\le(?![a-z])|\\ge(?![a-z])|<|=)", formula)]
         yield from zip(parts[::2], parts[1::2], parts[2::2])
+
+
+def with_parameters(names, certificate="room"):
+    """The certificate, with these parameters beside its own. The first of them stands in A."""
+    changed = record(certificate)
+    written = changed["system"].setdefault("source", {key: changed["system"][key] for key in "ABU"})
+    written["parameters"] = written.get("parameters", {}) | dict.fromkeys(names, "1")
+    written["A"] = [[f"({written['A'][0][0]})*{names[0]}", *written["A"][0][1:]], *written["A"][1:]]
+    return source(changed)

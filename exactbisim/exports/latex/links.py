@@ -1,39 +1,41 @@
-"""Why pieces of the attractor meet, and the proposition of a claim `connected`."""
+"""Why pieces of the attractor meet, and the proposition and proof of a claim `connected`."""
 
 from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import TypeVar
 
-from flint import fmpq_mat
-
-from exactbisim.certificate.links import Connection, Cover, CoverLink, CyclicLink, DeterminantLink, Link, PeriodicLink
-from exactbisim.certificate.types import Connected, Norm
-from exactbisim.exports.latex.margins import Margins
-from exactbisim.exports.latex.markup import counted, indices, listed
-from exactbisim.exports.latex.numbers import bound, chain, exact
-from exactbisim.exports.latex.system import contraction, norm_definition
-from exactbisim.model.exact import to_fraction
+from exactbisim.certificate.links import (
+    Connection,
+    CoverLink,
+    CyclicLink,
+    DeterminantLink,
+    FilterLink,
+    Link,
+    PeriodicLink,
+    VolumeLink,
+)
+from exactbisim.certificate.types import Certificate, Connected, Decay
+from exactbisim.exports.latex import margins, plant, stability
+from exactbisim.exports.latex.markup import CITE, counted, indices, listed, place
+from exactbisim.exports.latex.numbers import chain, exact
 from exactbisim.search.dynamics import Dynamics
-from exactbisim.search.linalg.exact import part
-from exactbisim.search.touching.determinants import least_determinant
 
 MAX_LINKS = 10  # of each rule
+HALF = Fraction(1, 2)
+Rule = TypeVar("Rule", bound=Link)
 
 
-def determinant_bound(plant: Dynamics, states: Sequence[int], symbol: str, least: Fraction) -> str:
-    """|det| on these states is at least `least`, or positive if that is 0."""
-    size = to_fraction(least_determinant(part(plant.A, states, states), part(plant.A_radius, states, states)))
-    if least:
-        return chain(exact(least), [least], rf"|\det {symbol}|", size).removeprefix(rf"{exact(least)} \le ")
-    return rf"0 < {bound(size, up=False)} \le |\det {symbol}|"
+def _of_rule(connection: Connection, rule: type[Rule]) -> list[Rule]:
+    return [link for link in connection.links if isinstance(link, rule)]
 
 
-def _pair(link: Link) -> str:
-    return "({}, {})".format(*link.steps[0])
+def _pairs(links: Sequence[Link]) -> str:
+    return f"$(j, l) = {listed(['({}, {})'.format(*link.steps[0]) for link in links], 12)}$"
 
 
 def _items(items: list[str]) -> list[str]:
-    rest = [rf"and {len(items) - MAX_LINKS:,} more in \texttt{{proof.links}}"] if len(items) > MAX_LINKS else []
+    rest = [f"and {len(items) - MAX_LINKS:,} more in {place('proof.links')}"] if len(items) > MAX_LINKS else []
     return [rf"\ebitem{{{item}.}}" for item in items[:MAX_LINKS] + rest]
 
 
@@ -41,57 +43,84 @@ def _letters(letters: Sequence[int]) -> str:
     return listed(list(map(str, letters)), 16, r"\ \allowbreak ")
 
 
+def _at_least(least: Fraction, quantity: str, lower: Fraction) -> str:
+    return chain(exact(least), [least], quantity, lower).removeprefix(rf"{exact(least)} \le ")
+
+
 def _periodic(links: list[PeriodicLink]) -> list[str]:
     def point(word: Sequence[int], period: int) -> str:
-        return rf"\pi({_letters(word[:-period])}\ ({_letters(word[-period:])})^\omega)".replace(r"(\ (", "((")
+        return rf"\pi({_letters(word[:-period])}\ ({_letters(word[-period:])})^\infty)".replace(r"(\ (", "((")
 
     equal = (" = ".join(point(word, link.period) for word in zip(*link.steps)) for link in links)
     return [
-        r"Two infinite words, whose ends $(\cdots)^\omega$ repeat for ever, reach the same point",
+        r"Two infinite words, whose ends $(\cdots)^\infty$ repeat for ever, reach the same point",
         r"$\pi(w) = \sum_i A^i B u_{w_i}$, and so the pieces of their first letters meet:",
         *_items([f"${equation}$" for equation in equal]),
     ]
 
 
-def _squared_determinant(plant: Dynamics, link: CyclicLink) -> Fraction:
-    """The ratio of Gram determinants that the rule `cyclic` compares with 1/4."""
-    orbit = [(plant.seeds(link.steps) * plant.At**i).entries() for i in range(link.degree + 1)]
-    before, after = fmpq_mat(orbit[:-1]), fmpq_mat(orbit[1:])
-    return to_fraction((after * after.transpose()).det() / (before * before.transpose()).det())
-
-
-def _volume(plant: Dynamics, links: list[Link]) -> list[str]:
-    pairs: dict[tuple[int, ...] | Fraction, list[str]] = defaultdict(list)
-    for link in links:
-        key = _squared_determinant(plant, link) if isinstance(link, CyclicLink) else plant.reached(link.steps)
-        pairs[key].append(_pair(link))
-    items = []
-    for key, joined in pairs.items():
-        if isinstance(key, Fraction):
-            space = "the least such $V$"
-            inequality = chain("1/4", [Fraction(1, 4)], r"(\det A|_V)^2", key).removeprefix(r"1/4 \le ")
+def _determinant(certificate: Certificate, connection: Connection, link: Link, box: Dynamics | None) -> str:
+    """The subspace V of a link, and the inequality that gives |det A| ≥ 1/2 on it."""
+    whole = "$V$ the whole space"
+    if isinstance(link, VolumeLink):
+        basis = connection.volumes[link.volume].basis
+        space = (
+            f"$V$ spanned by the {counted(len(basis), 'row')} of {place(f'proof.volumes[{link.volume}]')}"
+            if basis
+            else whole
+        )
+        if certificate.continuous:
+            loss = margins.trace_loss(certificate.continuous, basis)
+            inequality = chain(r"-h \operatorname{tr} A_{\mathrm{c}}|_V", [loss], r"\ln 2", margins.LN_2)
+        elif least := margins.kept_volume(certificate.plant, basis):
+            inequality = _at_least(HALF, r"|\det A|_V|", least)
         else:
-            axes = f"$V$ spanned by the axes ${indices(i + 1 for i in key)}$"
-            space = "$V$ the whole space" if len(key) == plant.n else axes
-            inequality = determinant_bound(plant, key, "A|_V", Fraction(1, 2))
-        items.append(rf"$(j, l) = {listed(joined, 12)}$, with {space}:\ebgap ${inequality}$")
-    return [
+            return f"{space}, by the pivots of a Cholesky factor"
+    elif box and isinstance(link, CyclicLink):
+        space = "the least such $V$"
+        inequality = _at_least(HALF**2, r"(\det A|_V)^2", margins.squared_determinant(box, link))
+    else:
+        assert box, "the checker accepts the rule `determinant` only with a box"
+        states = box.reached(link.steps)
+        space = whole if len(states) == box.n else f"$V$ spanned by the axes ${indices(i + 1 for i in states)}$"
+        inequality = _at_least(HALF, r"|\det A|_V|", margins.determinant(box, states))
+    return rf"{space}:\ebgap ${inequality}$"
+
+
+def _volumes(certificate: Certificate, connection: Connection, links: list[Link]) -> list[str]:
+    box = Dynamics(certificate.box) if certificate.box and len(_of_rule(connection, VolumeLink)) < len(links) else None
+    alike: dict[object, list[Link]] = defaultdict(list)
+    for link in links:
+        if isinstance(link, VolumeLink):
+            alike[link.volume].append(link)
+        elif box and isinstance(link, CyclicLink):
+            alike[link.rule, margins.squared_determinant(box, link)].append(link)
+        elif box:
+            alike[box.reached(link.steps)].append(link)
+    lines = [
         r"If $V$ is an invariant subspace that holds $B(u_j - u_l)$ and $|\det A|_V| \ge 1/2$, then $K_j$ meets $K_l$.",
         "Otherwise a small neighbourhood in $V$ of the attractor of these two inputs would hold two disjoint images of",
-        "itself with room to spare, each of at least half its volume. This applies to",
-        *_items(items),
+        "itself with room to spare, each of at least half its volume.",
     ]
+    if certificate.continuous and _of_rule(connection, VolumeLink):
+        lines += [
+            r"A subspace that $A_{\mathrm{c}}$ keeps and that holds $B_{\mathrm{c}}(u_j - u_l)$ will do at any",
+            r"sampling time, and on it $\det A|_V = \exp(h \operatorname{tr} A_{\mathrm{c}}|_V)$,",
+            "which grows as $h$ falls.",
+        ]
+    items = [f"{_pairs(same)}, with {_determinant(certificate, connection, same[0], box)}" for same in alike.values()]
+    return [*lines, "This applies to", *_items(items)]
 
 
-def _cover(covers: Sequence[Cover], links: list[CoverLink]) -> list[str]:
+def _covers(connection: Connection, links: list[CoverLink]) -> list[str]:
     items = []
     for link in links:
-        cover = covers[link.cover]
-        boxes, (w, v) = sum(len(piece.boxes) for piece in cover.parts), map(_letters, zip(*link.steps))
+        cover = connection.covers[link.cover]
+        boxes, (w, v) = sum(len(part.boxes) for part in cover.parts), map(_letters, zip(*link.steps))
         items.append(
             rf"$w = {w}$ and $w' = {v}$, with $N = {len(link.steps)}$, $\nu = {cover.shift}$, and for $Z$ the "
             rf"{counted(boxes, 'box', 'boxes')} of dimension {len(cover.extent)} in "
-            rf"\texttt{{proof.covers[{link.cover}]}} together with the mirror image"
+            rf"{place(f'proof.covers[{link.cover}]')} together with the mirror image"
         )
     return [
         r"Let $Z$ be bounded, with $Z \subset \bigcup_{j,l} (A^\nu B(u_j - u_l) + AZ)$. If two words of $N$ letters",
@@ -101,31 +130,65 @@ def _cover(covers: Sequence[Cover], links: list[CoverLink]) -> list[str]:
     ]
 
 
-def meetings(plant: Dynamics, connection: Connection) -> list[str]:
-    lines = [
-        r"\emph{Pieces that meet.} The attractor $K = \{\sum_{i \ge 0} A^i B u_{w_i}\}$ is the union of its pieces",
-        "$K_j = AK + Bu_j$.",
+def _filters(certificate: Certificate, connection: Connection, links: list[FilterLink]) -> list[str]:
+    items = []
+    for index in dict.fromkeys(link.filter for link in links):
+        found, users = connection.filters[index], [link for link in links if link.filter == index]
+        load, limit = margins.filter_load(certificate.plant, found)
+        items.append(
+            f"{_pairs(users)}, with the {counted(len(found.taps) // len(found.frame), 'tap')} and "
+            f"{counted(len(found.steps), 'cell')} of {place(f'proof.filters[{index}]')}, after at most "
+            rf"{counted(max(len(link.steps) for link in users), 'given step')}:\ebgap "
+            f"${chain('L', [load], 'M', limit)}$"
+        )
+    return [
+        r"A \emph{filter} continues two words for ever, like a noise-shaping quantiser. It has a matrix $D$ and taps",
+        r"$H_i$ with $D = \sum_{i \ge 1} A^i DH_i$. At each step it rounds the vector $q$ that is due to some $z$ with",
+        r"$Dz = B(u_j - u_l)$, and adds $H_i(q - z)$ to what is due $i$ steps later. Where these equations hold only",
+        r"nearly, a bounded correction absorbs the rest. Let $L$ bound what can fall due in a coordinate, and let $M$",
+        r"be the range in which it can be rounded. If $L \le M$ in each coordinate, and the first steps of the words",
+        "leave no more due than that, then the words reach a common point, and the pieces of their first letters meet.",
+        "This applies as follows, with the numbers of the tightest coordinate:",
+        *_items(items),
     ]
-    if periodic := [link for link in connection.links if isinstance(link, PeriodicLink)]:
+
+
+def meetings(certificate: Certificate, connection: Connection) -> list[str]:
+    lines = [r"\emph{Pieces that meet.} The attractor $K$ is the union of its pieces $K_j = AK + Bu_j$."]
+    if periodic := _of_rule(connection, PeriodicLink):
         lines += _periodic(periodic)
-    if volumes := [link for link in connection.links if isinstance(link, DeterminantLink | CyclicLink)]:
-        lines += _volume(plant, list(volumes))
-    if covered := [link for link in connection.links if isinstance(link, CoverLink)]:
-        lines += _cover(connection.covers, covered)
+    if volumes := [link for link in connection.links if isinstance(link, DeterminantLink | CyclicLink | VolumeLink)]:
+        lines += _volumes(certificate, connection, list(volumes))
+    if covered := _of_rule(connection, CoverLink):
+        lines += _covers(connection, covered)
+    if filtered := _of_rule(connection, FilterLink):
+        lines += _filters(certificate, connection, filtered)
     return lines
 
 
-STATEMENT = [
-    r"Then $A$ is Schur stable, and the attractor $K = \{\sum_{i \ge 0} A^i B u_{w_i}\}$ is connected.",
-    "So Theorem~1 of Fan and Tarraf does not apply, and no disjoint open classes that cover $K$ split it.",
-    "This does not say that no finite uniform bisimulation exists.",
-]
+ATTRACTOR = r"the attractor $K$, the set of the sums $\sum_{i \ge 0} A^i B u_{w_i}$ over all sequences $w$"
 
 
-def proof(margins: Margins, norm: Norm, claim: Connected) -> list[str]:
-    plant, (formula, display) = margins.plant, norm_definition(norm, "proof")
-    lines = [f"Use the norm ${formula}$ with", display, *contraction(margins), ""]
-    if plant.q == 1:
+def statement(certificate: Certificate, claim: Connected) -> list[str]:
+    lines = [
+        f"Then $A$ is Schur stable, and {ATTRACTOR}, is connected.",
+        f"So if a finite uniform bisimulation~{CITE} has open classes that cover $K$, one class holds all of $K$.",
+    ]
+    if certificate.continuous and all(isinstance(link, VolumeLink) for link in claim.connection.links):
+        lines.append("The same holds for every shorter sampling time.")
+    return lines
+
+
+def proof(certificate: Certificate, claim: Connected) -> list[str]:
+    connection, lines = claim.connection, []
+    if not isinstance(claim.stability, Decay) or len(_of_rule(connection, VolumeLink)) < len(connection.links):
+        lines += plant.enclosure(certificate)
+    if isinstance(claim.stability, Decay):
+        lines += [*stability.decay(claim.stability, certificate.continuous is not None, "proof.decay.P"), ""]
+    else:
+        bounds = margins.Margins(certificate.cell_system, claim.stability)
+        lines += stability.contraction(bounds, claim.stability, "proof.norm")
+    if len(certificate.plant.U) == 1:
         return [*lines, "With one input, $K$ is a single point."]
-    ending = "These links join any two pieces by a chain of pieces that meet, so $K$ is connected (Hata's criterion)."
-    return [*lines, *meetings(plant, claim.connection), ending]
+    ending = "So any two pieces are joined by a chain of pieces that meet, and $K$ is connected (Hata's criterion)."
+    return [*lines, *meetings(certificate, connection), ending]

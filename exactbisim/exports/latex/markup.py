@@ -5,24 +5,30 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 from exactbisim.exports.latex.numbers import given
+from exactbisim.exports.latex.symbols import kept
 from exactbisim.exports.source import code_point, printable
+from exactbisim.model.enclosure.box import Enclosure
 
 MAX_COLUMNS = 6
 MAX_ROWS = 10
+PAPER = "FanTarraf2015"
+CITE = rf"\cite{{{PAPER}}}"
 
 _GREEK = (
     "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi o pi rho varsigma sigma tau upsilon "
     "varphi chi psi omega A B Gamma Delta E Z H Theta I K Lambda M N Xi O Pi P Sigma T Upsilon Phi X Psi Omega"
 )
-_SIGNS = "pm times div cdot le ge ne approx infty to surd in"
-_MATH = zip("αβγδεζηθικλμνξοπρςστυφχψωΑΒΓΔΕΖΗΘΙΚΛΜΝΞΟΠΡΣΤΥΦΧΨΩ±×÷·≤≥≠≈∞→√∈", f"{_GREEK} {_SIGNS}".split())
+GREEK = dict(zip("αβγδεζηθικλμνξοπρςστυφχψωΑΒΓΔΕΖΗΘΙΚΛΜΝΞΟΠΡΣΤΥΦΧΨΩ", _GREEK.split()))
+_MATH = GREEK | dict(
+    zip("±×÷·≤≥≠≈∞→√∈", ["pm", "times", "div", "cdot", "le", "ge", "ne", "approx", "infty", "to", "surd", "in"])
+)
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc"))
 # Only what the fonts of a bare LaTeX have, in the encodings OT1 and T1 alike.
 _SPELLED = {
     **{c: f"\\{c}" for c in "#%&_"},
     **{c: f"{{{c}}}" for c in "-'`!?,[]*"},  # no ligatures, and no optional argument of what comes before
     **{c: f"${c}$" for c in "<>|"},
-    **{c: f"$\\{name}$" if len(name) > 1 else name for c, name in _MATH},
+    **{c: f"$\\{name}$" if len(name) > 1 else name for c, name in _MATH.items()},
     **{c: f"{{\\{name}}}" for c, name in zip("ßøØæÆœŒłŁı", ["ss", "o", "O", "ae", "AE", "oe", "OE", "l", "L", "i"])},
     **{c: f"$^{{{d}}}$" for c, d in zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-")},
     **{c: f"$_{{{d}}}$" for c, d in zip("₀₁₂₃₄₅₆₇₈₉", "0123456789")},
@@ -61,7 +67,7 @@ def escaped(words: str) -> str:
     for word in unicodedata.normalize("NFC", printable(words)).split(" "):
         parts = list(map(_character, word))
         spelled.append((r"\allowbreak{}" if _width(word) > 20 else "").join(parts))
-    return rf"\textup{{{' '.join(spelled)}}}"
+    return kept(rf"\textup{{{' '.join(spelled)}}}")
 
 
 def counted(count: int, thing: str, things: str = "") -> str:
@@ -91,22 +97,37 @@ def point(entries: Sequence[Fraction]) -> str:
 def grid(rows: Sequence[Sequence[str]]) -> str:
     if len(rows) == len(rows[0]) == 1:
         return rows[0][0]
-    return r"\begin{bmatrix} " + r" \\ ".join(" & ".join(row) for row in rows) + r" \end{bmatrix}"
+    between = r" \\ \noalign{\medskip} " if any(r"\dfrac" in entry for row in rows for entry in row) else r" \\ "
+    return r"\begin{bmatrix} " + between.join(" & ".join(row) for row in rows) + r" \end{bmatrix}"
 
 
 def fits(rows: Sequence[Sequence[object]]) -> bool:
     return len(rows) <= MAX_ROWS and len(rows[0]) <= MAX_COLUMNS
 
 
+def place(key: str) -> str:
+    """A key of the certificate."""
+    return r"\textup{\texttt{" + key.replace("_", r"\_").replace(".", r".\allowbreak ") + "}}"
+
+
+def too_large(symbol: str, rows: Sequence[Sequence[object]], key: str) -> str:
+    return rf"${symbol}$ the ${len(rows)} \times {len(rows[0])}$ matrix {place(key)}"
+
+
 def matrix(symbol: str, rows: Sequence[Sequence[Fraction]], key: str) -> str:
     """A matrix, or where the certificate has it if it is too large for a page."""
     if len(rows) == len(rows[0]) > 1 and all(x == (i == j) for i, row in enumerate(rows) for j, x in enumerate(row)):
-        return f"${symbol} = I$"
+        return rf"${symbol} = \mathbf{{I}}$"  # a plain I may be a user's inertia or current
     if not fits(rows):
-        return rf"${symbol}$: the ${len(rows)} \times {len(rows[0])}$ matrix \texttt{{{key}}}"
+        return too_large(symbol, rows, key)
     (relation, shown), width = given([x for row in rows for x in row]), len(rows[0])
     return rf"\ebfit{{${symbol} {relation} {grid([shown[i : i + width] for i in range(0, len(shown), width)])}$}}"
 
 
-def side_by_side(items: Iterable[str]) -> str:
-    return "\\ebline{" + ",\\ebgap\n  ".join(items) + "}"
+def middle(box: Enclosure, symbol: str) -> str:
+    """In a box, the midpoint wears a bar, and plain letters are any one system of the box."""
+    return rf"\bar {symbol}" if box.radius else symbol
+
+
+def side_by_side(items: Iterable[str], stop: str = "") -> str:
+    return "\\ebline{" + ",\\ebgap\n  ".join(items) + stop + "}"

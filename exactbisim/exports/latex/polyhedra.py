@@ -6,7 +6,7 @@ from itertools import combinations, islice, product
 from operator import mul
 
 from exactbisim.certificate.types import Certificate, Polyhedra
-from exactbisim.exports.latex.markup import counted, escaped, point, shortened, side_by_side
+from exactbisim.exports.latex.markup import CITE, counted, escaped, point, shortened, side_by_side
 from exactbisim.exports.latex.numbers import SHORT, exact, length, outward
 from exactbisim.exports.latex.table import table
 from exactbisim.machine.polyhedra import PolyhedralMachine
@@ -87,7 +87,7 @@ def statement(claim: Polyhedra) -> list[str]:
     return [
         *lines,
         f"Then the {len(classes):,} sets $X_i$ are non-empty and disjoint, and each input sends each of them into one",
-        "of them. They are the classes of a finite uniform bisimulation on their union, which is invariant.",
+        f"of them. They are the classes of a finite uniform bisimulation~{CITE} on their union.",
         "It is regular." if claim.regular else "It is not regular.",
     ]
 

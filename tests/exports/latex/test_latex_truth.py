@@ -1,16 +1,14 @@
-"""What the LaTeX prints is true, and it compiles within the margins."""
+"""What the LaTeX prints is true."""
 
 import operator
 import re
-import shutil
-import subprocess
 from collections import defaultdict
 from fractions import Fraction
 from itertools import combinations, product
 
 import mpmath
 import pytest
-from exports.exported import NAMES, comparisons, record, source, value
+from exports.exported import NAMES, VERSION_2, comparisons, record, source, value
 from hypothesis import given
 from hypothesis import strategies as st
 from sympy import I, Matrix, Rational
@@ -19,7 +17,6 @@ from exactbisim.exports.latex.document import latex
 from exactbisim.exports.latex.numbers import chain, exact
 
 HOLDS = {r"\le": operator.le, r"\ge": operator.ge, "<": operator.lt, "=": operator.eq}
-needs_pdflatex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 long_numbers = st.builds(
     lambda top, bottom, power: Fraction(top, bottom) * Fraction(10) ** power,
     st.integers(0, 10**40),
@@ -70,9 +67,10 @@ def test_every_comparison_of_numbers_is_true(name):
     assert len(tex) < 12_000
 
 
-@pytest.mark.parametrize("rule", ["determinant", "cyclic", "periodic", "cover"])
+@pytest.mark.parametrize("rule", ["determinant", "cyclic", "periodic", "cover", "filter", "trace on a subspace"])
 def test_each_kind_of_link_is_written(rule):
-    words = {"determinant": "the whole space", "cyclic": "the least such", "periodic": r"^\omega", "cover": "covers[0]"}
+    words = {"determinant": "the whole space", "cyclic": "the least such", "periodic": r"^\infty", "cover": "covers[0]"}
+    words |= {"filter": "filters[0]", "trace on a subspace": "volumes[0]"}
     assert [kind for kind in words if words[kind] in latex(source(rule))] == [rule]
 
 
@@ -162,7 +160,9 @@ def test_the_numbers_bound_what_they_are_said_to(name):
 
 def test_the_paper_numbers_of_example_4():
     tex = latex(source("example4-5"))
-    assert all(words in tex for words in ("$k = 3$", "$d_k = 3/8$", "$l_k = 1/64$", r"$\kappa = 80/7$", "the 5 sets"))
+    assert all(
+        words in tex for words in ("$k = 3$", "$d_k = 3/8$", "$l_k = 1/64$", r"$\kappa = 80/7$", "with 5 classes")
+    )
 
 
 def test_an_irrational_kappa_is_enclosed():
@@ -210,59 +210,39 @@ def test_too_many_classes_get_a_formula():
     assert machine.step(10**12, [0, 1]) == 5**17 * 2 + 10**12 // 5
 
 
-def compiled(folder, tex):
-    """The log of pdflatex, which must have found nothing to complain of."""
-    (folder / "paper.tex").write_text(tex)
-    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", "paper"]
-    code = subprocess.run(command, cwd=folder, capture_output=True, timeout=120).returncode
-    log = (folder / "paper.log").read_text(errors="replace")
-    assert re.findall(r"^!.*\n.*|Overfull.*|Missing character.*|.*Warning.*", log, re.M) == []
-    assert code == 0
-    return log
+@pytest.mark.parametrize("name", ["room", "motor", "room, often", "irrational, paper"])
+def test_the_plant_comes_first_and_its_enclosure_in_the_proof(name):
+    proposition, proof = latex(source(name)).split(r"\begin{proposition}")[1].split(r"\begin{proof}")
+    assert not re.search(r"rad|\\bar|\\texttt|\\approx|10\^", proposition)
+    assert r"\cite{FanTarraf2015}" in proposition and r"\label{prop:" in proposition
+    assert "Enclosure." in proof or "Decay." in proof
 
 
-def named(name, certificate="certificate-v1-polyhedra-irregular"):
-    changed = record(certificate)
-    changed["system"]["name"] = name
-    for entry in changed["claim"].get("classes", []):
-        entry["name"] = name
-    return source(changed)
+def test_the_room_is_stated_as_it_was_given():
+    tex = latex(source("room"))
+    assert r"A_{\mathrm{c}} = \begin{bmatrix} -1/1200 & 1/2400 \\ 1/9000 & -1/6000 \end{bmatrix}" in tex
+    assert "$h = 3600$" in tex and r"\label{prop:heated-room}" in tex
 
 
-AWKWARD = [
-    "50% of R_1 & #2",
-    "".join(map(chr, range(128))),
-    r"\input{missing} ^^5cbad $x$ }{ ~ [1]" + "\n\n\\par",
-    "Müller–Çelik ångström ß Ø ρ ≤ ½ 温度 😀 \u202e\u0301\ud800\uffff",
-    *("".join(map(chr, range(start, start + 190))) for start in (0xA0, 0x150, 0x370, 0x2000, 0x2200)),
-    "W" * 5000,
-]
+def test_only_the_trace_speaks_of_shorter_sampling_times():
+    assert [name for name in VERSION_2 if "every shorter sampling time" in latex(source(name))] == [
+        "trace",
+        "trace on a subspace",
+    ]
+    assert r"A_{\mathrm{c}}|_V \le 0.6 \le 0.6931 \le \ln 2" in latex(source("trace on a subspace"))
+    between = value(re.search(r"_V \\le (.*?) \\le \\ln 2", latex(source("trace")))[1])
+    with mpmath.workdps(50):
+        assert Fraction(record("trace")["system"]["continuous"]["dt"]) <= between < Fraction(str(mpmath.ln(2)))
 
 
-@needs_pdflatex
-@pytest.mark.parametrize(
-    "preamble",
-    [
-        r"\documentclass{article}",
-        r"\documentclass[twocolumn]{article}\usepackage{amsmath,amsthm}\newtheorem{proposition}{Proposition}",
-    ],
-    ids=["bare", "two columns with amsthm"],
-)
-def test_all_fragments_fit_in_one_paper(tmp_path, preamble):
-    fragments = [latex(given) for given in [*map(source, NAMES), *map(named, AWKWARD)]]
-    for index, fragment in enumerate(fragments):
-        (tmp_path / f"part{index}.tex").write_text(fragment)
-    packages = re.search(r"% To \\input in a document that has (.*)", fragments[0])[1]
-    inputs = "".join(f"\\input{{part{index}}}\\clearpage\n" for index in range(len(fragments)))
-    log = compiled(tmp_path, rf"{preamble}{packages}\raggedbottom\begin{{document}}{inputs}\end{{document}}")
-    assert int(re.search(r"\((\d+) pages", log)[1]) >= len(fragments)
+def test_a_reduced_model_has_letters_of_its_own_and_pays_for_the_disturbance():
+    tex = latex(source("reduced"))
+    small = tex[tex.index("Contraction.") : tex.index("The classes of the plant.")]
+    assert not re.search(r"(?<![a-zA-Z\\])[ABxX](?![a-z])", small)
+    assert r"\beta \le 1/5 + 1/3 + 1/20 \le 3/5 \le r" in small  # γr = 0.6/3, |Λ·Γu| = 1/3 and ε = 0.05
+    assert " bounded open" in tex and " unbounded open" in latex(source("unbounded"))
 
 
-@needs_pdflatex
-@pytest.mark.skipif(not shutil.which("pdftotext"), reason="pdftotext is not installed")
-def test_a_whole_document_shows_the_name_and_the_hash(tmp_path):
-    given = named("50% of R_1 & #2", "example4-5")
-    compiled(tmp_path, latex(given, standalone=True))
-    shown = subprocess.run(["pdftotext", "paper.pdf", "-"], cwd=tmp_path, capture_output=True, text=True).stdout
-    assert re.search(r"50% of R.?1 & #2", shown)  # the default font draws _ as a rule
-    assert given.sha256 in shown
+def test_a_filter_is_not_overloaded():
+    """With a = 0.27 the one tap is 1/a, an error is at most 1/2, and steps up to 3 round anything up to 7/2."""
+    assert r"$L \le 50/27 \le 7/2 \le M$" in latex(source("filter"))

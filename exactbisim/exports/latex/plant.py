@@ -1,0 +1,193 @@
+"""The plant as its user gave it, which opens the proposition; and the rational numbers that enclose it in the proof."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from exactbisim.certificate.types import Algebraic, Certificate
+from exactbisim.exports.latex.expressions import Typesetter
+from exactbisim.exports.latex.markup import (
+    counted,
+    escaped,
+    fits,
+    grid,
+    line,
+    listed,
+    matrix,
+    middle,
+    place,
+    point,
+    side_by_side,
+    too_large,
+)
+from exactbisim.exports.latex.numbers import bound, equals, exact, is_short
+from exactbisim.model.enclosure.box import Enclosure
+from exactbisim.model.numbers import Matrix
+
+MAX_INPUTS = 16
+MAX_PARAMETERS = 40
+MAX_EXPRESSION = 120  # characters
+Rows = Sequence[Sequence[Fraction | str]]
+
+
+def typesetter_of(certificate: Certificate) -> Typesetter:
+    if certificate.source is None:
+        return Typesetter((), sampled=False)
+    system = certificate.system
+    names = [*system.parameters, *(["dt"] if system.dt is not None else [])]
+    return Typesetter(names, sampled=system.time == "continuous")
+
+
+def _is_legible(rows: Rows) -> bool:
+    return all(len(entry) <= MAX_EXPRESSION for row in rows for entry in row if isinstance(entry, str))
+
+
+def _set(rows: Rows, typeset: Typesetter) -> tuple[str, list[list[str]]]:
+    """The relation = or ≈, and the entries to follow it."""
+    pairs = [[equals(x).split(" ", 1) if isinstance(x, Fraction) else ["=", typeset(x)] for x in row] for row in rows]
+    relation = "=" if all(sign == "=" for row in pairs for sign, _ in row) else r"\approx"
+    return relation, [[entry for _, entry in row] for row in pairs]
+
+
+def _numbers(rows: Rows) -> Matrix | None:
+    numbers = tuple(tuple(x for x in row if isinstance(x, Fraction)) for row in rows)
+    return numbers if sum(map(len, numbers)) == sum(map(len, rows)) else None
+
+
+def _matrix(symbol: str, rows: Rows, key: str, typeset: Typesetter) -> str:
+    if numbers := _numbers(rows):
+        return matrix(symbol, numbers, key)
+    if not fits(rows) or not _is_legible(rows):
+        return too_large(symbol, rows, key)
+    relation, entries = _set(rows, typeset)
+    return rf"\ebfit{{${symbol} {relation} {grid(entries)}$}}"
+
+
+def _inputs(letter: str, rows: Rows, key: str, typeset: Typesetter | None = None) -> list[str]:
+    if len(rows) > MAX_INPUTS or len(rows[0]) > 8 or not _is_legible(rows):
+        return [rf"${letter}_j$ is row $j$ of {place(key)}"]
+    shown = []
+    for j, row in enumerate(rows):
+        if numbers := _numbers([row]):
+            shown.append(f"${letter}_{{{j}}} {point(numbers[0])}$")
+        elif typeset:
+            relation, (entries,) = _set([row], typeset)
+            value = entries[0] if len(row) == 1 else rf"\left({', '.join(entries)}\right)"
+            shown.append(rf"\ebfit{{${letter}_{{{j}}} {relation} {value}$}}")
+    return shown
+
+
+def _value(symbol: str, entry: Fraction | str, typeset: Typesetter) -> str:
+    if not _is_legible([[entry]]):
+        return f"${symbol}$ as in {place('system.source')}"
+    relation, ((value,),) = _set([[entry]], typeset)
+    if isinstance(entry, Fraction) and is_short(entry):
+        value = exact(entry, decimal=True)
+    return rf"\ebfit{{${symbol} {relation} {value}$}}"
+
+
+def _radii(box: Enclosure, symbols: Sequence[str], key: str) -> str:
+    """Radii that come from rounding are long and tiny, and one bound on them says more than their digits."""
+    shown = []
+    for symbol, rows in zip(symbols, (box.radius.A, box.radius.B, box.radius.U) if box.radius else ()):
+        entries = [x for row in rows for x in row]
+        if any(entries) and fits(rows) and all(map(is_short, entries)):
+            shown.append(matrix(rf"\operatorname{{rad}} {symbol}", rows, key))
+        elif any(entries):
+            shown.append(rf"$\operatorname{{rad}} {symbol} \le {bound(max(entries), up=True)}$")
+    return side_by_side(shown or ["all $0$"], ".")
+
+
+def proposition(certificate: Certificate, typeset: Typesetter) -> list[str]:
+    """The sentences before the claim. A certificate with no source has only its own numbers to give."""
+    plant, continuous, written = certificate.plant, certificate.continuous, certificate.source is not None
+    given = certificate.system if written else plant
+    sampled = certificate.system.time == "continuous" if written else continuous is not None
+    key = "system.source" if written else "system.continuous" if sampled else "system"
+    A, B = (r"A_{\mathrm{c}}", r"B_{\mathrm{c}}") if sampled else "AB"
+    n, q = len(given.A), len(given.U)
+    name = f" ``{escaped(certificate.name)}''," if certificate.name else ""
+    space = rf"\mathbb{{R}}^{{{n}}}" if n > 1 else r"\mathbb{R}"
+    law = rf"plant{name} $\dot x = {A}x + {B}u$" if sampled else f"system{name} $x^+ = Ax + Bu$"
+    lines = [rf"Consider the {law} with $x \in {space}$ and"]
+    if certificate.algebraic and not written:
+        return [*lines, f"the $A$, $B$ and {counted(q, 'input')} $u_j$ of {place('system.algebraic')}."]
+    lines += [
+        side_by_side([_matrix(A, given.A, f"{key}.A", typeset), _matrix(B, given.B, f"{key}.B", typeset)], "."),
+        f"The input $u$ takes {'one of the ' * (q > 1)}{counted(q, 'value')}",
+        side_by_side(_inputs("u", given.U, f"{key}.U" if written else "system.U", typeset), "."),
+    ]
+    if written:
+        lines += _parameters(certificate, typeset)
+    elif plant.radius:
+        lines += ["Each entry may have any fixed value around these, within the radii", _radii(plant, (A, B, "u"), key)]
+    if sampled:
+        lines += [
+            f"The input is held for the sampling time {_sampling_time(certificate, typeset)}, so the samples follow",
+            rf"$x^+ = Ax + Bu$ with $A = \exp(h{A})$ and $B = \int_0^h \exp(t{A})\,\mathrm{{d}}t\; {B}$.",
+        ]
+    return lines
+
+
+def _sampling_time(certificate: Certificate, typeset: Typesetter) -> str:
+    if certificate.source is None and (continuous := certificate.continuous):
+        spread = f" (to within ${bound(continuous.dt_radius, up=False)}$)" if continuous.dt_radius else ""
+        return f"$h {equals(continuous.dt)}${spread}"
+    system = certificate.system
+    return _value("h", system.parameters.get("dt", system.dt or ""), typeset)
+
+
+def _parameters(certificate: Certificate, typeset: Typesetter) -> list[str]:
+    system = certificate.system
+    values = ({} if system.dt is None else {"dt": system.dt}) | dict(system.parameters)
+    entries = [*values.values(), *(entry for row in (*system.A, *system.B, *system.U) for entry in row)]
+    if system.time == "continuous":
+        del values["dt"]
+    lines = []
+    if len(values) > MAX_PARAMETERS:
+        lines.append(f"The {len(values):,} parameters are in {place('system.source.parameters')}.")
+    elif values:
+        shown = (_value(typeset.symbol(name), value, typeset) for name, value in values.items())
+        lines += ["The parameters are" if len(values) > 1 else "The parameter is", side_by_side(shown, ".")]
+    if any("+/-" in entry for entry in entries if isinstance(entry, str)):
+        lines.append(r"A quantity with $\pm$ may have any fixed value in its range.")
+    return lines
+
+
+def midpoint(box: Enclosure, key: str) -> list[str]:
+    """The numbers of a box, to end a sentence that has named A, B and the inputs."""
+    A, B, u = (middle(box, letter) for letter in "ABu")
+    shown = [matrix(A, box.A, f"{key}.A"), matrix(B, box.B, f"{key}.B")]
+    if not box.radius:
+        return ["are", side_by_side(shown, ".")]
+    inputs = _inputs(u, box.U, f"{key}.U") if any(map(any, box.radius.U)) else [r"$\bar u_j = u_j$"]
+    lines = ["lie, entry by entry, around the midpoint", side_by_side(shown + inputs)]
+    return [*lines, f"within the radii of {place(key + '.radius')}:", _radii(box, "ABu", key)]
+
+
+def _field(algebraic: Algebraic) -> list[str]:
+    terms = [
+        f"{'-' if c < 0 else '+'} {exact(abs(c)) * (abs(c) != 1 or not i)}"
+        + r"\theta" * (i > 0)
+        + f"^{{{i}}}" * (i > 1)
+        for i, c in reversed(list(enumerate(algebraic.polynomial)))
+        if c
+    ]
+    return [
+        r"Each entry is exactly a polynomial in a number $\theta$ between",
+        f"${bound(min(algebraic.interval), up=False)}$ and ${bound(max(algebraic.interval), up=True)}$,",
+        f"as given in {place('system.algebraic')}, where",
+        line(f"{listed(terms, 12, ' ').removeprefix('+ ')} = 0", "."),
+        r"Equations between points are checked modulo this polynomial, and inequalities for all of the enclosure.",
+    ]
+
+
+def enclosure(certificate: Certificate) -> list[str]:
+    """The paragraph that leads from the user's plant to the box in which a proof computes, if the two differ."""
+    box = certificate.box
+    if not box or not box.radius:
+        return []
+    if certificate.source is None and not certificate.continuous and not certificate.algebraic:
+        return [r"Write $\bar A$, $\bar B$ and $\bar u_j$ for the numbers above, without their radii.", ""]
+    lines = [r"\emph{Enclosure.} Interval arithmetic shows that $A$, $B$ and the inputs", *midpoint(box, "system")]
+    closing = _field(certificate.algebraic) if certificate.algebraic else ["What follows holds for all such systems."]
+    return [*lines, *closing, ""]
