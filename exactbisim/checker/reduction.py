@@ -34,7 +34,7 @@ def rule_reduction(plant: Plant, value: Any, proof: Any) -> tuple[Plant, Fractio
     place, (A, B, U) = "claim.reduction", plant.balls
     given = fields(value, place, "C system disturbance", "ellipsoid")
     bounded = "ellipsoid" in given
-    fields(proof, "proof.reduction", "W" + (" rate floor" + " damping" * bool(plant.dt)) * bounded)
+    fields(proof, "proof.reduction", "W" + " rate floor" * bounded, "damping" * (bounded and bool(plant.dt)))
     small = read_box(fields(given["system"], f"{place}.system", "A B U", "radius"), f"{place}.system")
     require(small.q == plant.q and small.U.width == plant.U.width, "format", f"{place}.system", "U has another shape")
     require(small.balls[2].holds(U), "reduction", f"{place}.system.U", "it does not hold the plant's")
@@ -47,8 +47,8 @@ def rule_reduction(plant: Plant, value: Any, proof: Any) -> tuple[Plant, Fractio
     disturbance = rational(given["disturbance"], f"{place}.disturbance")
     require(bounded or not abs(E), "reduction", place, "other modes move Cx, and no ellipsoid bounds them")
     square = rule_ellipsoid(plant, given["ellipsoid"], proof, E) if bounded else 0
-    if bounded and plant.dt:
-        damping = rational(proof["damping"], "proof.reduction.damping")
+    if plant.dt and (square or "damping" in proof):
+        damping = rational(proof.get("damping"), "proof.reduction.damping")
         rule_decay(modes, True, Mat.identity(small.n), damping, Fraction(0), "proof.reduction.damping")
         square *= min(abs(plant.dt).largest_row_sum(), 1 / damping) ** 2
     require(disturbance >= 0 and square <= disturbance**2, "ellipsoid", f"{place}.disturbance", "it is too small")

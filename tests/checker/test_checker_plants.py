@@ -8,7 +8,7 @@ import mpmath
 import pytest
 import sympy
 from checker.handmade import cells, verdict
-from checker.twins_of_plants import PLANTS, by_filter, by_volume, reduced, sampled, thirds, version_2
+from checker.twins_of_plants import PLANTS, by_filter, by_volume, reduced, reduced_lag, sampled, thirds, version_2
 
 from exactbisim.checker import reading
 from exactbisim.checker.algebra import Mat, dot
@@ -73,6 +73,12 @@ def test_a_rule_of_the_box_needs_a_box():
     certificate["proof"]["links"] = [{"rule": "determinant", "steps": [[1, 0]]}]
     with pytest.raises(reading.Rejected, match="needs the discrete-time A and B"):
         check_certificate(certificate)
+
+
+def test_damping_is_needed_only_if_other_modes_move_y():
+    alone, coupled = reduced_lag("0"), reduced_lag("0.01")
+    del alone["proof"]["reduction"]["damping"], coupled["proof"]["reduction"]["damping"]
+    assert (verdict(alone), verdict(coupled)) == ("accepted", "format")
 
 
 def places(value, path=()):
