@@ -1,5 +1,6 @@
 """One step of the plant undone: from Ax + Bu back to x, for all the plants that a certificate speaks of at once."""
 
+import random
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -18,6 +19,7 @@ from exactbisim.search.linalg.exact import absolute, is_zero, largest_row_sum, p
 from exactbisim.search.stability import balls
 
 EXACT_STATES = 64  # up to which an exact A is inverted exactly
+CORNERS = 48
 MAX_BITS = 2**14
 MAX_GROWTH = 10**6  # of a mode in one step back, as a natural logarithm
 
@@ -59,6 +61,13 @@ class Family:
     @property
     def centre(self) -> "Family":
         return self if self.is_single else replace(self, radii={key: x * 0 for key, x in self.radii.items()})
+
+    def corners(self) -> Iterator["Family"]:
+        """A few single plants at corners, where the family's systems are the likeliest to differ."""
+        choose = random.Random(0).choice
+        for _ in range(0 if self.is_single else CORNERS):
+            signed = {key: [[choose((-r, r)) for r in row] for row in x.tolist()] for key, x in self.radii.items()}
+            yield replace(self.centre, middles={key: x + fmpq_mat(signed[key]) for key, x in self.middles.items()})
 
     def finer(self, letters: Iterable[int]) -> list["Family"]:
         """The same plants, held more tightly for undoing these inputs: in two halves, or with more bits."""

@@ -4,6 +4,7 @@ from collections import deque
 from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
+from itertools import chain
 
 from exactbisim.budget import Budget
 from exactbisim.certificate.types import Bisimulation, Certificate
@@ -74,8 +75,11 @@ class CellMachine(Machine):
             except Straddles:
                 assert family, "a single point straddles nothing"
                 due += family.finer(undone)
-                with suppress(Straddles):
-                    answers.add(self._trace_back(point, family.centre, set(), budget))
+                for single in chain([family.centre], family.corners() if family is self._family else ()):
+                    with suppress(Straddles):
+                        answers.add(self._trace_back(point, single, set(), budget))
+                    if len(answers) > 1:
+                        break
             if len(answers) > 1:
                 one, other = sorted("no class" if state is None else f"class {text(state)}" for state in answers)[:2]
                 raise Undecided(f"could not decide: some systems of the box put it in {one}, and others in {other}")

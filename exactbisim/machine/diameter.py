@@ -77,10 +77,11 @@ class _CellWidths:
 
     def _width(self, direction: fmpq_mat, enough: int | None = None) -> tuple[fmpq, int]:
         """Of the cells that begin with one word, and how many terms it took; by default, until the rest is small."""
+        parts = 10 if self.claim.word_length == 1 else 1000  # a deeper level can be only a little narrower
         cell = 2 * to_fmpq(self.claim.radius) * self.norm.support(direction)
         for terms, width, row in self._hull.sums(direction * self._lead, self.budget):
             rest = self._hull.rest(row) if self.claim.word_length + terms < self.claim.depth else 0
-            if not rest or terms >= (enough or MAX_TERMS) or (not enough and 10 * rest <= width + cell):
+            if not rest or terms >= (enough or MAX_TERMS) or (not enough and parts * rest <= width + cell):
                 break
         return width + rest + cell, terms
 
