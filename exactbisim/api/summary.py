@@ -14,8 +14,8 @@ from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.model.numbers import matrix_text, text
 from exactbisim.model.system import System
 from exactbisim.search.decide import Request, Search, Separated
-from exactbisim.search.linalg.exact import is_zero, largest_row_sum
-from exactbisim.search.paper.loop import Row, outward
+from exactbisim.search.linalg.exact import is_zero, largest_row_sum, outward
+from exactbisim.search.paper.loop import Row
 from exactbisim.search.sharp.classes import MAX_WORDS
 from exactbisim.search.sharp.open_pairs import open_pairs
 from exactbisim.search.witness import Pair
@@ -89,6 +89,7 @@ def _paper(found: Separated, search: Search, claim: Bisimulation) -> Summary:
         "T": matrix_text(claim.norm.T),
         **({"T_imaginary": matrix_text(claim.norm.T_imaginary)} if claim.norm.T_imaginary else {}),
         "k_is_first": found.paper.is_first,
+        "partition_is_best": found.paper.is_best,
         "closest_words": [[step[side] for step in steps] + [0] * (k - len(steps)) for side in (0, 1)],
     }
     values = {"d_k": found.paper.d, "l_k": found.paper.l, "kappa": found.paper.kappa}
@@ -133,6 +134,9 @@ def separated(record: Record, found: Separated, search: Search) -> Summary:
     notes = _shortfall(found, claim.class_count, wanted, search.dynamics.q)
     if found.paper and not found.paper.is_first:
         notes.append("This k passes, but is not proved to be the first that does: some d_k before it is only bounded.")
+    if found.paper and not found.paper.is_best:
+        stopped = "the search for it was stopped, and another may have a larger d_k"
+        notes.append(f"These blocks are not proved to be the best partition: {stopped}.")
     if found.paper and search.dynamics.is_box:
         notes.append("d_k, l_k and κ are those of the box's midpoint, and k may be larger so that all of it is closed.")
     return summary | {"notes": notes}

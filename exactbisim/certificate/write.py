@@ -14,11 +14,11 @@ from exactbisim.model.polyhedra import Inequality, Union
 from exactbisim.model.system import System, definition, is_plain, resolved
 from exactbisim.search.decide import Connected, Separated
 from exactbisim.search.large.witness import Decay, Reduction, Volume
+from exactbisim.search.linalg.exact import Bounds
 from exactbisim.search.linalg.norms import Quadratic
-from exactbisim.search.paper.loop import Bounds
 from exactbisim.search.paper.transform import Transform
 from exactbisim.search.polyhedra.witness import Irregularity, Multipliers, Proof, Steps
-from exactbisim.search.witness import CoverSet, Link, Norm
+from exactbisim.search.witness import CoverSet, Filter, Link, Norm
 
 KEYS_OF_VERSION_2 = {"continuous", "algebraic", "reduction", "decay", "volumes", "filters"}
 
@@ -116,13 +116,22 @@ def _cover(cover: CoverSet) -> Record:
     }
 
 
+def _filter(found: Filter) -> Record:
+    record: Record = {"frame": _matrix(found.frame), "basis": _matrix(found.basis)}
+    record |= {"grid": [list(map(str, ends)) for ends in found.grid], "steps": list(map(list, found.steps))}
+    return record | {"taps": _matrix(found.taps), "inverse": _matrix(found.inverse), "slack": _matrix(found.slack)[0]}
+
+
 def _links(links: Sequence[Link], volumes: Sequence[Volume]) -> Record:
     covers: dict[CoverSet, int] = {}
+    filters: dict[Filter, int] = {}
     listed = []
     for link in links:
         entry: Record = {"rule": link.rule, "steps": [list(step) for step in link.steps]}
         if link.cover:
             entry["cover"] = covers.setdefault(link.cover, len(covers))
+        elif link.filter:
+            entry["filter"] = filters.setdefault(link.filter, len(filters))
         elif link.number:
             entry["period" if link.rule == "periodic" else "degree"] = link.number
         listed.append(entry)
@@ -131,7 +140,7 @@ def _links(links: Sequence[Link], volumes: Sequence[Volume]) -> Record:
     proof: Record = {"links": listed, "covers": [_cover(cover) for cover in covers]}
     if volumes:
         proof["volumes"] = [{} if volume.basis is None else {"basis": _matrix(volume.basis)} for volume in volumes]
-    return proof
+    return proof | ({"filters": list(map(_filter, filters))} if filters else {})
 
 
 def _reduction(reduction: Reduction) -> tuple[Record, Record]:
