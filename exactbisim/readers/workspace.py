@@ -74,7 +74,7 @@ def choose(shapes: Shapes, variables: Mapping[str, str], entry: str | None = Non
     if "A" not in names:
         raise _no_state_matrix(shapes, "A")
     twin = _sibling(names["A"], "B")
-    if "B" not in variables and twin in shapes and names.get("B") != twin:
+    if "B" not in variables and twin in shapes and twin not in names.values():
         raise InputError(f"A is {names['A']}, but B is not named: add B={twin} to --variables, or the B that is meant")
     return names
 

@@ -1,6 +1,7 @@
 """Entries and matrix literals: what they mean, and what is refused."""
 
 import contextlib
+from datetime import timedelta
 from decimal import Decimal
 from fractions import Fraction as F
 
@@ -28,6 +29,9 @@ RATIONAL = {
     "1/2 - 10^-30": F(1, 2) - F(1, 10**30),
     "½ − 10⁻³⁰": F(1, 2) - F(1, 10**30),
     "2×10³": 2000,
+    "2⁻³⁺²": F(1, 2),
+    "(0.9²)^3": F(9, 10) ** 6,
+    "2^3²": 512,
     "-2^2": -4,
     "2**3**2": 512,
     "2^-1*4": 2,
@@ -69,6 +73,12 @@ def test_what_is_only_near_a_rational_is_not_taken_for_one(written):
     ("value", "cause"),
     [
         ("0,5", "decimal comma"),
+        ("0.9²^3", "after a superscript"),
+        ("0.9² ** 3", "after a superscript"),
+        ("0.9² ³", "after a superscript"),
+        (np.timedelta64(5, "ns"), "has a unit"),
+        (np.timedelta64(5, "ms"), "has a unit"),
+        (timedelta(seconds=1), "has a unit"),
         ("1 000", "side by side"),
         ("2 pi", "operator is missing"),
         ("1+2i", "complex"),

@@ -89,6 +89,7 @@ def test_state_space_objects():
     discrete, sampled = System(A, B, [0, 1]), System(A, B, [0, 1], time="continuous", dt=0.1)
     for model in (control.ss(A, B, C, D, 0.1), control.ss(A, B, C, D, True), scipy.signal.dlti(A, B, C, D, dt=0.1)):
         assert System(model, U=[0, 1]) == System(model, U=[0, 1], dt="1/10") == discrete
+    assert System(scipy.signal.dlti(A, B, C, D, dt=None), U=[0, 1], dt="0.1") == discrete
     for model in (control.ss(A, B, C, D), scipy.signal.StateSpace(A, B, C, D)):
         assert System(model, U=[0, 1], dt=0.1) == sampled
     assert System(control.ss(A, B, C, D, None), U=[0, 1], time="discrete") == discrete
@@ -107,6 +108,9 @@ ONE = (0.5, 1, 1, 0)
         ({"A": control.ss(*ONE, 0.1), "dt": 0.2}, "already sampled"),
         ({"A": control.ss(*ONE, 0.1), "time": "continuous"}, "is discrete"),
         ({"A": control.ss(*ONE, 0.1), "B": [0, 1]}, "B is given twice"),
+        ({"A": scipy.signal.dlti(*ONE, dt=None), "time": "continuous", "dt": 1}, "is discrete"),
+        ({"dt": np.timedelta64(1, "ns"), "time": "continuous"}, "dt: .* has a unit"),
+        ({"U": np.array([0, 1], "timedelta64[ns]")}, "U has a unit"),
         ({"A": control.tf(1, [1, 1])}, "convert it"),
         ({"A": scipy.signal.lti(1, [1, 1])}, "convert it"),
         ({"dt": 0.1}, "dt is given without time"),
