@@ -1,1 +1,11 @@
-"""Numbers, expressions, systems and their enclosures."""
+"""What a system is, and the numbers that it is made of.
+
+Python values and text come in, and a `System` goes out: immutable, with every entry a `Fraction` or the text of an
+expression. Start at `system.System`. It takes its matrices through `shapes` and each entry through `entries`;
+`statespace` and `symbolic` adapt the objects of python-control, SciPy and SymPy.
+
+- `expressions` gives the text of an entry its value.
+- `enclosure` turns a system into rational numbers with radii, which is all that the search and the checker see.
+- `algebraic` proves that polynomials in one algebraic number are exactly a system's entries.
+- `numbers` and `exact` write, round and convert rationals for the whole package, and `limits` says what is too large.
+"""

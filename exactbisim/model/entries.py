@@ -14,6 +14,7 @@ from functools import lru_cache
 from typing import Any, TypeAlias, TypeVar
 
 from exactbisim.errors import InputError
+from exactbisim.model.expressions.intervals import text_from_ball
 from exactbisim.model.expressions.literal import split_rows
 from exactbisim.model.expressions.parser import PLAIN_DECIMAL, from_decimal, parse, plain
 from exactbisim.model.expressions.terms import fold, fold_complex
@@ -71,8 +72,6 @@ class Reader:
         if isinstance(value, numbers.Rational) or type(value).__name__ in ("fmpz", "fmpq"):
             return bounded(Fraction(int(value.numerator), int(value.denominator)))
         if type(value).__name__ == "arb":
-            from exactbisim.model.expressions.intervals import text_from_ball
-
             return _from_text(text_from_ball(value))
         if isinstance(value, numbers.Real) and hasattr(value, "as_integer_ratio"):
             return self.float(value)

@@ -12,7 +12,9 @@ from exactbisim.errors import InputError
 from exactbisim.model import shapes, statespace
 from exactbisim.model.entries import Entries, Entry, Reader, convert, counted, placed
 from exactbisim.model.expressions.parser import NAME, parse, plain
-from exactbisim.model.expressions.terms import Term, Value, fold, lower_bound
+from exactbisim.model.expressions.ranges import first_range
+from exactbisim.model.expressions.terms import fold
+from exactbisim.model.expressions.values import Term, Value
 from exactbisim.model.limits import MAX_PARAMETERS, at_most, quoted
 from exactbisim.model.numbers import text
 
@@ -209,6 +211,7 @@ def _fill(system: System, written: _Written) -> System:
 
 
 def _unpickle(keys: dict[str, Any], name: str | None, notes: tuple[str, ...]) -> System:
+    """Stored pickles name this function and its module, so neither can move."""
     return with_notes(System(**keys, name=name), notes)
 
 
@@ -253,7 +256,7 @@ def _resolve(written: _Written) -> Resolved:
     for name in _in_order(named):
         known[name] = placed(named[name], "dt" if name == "dt" else f"parameter {name}", value)
     dt = None if written.dt is None else known["dt"]
-    if dt is not None and lower_bound(dt) <= 0:
+    if dt is not None and first_range(dt).low <= 0:
         raise InputError("dt must be positive" + (" over all of its tolerance" if isinstance(dt, Term) else ""))
     rational = True
     A, B, U = (
@@ -277,6 +280,7 @@ def _in_order(named: Mapping[str, Entry]) -> Iterable[str]:
 
 
 def resolved(system: System) -> Resolved:
+    """The values of the entries. It is a function, as are those below, to keep it out of the public class."""
     return system._resolved
 
 

@@ -65,7 +65,7 @@ class Claim:
 
 
 def read_claim(path: str | os.PathLike[str]) -> Claim:
-    document = read_document(path)
+    document, _ = read_document(path)  # a claim has no text that a code page could spoil
     with located(os.fspath(path)):
         return claim_of(document, Path(path).parent)
 

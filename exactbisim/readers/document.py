@@ -51,14 +51,19 @@ def read_text(path: Path) -> str:
     return decode(read_bytes(path, MAX_TEXT_BYTES), os.fspath(path))[0]
 
 
-def parse_document(text: str, place: str) -> dict[str, Any]:
-    """TOML or JSON. Decimals come back as `Decimal`, and an unquoted fraction as a string."""
+def parse_document(text: str, place: str) -> dict[str, Any]:  # ALIAS
     with located(place):
         return parse_table(text, prefer_json=place.lower().endswith(".json"))
 
 
-def read_document(path: Path) -> dict[str, Any]:
-    return parse_document(read_text(path), os.fspath(path))
+def read_document(path: Path) -> tuple[dict[str, Any], tuple[str, ...]]:
+    """A TOML or JSON file, with its decimals as `Decimal`; and a note if its code page had to be assumed."""
+    data, place = read_bytes(path, MAX_TEXT_BYTES), os.fspath(path)
+    with located(place):
+        text, assumed = decoded(data)
+        document = parse_table(text, prefer_json=place.lower().endswith(".json"))
+    doubt = f"{place} is not UTF-8 and was read as Windows-1252; if names look wrong, save it as UTF-8"
+    return document, (doubt,) if assumed else ()
 
 
 def check_header(document: Mapping[str, Any], kind: str) -> None:

@@ -78,6 +78,8 @@ def _put(values: Mapping[str, Fraction], keys: dict[str, Any]) -> dict[str, Any]
 
 
 def _read(data: bytes, suffix: str, entry: str | None, variables: dict[str, str], given: dict[str, Any]) -> Found:
+    if not data:
+        raise InputError("the file is empty")
     if re.match(rb"\x80[\x02-\x05]", data) or suffix == ".pickle":
         suffix = ".pkl"
     if cause := _NOT_READ.get(".npy" if data.startswith(b"\x93NUMPY") else suffix):
@@ -91,8 +93,11 @@ def _read(data: bytes, suffix: str, entry: str | None, variables: dict[str, str]
     if variables and suffix != ".m":
         raise InputError("variables (--variables) serves only for .m, .mat and .npz files")
     text, assumed = decoded(data)
-    found = _read_text(text, suffix, entry, variables, given)
     notes = ("the file is not in UTF-8 or UTF-16, so it was read as Windows-1252",) if assumed else ()
+    try:
+        found = _read_text(text, suffix, entry, variables, given)
+    except InputError as error:
+        raise InputError("; ".join([str(error), *notes])) from None
     return Found(found.keys, found.notes + notes)
 
 

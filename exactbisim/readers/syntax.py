@@ -129,7 +129,9 @@ def _explained(error: ValueError, text: str) -> str:
         return f"line {number}: " + (
             f"a key is repeated: {cause}" if "Dup" in cause else f"the key {quoted(key)} is repeated"
         )
-    if re.search(r"[=:]\s*[-+−]?\d+,\d|\d,0\d|\d,\d+\s*;", bare):
+    if line.startswith(("```", "//", "/*")):
+        cause = "remove this line, which is " + ("Markdown" if line[0] == "`" else "no comment in TOML or JSON")
+    elif re.search(r"[=:]\s*[-+−]?\d+,\d|\d,0\d|\d,\d+\s*;", bare):
         cause = "it has a decimal comma or a thousands separator; write 0.5 and 1000"
     elif isinstance(error, json.JSONDecodeError):
         cause = f"not valid JSON: {cause}"

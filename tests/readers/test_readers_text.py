@@ -75,6 +75,10 @@ def test_decimals_are_exact_at_any_length(read):
 
 REFUSALS = [
     ("s.toml", "", "empty"),
+    ("s.mat", "", "the file is empty"),
+    ("s.mlx", "PK", "live script"),
+    ("s.toml", "```toml\nA = 1", "line 1.*Markdown"),
+    ("s.toml", 'name = "表x"'.encode("cp932"), "read as Windows-1252"),
     ("s.toml", "A = 0,5\nU = [0]", "line 1.*decimal comma"),
     ("s.toml", "A = [[0,5]]\nU = [0]", "decimal comma"),
     ("s.toml", "A = 0.5\nU = [0, 0,5]", "decimal comma"),

@@ -4,9 +4,9 @@ from dataclasses import replace
 from typing import cast
 
 from exactbisim.model.enclosure.box import Continuous, Enclosure
-from exactbisim.model.enclosure.inexact import around_values, box_around, box_holds, hold_values
+from exactbisim.model.enclosure.narrowing import around_values, box_around, box_holds, hold_values
 from exactbisim.model.expressions.ranges import Tick
-from exactbisim.model.expressions.terms import Term
+from exactbisim.model.expressions.values import Term
 from exactbisim.model.numbers import Matrix
 from exactbisim.model.system import Resolved, System, resolved
 

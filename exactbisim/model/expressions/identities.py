@@ -13,7 +13,7 @@ from flint import fmpz
 
 from exactbisim.model.expressions.forms import UNIT, Atom, Form, TooLarge, atom
 from exactbisim.model.expressions.ranges import first_range
-from exactbisim.model.expressions.terms import Term, Value
+from exactbisim.model.expressions.values import Term, Value
 from exactbisim.model.expressions.vanishing import is_zero
 
 MAX_SIZE = 200

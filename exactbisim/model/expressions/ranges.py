@@ -4,16 +4,13 @@ import contextlib
 import functools
 import operator
 from collections.abc import Callable, Iterable, Mapping
-from fractions import Fraction
 from typing import TypeAlias
 
 from flint import ctx
 
 from exactbisim.model.expressions import intervals
 from exactbisim.model.expressions.intervals import ONE, UNIT, ZERO, Interval, Unsure, hull, point
-from exactbisim.model.expressions.terms import Term, Value
-from exactbisim.model.limits import MAX_DEPTH, Refusal, bounded
-from exactbisim.model.numbers import simplest_between
+from exactbisim.model.expressions.values import Term, Value
 
 Box: TypeAlias = Mapping[Term, Interval]  # an unknown that is not listed ranges over [-1, 1]
 Slopes: TypeAlias = dict[Term, Interval]
@@ -144,49 +141,12 @@ def _around_extreme(value: Value, box: Box, upper: bool, splits: int, tick: Tick
     return enclosure
 
 
-def new_term(op: str, args: tuple[Value, ...]) -> Value:
-    """Apply `op`: refuse it unless it is defined and within the limits, and return a `Fraction` if it is rational."""
-    terms = [arg for arg in args if isinstance(arg, Term)]
-    term = Term(
-        op,
-        args,
-        uncertain=op == "noise" or any(arg.uncertain for arg in terms),
-        depth=1 + max((arg.depth for arg in terms), default=0),
-        size=1 + len(args) - len(terms) + sum(arg.size for arg in terms),
-        bits=sum(arg.bits if isinstance(arg, Term) else intervals.length(arg) for arg in args),
-    )
-    if term.depth > MAX_DEPTH:
-        raise Refusal(f"with its parameters written out, it is nested too deeply: the limit is {MAX_DEPTH} operations")
-    if term.uncertain or not _may_be_rational(term):
-        first_range(term)
-        return term
-    # A rational value has about as many digits as went into it, and shows as one far simpler than its neighbours.
-    growth = abs(args[1].numerator) if op == "power" and isinstance(args[1], Fraction) else 1
-    growth = 16 if op == "exp" else growth  # exp(c·log x) is a power too
-    found = first_range(term, min(64 + 3 * term.bits * growth, 4096))
-    guess = simplest_between(found.low, found.high)
-    if not found.radius:
-        return bounded(guess)
-    if not guess or found.radius * guess.denominator**2 < Fraction(1, 2**32):
-        from exactbisim.model.expressions.identities import is_equal
-
-        if is_equal(term, guess):
-            return bounded(guess)
-    return term
-
-
-def _may_be_rational(term: Term) -> bool:
-    """False where it takes a rational argument to give a rational, or where that has been tried already."""
-    count = sum(isinstance(arg, Term) for arg in term.args)
-    if term.op in ("sum", "product"):
-        return count > 1
-    return term.op not in ("pi", "inverse", "abs") and (term.op != "root" or count > 0)
-
-
 def first_range(value: Value, least: int = 0) -> Interval:
     """The range at the lowest precision at which every operation is seen to be defined."""
+    if not isinstance(value, Term):
+        return point(value)
     # Cancellation that the middle precisions cannot resolve takes long numbers.
-    precisions = _READING_PRECISIONS if isinstance(value, Term) and value.bits > 500 else _READING_PRECISIONS[:-1]
+    precisions = _READING_PRECISIONS if value.bits > 500 else _READING_PRECISIONS[:-1]
     for precision in precisions[:-1]:
         if precision >= least:
             with contextlib.suppress(Unsure), ctx.workprec(precision):

@@ -2,40 +2,25 @@
 
 import difflib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TypeAlias
 
+from flint import fmpz
+
+from exactbisim.model.expressions.identities import is_equal
+from exactbisim.model.expressions.intervals import length
 from exactbisim.model.expressions.parser import FUNCTIONS, Node, Tree
-from exactbisim.model.limits import MAX_BITS, Refusal, bounded, quoted, too_long
+from exactbisim.model.expressions.ranges import first_range
+from exactbisim.model.expressions.values import Term, Value
+from exactbisim.model.limits import MAX_BITS, MAX_DEPTH, Refusal, bounded, quoted, too_long
+from exactbisim.model.numbers import simplest_between
 
-if TYPE_CHECKING:
-    from exactbisim.model.expressions.intervals import Interval
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Term:
-    """A real number that is irrational or uncertain, known to be defined over all of its tolerances.
-
-    `op` is "pi", "sum", "product", "inverse", "power" (to an integer), "root" (any other power), a function, or
-    "noise": an unknown in [-1, 1]. Terms are compared by identity, so a parameter is one unknown wherever it is used.
-    """
-
-    op: str
-    args: tuple["Value", ...]
-    uncertain: bool
-    depth: int
-    size: int  # with parameters written out
-    bits: int  # of the rationals in it
-    ranges: dict[int, "Interval"] = field(default_factory=dict)  # over all tolerances, by precision
-
-
-Value: TypeAlias = Fraction | Term
 Gaussian: TypeAlias = tuple[Fraction, Fraction]
 ONE = Fraction(1)
 
 
 def fold(tree: Tree, known: Mapping[str, Value]) -> Value:
+    """The value of a tree, in which the names have the `known` values."""
     if isinstance(tree, str):
         return known[tree] if tree in known else _constant(tree, known)
     if not isinstance(tree, Node):
@@ -71,7 +56,7 @@ def _sum(tree: Node, known: Mapping[str, Value]) -> Value:
             terms.append(fold(arg, known))
             continue
         radius = fold(arg.args[0], known)
-        if lower_bound(radius) < 0:
+        if first_range(radius).low < 0:
             raise Refusal("a tolerance is negative")
         error = apply("product", [radius, _term("noise", ())])
         if arg.op == "tolerance":
@@ -83,6 +68,7 @@ def _sum(tree: Node, known: Mapping[str, Value]) -> Value:
 
 
 def apply(op: str, args: Sequence[Value]) -> Value:
+    """One operation of a `Node`. Rationals are computed with, and the rarer functions are written in the others."""
     first = args[0]
     if op in ("sum", "product"):
         return _gather(op, args)
@@ -137,8 +123,6 @@ def _power(base: Value, exponent: Value) -> Value:
             raise too_long()
         return bounded(base**exponent.numerator)
     if isinstance(base, Fraction) and isinstance(exponent, Fraction) and base >= 0:
-        from flint import fmpz
-
         degree = min(exponent.denominator, 2 * MAX_BITS)  # past this only 0 and 1 have rational roots
         top, bottom = (int(fmpz(part).root(degree)) for part in (base.numerator, base.denominator))
         if (top**degree, bottom**degree) == (base.numerator, base.denominator):
@@ -147,17 +131,38 @@ def _power(base: Value, exponent: Value) -> Value:
 
 
 def _term(op: str, args: tuple[Value, ...]) -> Value:
-    from exactbisim.model.expressions.ranges import new_term  # rational systems never load Arb
+    """Apply `op`: refuse it unless it is defined and within the limits, and return a `Fraction` if it is rational."""
+    terms = [arg for arg in args if isinstance(arg, Term)]
+    term = Term(
+        op,
+        args,
+        uncertain=op == "noise" or any(arg.uncertain for arg in terms),
+        depth=1 + max((arg.depth for arg in terms), default=0),
+        size=1 + len(args) - len(terms) + sum(arg.size for arg in terms),
+        bits=sum(arg.bits if isinstance(arg, Term) else length(arg) for arg in args),
+    )
+    if term.depth > MAX_DEPTH:
+        raise Refusal(f"with its parameters written out, it is nested too deeply: the limit is {MAX_DEPTH} operations")
+    if term.uncertain or not _may_be_rational(term):
+        first_range(term)
+        return term
+    # A rational value has about as many digits as went into it, and shows as one far simpler than its neighbours.
+    growth = abs(args[1].numerator) if op == "power" and isinstance(args[1], Fraction) else 1
+    growth = 16 if op == "exp" else growth  # exp(c·log x) is a power too
+    found = first_range(term, min(64 + 3 * term.bits * growth, 4096))
+    guess = simplest_between(found.low, found.high)
+    if not found.radius:
+        return bounded(guess)
+    is_plausible = not guess or found.radius * guess.denominator**2 < Fraction(1, 2**32)
+    return bounded(guess) if is_plausible and is_equal(term, guess) else term
 
-    return new_term(op, args)
 
-
-def lower_bound(value: Value) -> Fraction:
-    if isinstance(value, Fraction):
-        return value
-    from exactbisim.model.expressions.ranges import first_range
-
-    return first_range(value).low
+def _may_be_rational(term: Term) -> bool:
+    """False where it takes a rational argument to give a rational, or where that has been tried already."""
+    count = sum(isinstance(arg, Term) for arg in term.args)
+    if term.op in ("sum", "product"):
+        return count > 1
+    return term.op not in ("pi", "inverse", "abs") and (term.op != "root" or count > 0)
 
 
 def fold_complex(tree: Tree) -> Gaussian:

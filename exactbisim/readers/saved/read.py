@@ -40,7 +40,7 @@ def _from_matlab(data: bytes) -> Listing:
         raise InputError(f"it is an HDF5 file that MATLAB did not write, as from Octave's save -hdf5: {_WAY_OUT}")
     if data[512:516] == b"\x89HDF" or data.startswith(b"MATLAB 7.3"):
         return mat73.variables(data)
-    if re.search(rb"^[#%] name: .*\n[#%] type: ", data[:1000], re.M):
+    if re.search(rb"[#%] name: .*[\r\n][#%] type: ", data[:1000].replace(b"\0", b"")):
         return octave.variables(decoded(data)[0])
     if re.fullmatch(rb"[-+.\deE\s,]+", data[:1000]):
         raise InputError("it holds numbers without names, as save -ascii writes them: save A and B with save -v7")

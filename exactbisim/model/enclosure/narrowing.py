@@ -8,10 +8,10 @@ from flint import ctx
 
 from exactbisim.errors import Undecided
 from exactbisim.model.enclosure.box import Enclosure, Radii
-from exactbisim.model.enclosure.hold import Hold
+from exactbisim.model.enclosure.hold.sampling import Hold
 from exactbisim.model.expressions.intervals import ZERO, Interval, Unsure, binary_exponent, length
 from exactbisim.model.expressions.ranges import Evaluation, Tick, tight_range, unknowns
-from exactbisim.model.expressions.terms import Term, Value
+from exactbisim.model.expressions.values import Term, Value
 from exactbisim.model.limits import MAX_BITS
 from exactbisim.model.numbers import Matrix
 from exactbisim.model.system import Resolved

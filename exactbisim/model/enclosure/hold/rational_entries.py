@@ -5,10 +5,10 @@ from fractions import Fraction
 
 from flint import fmpq_mat, nmod_mat
 
-from exactbisim.model.enclosure.modes import Place
+from exactbisim.model.enclosure.hold.modes import Place
 from exactbisim.model.exact import identity, to_flint, to_fraction
 from exactbisim.model.expressions.ranges import Tick
-from exactbisim.model.expressions.terms import Term, Value
+from exactbisim.model.expressions.values import Term, Value
 
 _PRIME = 2**61 - 1
 
@@ -19,12 +19,12 @@ def rational_entries(M: dict[Place, Value], states: int, size: int, tick: Tick) 
     Entry (i, j) of Mᵏ sums over the paths from i to j. If it vanishes for size ≤ k < 2·size, then by Cayley–Hamilton
     it vanishes for all k ≥ size.
     """
-    reach = [1 << i for i in range(size)]  # as sets of bits
+    reach = [1 << i for i in range(size)]  # as sets of bits, which beat a graph library on a dense matrix
     for i, j in M:
         reach[i] |= 1 << j
     for k, i in itertools.product(range(size), repeat=2):
         reach[i] |= reach[k] if reach[i] >> k & 1 else 0
-    tainted = [0] * size
+    tainted = [0] * size  # what each state reaches through an entry that is not rational
     for (a, b), value in M.items():
         tainted[a] |= reach[b] if isinstance(value, Term) else 0
     for k, i in itertools.product(range(size), repeat=2):

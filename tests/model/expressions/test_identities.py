@@ -10,7 +10,8 @@ import exactbisim as eb
 from exactbisim.model.expressions.forms import TooLarge
 from exactbisim.model.expressions.identities import _form, is_equal
 from exactbisim.model.expressions.parser import parse
-from exactbisim.model.expressions.terms import Term, fold
+from exactbisim.model.expressions.terms import fold
+from exactbisim.model.expressions.values import Term
 from exactbisim.model.limits import Refusal
 
 IDENTITIES = {

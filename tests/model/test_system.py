@@ -7,6 +7,7 @@ import subprocess
 import sys
 from decimal import Decimal
 from fractions import Fraction as F
+from pathlib import Path
 
 import control
 import flint
@@ -165,6 +166,13 @@ def test_a_system_is_a_value():
         system.A = 1
     with pytest.raises(TypeError):
         system.parameters["a"] = 1
+
+
+def test_systems_pickled_by_the_first_release_load():
+    sampled, floats = pickle.loads((Path(__file__).parent.parent / "frozen" / "systems-v1.pickle").read_bytes())
+    keys = {"time": "continuous", "dt": "1/4", "parameters": {"a": "sqrt(2) ± 1%", "B": 3}, "name": "é"}
+    assert sampled == System([["-a", 0], [1, "-1e-4500"]], [1, 0], [0, "pi"], **keys)
+    assert (floats, floats.notes) == (System(EXACT, U=U), System(A, U=U).notes)
 
 
 def test_with_values():

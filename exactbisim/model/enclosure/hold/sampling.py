@@ -1,85 +1,22 @@
-"""The zero-order hold. With M = dt·[A B; 0 0], exp(M) = [A_d B_d; 0 I], whether or not A is invertible.
-
-Under tolerances M is kept in the form C + Σ G_k·ε_k through scaling and squaring, where the ε_k ∈ [−1, 1] are the
-unknowns, and C and G_k are matrices of balls. Balls alone would forget that entries move together, and would double
-their error at each squaring however fast the plant decays.
-"""
+"""The zero-order hold. With M = dt·[A B; 0 0], exp(M) = [A_d B_d; 0 I], whether or not A is invertible."""
 
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 
 from flint import arb, arb_mat, ctx
 
-from exactbisim.model.enclosure.exact_entries import rational_entries
-from exactbisim.model.enclosure.modes import Modes, Place, modes
-from exactbisim.model.exact import identity
+from exactbisim.model.enclosure.hold.exponential import OVERFLOW, Affine, exponential
+from exactbisim.model.enclosure.hold.modes import Modes, Place, modes
+from exactbisim.model.enclosure.hold.rational_entries import rational_entries
 from exactbisim.model.expressions.intervals import UNIT, ZERO, Interval, Unsure, from_ball, hull, point
 from exactbisim.model.expressions.ranges import Box, Evaluation, Tick, unknowns
-from exactbisim.model.expressions.terms import Term, Value, apply
+from exactbisim.model.expressions.terms import apply
+from exactbisim.model.expressions.values import Term, Value
 from exactbisim.model.limits import MAX_BITS, Refusal
 from exactbisim.model.system import Resolved
 
 _MOST_MODES = 24
-_OVERFLOW = "exp(A·dt) is too large to write down: the plant is unstable, or dt is in the wrong unit"
-
-
-@dataclass(frozen=True)
-class _Affine:
-    """For each ε, the matrix equals C + Σ G_k·ε_k for some C in `centre` and G_k in `slopes`."""
-
-    centre: arb_mat
-    slopes: Sequence[arb_mat]
-
-    def spread(self) -> arb_mat:
-        total = self.centre * 0
-        for slope in self.slopes:
-            total += slope * arb(0, 1)
-        return total
-
-    def __mul__(self, other: "_Affine") -> "_Affine":
-        if not self.slopes:
-            return _Affine(self.centre * other.centre, ())
-        slopes = [self.centre * right + left * other.centre for left, right in zip(self.slopes, other.slopes)]
-        return _Affine(self.centre * other.centre + self.spread() * other.spread(), slopes)
-
-    def scaled(self, factor: arb) -> "_Affine":
-        return _Affine(self.centre * factor, [slope * factor for slope in self.slopes])
-
-    def between(self, left: arb_mat, right: arb_mat) -> "_Affine":
-        return _Affine(left * self.centre * right, [left * slope * right for slope in self.slopes])
-
-    def norm(self) -> arb:
-        """An upper bound on the ∞-norm."""
-        rows = (self.centre + self.spread()).tolist()
-        return max(sum((x.abs_upper() for x in row), arb(0)).upper() for row in rows)
-
-
-def _exponential(matrix: _Affine, tick: Tick) -> _Affine:
-    size, norm = matrix.centre.nrows(), matrix.norm()
-    if not norm.is_finite():
-        raise Unsure("the matrix is not finite")
-    mantissa, power = norm.man_exp()
-    shrink = max(4, int(ctx.prec**0.5))  # the norm after scaling is below 2^−shrink
-    squarings = max(0, int(power) + mantissa.bit_length() + shrink)
-    with ctx.workprec(ctx.prec + squarings):
-        small = matrix.scaled(arb(2) ** -squarings)
-        one, terms = arb_mat(identity(size)), ctx.prec // shrink + 1
-        result = _Affine(one, [one * 0] * len(matrix.slopes))
-        for k in range(terms, 0, -1):
-            tick()
-            result = (small * result).scaled(1 / arb(k))
-            result = _Affine(result.centre + one, result.slopes)
-        # The tail of the series has a norm below twice its first term, and no entry exceeds the norm.
-        tail = arb(0, 2) * arb(2) ** (-shrink * (terms + 1)) / arb.fac_ui(terms + 1)
-        result = _Affine(result.centre + arb_mat(size, size, [tail] * size**2), result.slopes)
-        for _ in range(squarings):
-            tick()
-            result = result * result
-            if result.centre.trace().abs_lower() > size * arb(2) ** MAX_BITS:  # an eigenvalue, which only grows
-                raise Refusal(_OVERFLOW)
-    return result
 
 
 class Hold:
@@ -117,7 +54,7 @@ class Hold:
             weights[widest] /= 2
             boxes = [box | {widest: half} for box in boxes for half in box[widest].halves()]
 
-    def _hull(self, results: Iterable[_Affine]) -> list[Interval] | None:
+    def _hull(self, results: Iterable[Affine]) -> list[Interval] | None:
         try:
             return [hull(entry) for entry in zip(*map(self._ranges, results))]
         except Unsure:
@@ -162,28 +99,28 @@ class Hold:
             slopes = {x: (partials[x] * point(box[x].radius)).ball() for x in tracked if x in partials}
             yield middle.range(value).ball(), slopes
 
-    def _exponential(self, box: Box, tracked: Sequence[Term]) -> _Affine:
+    def _exponential(self, box: Box, tracked: Sequence[Term]) -> Affine:
         centre, slopes = arb_mat(self.size, self.size), {x: arb_mat(self.size, self.size) for x in tracked}
         for place, (constant, linear) in zip(self.M, self._forms(self.M.values(), box, tracked)):
             centre[place] = constant
             for unknown, slope in linear.items():
                 slopes[unknown][place] = slope
-        return _exponential(_Affine(centre, list(slopes.values())), self.tick)
+        return exponential(Affine(centre, list(slopes.values())), self.tick)
 
-    def _in_modes(self, modal: Modes, box: Box, tracked: Sequence[Term]) -> _Affine:
+    def _in_modes(self, modal: Modes, box: Box, tracked: Sequence[Term]) -> Affine:
         centre, slopes = arb_mat(self.size, self.size), {x: arb_mat(self.size, self.size) for x in tracked}
         values, matrices = zip(*modal.parts)
         for matrix, (constant, linear) in zip(matrices, self._forms(values, box, tracked)):
             centre += matrix * constant
             for unknown, slope in linear.items():
                 slopes[unknown] += matrix * slope
-        return _exponential(_Affine(centre, list(slopes.values())), self.tick).between(modal.basis, modal.inverse)
+        return exponential(Affine(centre, list(slopes.values())), self.tick).between(modal.basis, modal.inverse)
 
-    def _ranges(self, result: _Affine) -> list[Interval]:
+    def _ranges(self, result: Affine) -> list[Interval]:
         balls = result.centre + result.spread()
         limit = arb(2) ** MAX_BITS
         if any(balls[place].abs_lower() > limit for place in self.places):
-            raise Refusal(_OVERFLOW)
+            raise Refusal(OVERFLOW)
         return [point(self.exact[place]) if place in self.exact else from_ball(balls[place]) for place in self.places]
 
 

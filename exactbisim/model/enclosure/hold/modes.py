@@ -15,7 +15,8 @@ from flint import acb_mat, arb, arb_mat, ctx
 
 from exactbisim.model.exact import identity, to_fmpq
 from exactbisim.model.expressions.ranges import Box, Evaluation
-from exactbisim.model.expressions.terms import ONE, Term, Value, apply
+from exactbisim.model.expressions.terms import ONE, apply
+from exactbisim.model.expressions.values import Term, Value
 from exactbisim.model.limits import Refusal
 
 Place: TypeAlias = tuple[int, int]
