@@ -6,6 +6,6 @@ expression. Start at `system.System`. It takes its matrices through `shapes` and
 
 - `expressions` gives the text of an entry its value.
 - `enclosure` turns a system into rational numbers with radii, which is all that the search and the checker see.
-- `algebraic` proves that polynomials in one algebraic number are exactly a system's entries.
+- `algebraic` writes a system's entries exactly, as polynomials in one algebraic number.
 - `numbers` and `exact` write, round and convert rationals for the whole package, and `limits` says what is too large.
 """

@@ -58,7 +58,7 @@ def checked_variables(variables: Any) -> dict[str, str]:
 def choose(shapes: Shapes, variables: Mapping[str, str], entry: str | None = None) -> dict[str, str]:
     """The name that holds each key. The field k of a struct of parameters has the key "parameters.k"."""
     prefix = _struct_prefix(shapes, variables, entry)
-    named = {}
+    named: dict[str, str] = {}
     for key, name in variables.items():
         if name and key == "parameters":
             named |= _parameter_names(shapes, name)
