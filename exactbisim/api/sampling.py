@@ -33,7 +33,7 @@ def longer_separated_dt(system: System, seconds: float) -> Fraction | None:
 
     def is_separated(index: int) -> bool:
         try:
-            slower = System(**definition(system) | {"dt": times[index]})
+            slower = System(**dict(definition(system), dt=times[index]))
             return Attempt(slower, Request(), budget.portion(0.4)).result().verdict == "separated"
         except InputError:  # the time is past a limit on numbers
             return False

@@ -26,7 +26,7 @@ MAX_LISTED_PAIRS = 50
 
 def whole(verdict: str, system: System, request: Request, details: Summary) -> Summary:
     """The keys that every verdict has, round the `details` that one of the functions below gives."""
-    summary = {"verdict": verdict, "classes": None, "name": system.name}
+    summary: Summary = {"verdict": verdict, "classes": None, "name": system.name}
     summary |= {"method": "paper" if request.paper else "sharp"} | details
     if subject := summary.pop("subject", None):
         summary["message"] = f"{summary['message']} {unchecked_step(subject, system)}".rstrip()
@@ -70,7 +70,7 @@ def _ruled_out(plant: Enclosure) -> str:
     else:
         source, rest = "Theorem 4", "0 lies in the interior of its class and that class is bounded"
     says = f"{source} of Fan and Tarraf rules out a regular finite uniform bisimulation on an invariant set in which"
-    inputs = list(zip(plant.U, plant.radius.U if plant.radius else [(0,) * len(u) for u in plant.U]))
+    inputs = list(zip(plant.U, plant.radius.U if plant.radius else [(Fraction(0),) * len(u) for u in plant.U]))
     if any(not any(u) and not any(radii) for u, radii in inputs):
         return f"Since 0 ∈ U, {says} {rest}. It rules out nothing else"
     if any(all(abs(x) <= r for x, r in zip(u, radii)) for u, radii in inputs):

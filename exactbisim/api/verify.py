@@ -1,13 +1,14 @@
 """`verify`: prove or refute the user's own polyhedral classes."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 from exactbisim.api.check import load_bisimulation
 from exactbisim.api.result import Result
+from exactbisim.api.wording import WIDTH, wrapped
 from exactbisim.budget import Budget, OutOfTime, budget_of
 from exactbisim.certificate.record import accept
 from exactbisim.certificate.write import envelope, polyhedra_claim
@@ -30,7 +31,7 @@ class Verification(Result):
     @cached_property
     def bisimulation(self) -> Machine | None:
         """The finite machine, if two or more classes hold."""
-        return load_bisimulation(self.certificate) if self.certificate and self.summary["bisimulation"] else None
+        return load_bisimulation(self) if self.certificate and self.summary["bisimulation"] else None
 
     def __str__(self) -> str:
         return _report_text(self.summary)
@@ -78,7 +79,7 @@ def _settle(given: Partition, budget: Budget) -> Verification:
         return _result("refuted", given, {"refutation": _refutation(found)})
     record = envelope(given.system, given.enclosure, *polyhedra_claim(given.names, classes, found))
     budget.say("checking the certificate")
-    details = {
+    details: dict[str, Any] = {
         "bisimulation": len(classes) > 1,
         "regular": found.regular,
         "transitions": list(map(list, found.transitions)),
@@ -107,21 +108,40 @@ def _result(
 
 
 def _report_text(summary: Mapping[str, Any]) -> str:
-    if summary["verdict"] != "holds":
-        return f"{summary['verdict']}: {summary['message']}"
+    lines = [wrapped(line, indent=2) for line in _findings(summary)]
+    return "\n".join([*lines, *(_transition_table(summary) if summary.get("bisimulation") else ())])
+
+
+def _findings(summary: Mapping[str, Any]) -> list[str]:
     names = summary["names"]
+    if summary["verdict"] != "holds":
+        return f"{summary['verdict']}: {summary['message']}".splitlines()
     if not summary["bisimulation"]:
-        return f"holds: {names[0]} is invariant. One class is no bisimulation, and none is claimed."
-    lines = [f"holds: the {len(names)} classes are a finite uniform bisimulation."]
-    if summary["regular"]:
-        lines.append("It is regular: each class lies in the closure of its interior.")
-    else:
+        return [f"holds: {names[0]} is invariant. One class is no bisimulation, and none is claimed."]
+    regularity = "It is regular: each class lies in the closure of its interior."
+    if not summary["regular"]:
         point, name = _point(summary["irregular"]["point"]), names[summary["irregular"]["class"]]
-        lines.append(f"It is not regular: the point {point} of {name} is not in the closure of that class's interior.")
-    table = [["class", *(f"u = {_point(u)}" for u in summary["inputs"])]]
-    table += [[name, *(names[target] for target in row)] for name, row in zip(names, summary["transitions"])]
-    widths = [max(map(len, column)) for column in zip(*table)]
-    return "\n".join([*lines, "", *("  ".join(map(str.ljust, row, widths)).rstrip() for row in table)])
+        regularity = f"It is not regular: the point {point} of {name} is not in the closure of that class's interior."
+    return [f"holds: the {len(names)} classes are a finite uniform bisimulation.", regularity]
+
+
+def _transition_table(summary: Mapping[str, Any]) -> Iterator[str]:
+    """A column for each input, in as many tables as it takes to fit."""
+
+    def column(head: str, entries: Iterable[str]) -> list[str]:
+        cells = [head, *entries]
+        width = max(map(len, cells))
+        return [cell.ljust(width) for cell in cells]
+
+    names, first = summary["names"], column("class", summary["names"])
+    tables = [first]
+    for u, targets in zip(summary["inputs"], zip(*summary["transitions"])):
+        cells = column(f"u = {_point(u)}", (names[target] for target in targets))
+        if tables[-1] is not first and len(tables[-1][0]) + 2 + len(cells[0]) > WIDTH:
+            tables.append(first)
+        tables[-1] = [f"{line}  {cell}" for line, cell in zip(tables[-1], cells)]
+    for table in tables:
+        yield from ("", *map(str.rstrip, table))
 
 
 def _refutation_text(summary: Mapping[str, Any]) -> str:

@@ -56,7 +56,9 @@ def printable(words: str) -> str:
 def wrapped(words: str, opening: str = "", indent: int | None = None) -> str:
     """A paragraph after `opening`, with its later lines indented to match or by `indent`."""
     hanging = " " * (len(opening) if indent is None else indent)
-    lines = textwrap.fill(words, WIDTH, initial_indent=opening, subsequent_indent=hanging, break_on_hyphens=False)
+    lines = textwrap.fill(
+        words, WIDTH, initial_indent=opening, subsequent_indent=hanging, break_on_hyphens=False, break_long_words=False
+    )
     return lines.replace(_BOUND_SPACE, " ")
 
 

@@ -17,7 +17,7 @@ from exactbisim.machine.membership import Straddles
 from exactbisim.machine.region import Region, Spot
 from exactbisim.model.numbers import Vector, text
 
-MAX_FAMILIES = 2000  # parts of a box in which one point is located
+MAX_FAMILIES = 800  # parts of a box in which one point is located
 
 
 class CellMachine(Machine):

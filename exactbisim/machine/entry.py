@@ -19,8 +19,7 @@ from exactbisim.certificate.types import Ellipsoid, Reduction
 from exactbisim.machine.diameter import shrinking
 from exactbisim.machine.norms import dot, root
 from exactbisim.machine.region import Region, Spot
-from exactbisim.model.exact import identity, to_flint, to_fmpq
-from exactbisim.model.numbers import Matrix
+from exactbisim.model.exact import identity, to_fmpq
 from exactbisim.search.apart.closure import ClosureBound
 from exactbisim.search.dynamics import Dynamics
 from exactbisim.search.stability import balls
@@ -76,16 +75,12 @@ def _into_cells(region: Region, y: arb_mat, budget: Budget) -> int | None:
 
 def _into_ellipsoid(region: Region, ellipsoid: Ellipsoid, spot: Spot) -> int | None:
     """In the ellipsoid's norm, the state falls toward max‖Bu‖/rate at least as fast as the plant decays."""
-    plant, P = region.certificate.plant, arb_mat(region.P)
-    B, U = (_entries(getattr(plant, key), plant.radius and getattr(plant.radius, key)) for key in "BU")
+    plant, P = Dynamics(region.certificate.plant), arb_mat(region.P)
+    B, U = balls(plant.B, plant.B_radius), balls(plant.U, plant.U_radius)
     push = max(root(dot(row * P, row)).upper() for row in _rows(U * B.transpose()))
     room = arb(to_fmpq(ellipsoid.radius)) - push / arb(to_fmpq(ellipsoid.decay.rate))
     size, rate = root(dot(spot.balls() * P, spot.balls())), shrinking(region.certificate, ellipsoid)
     return _first(lambda t: bool(size * (-rate * t).exp() < room))
-
-
-def _entries(middle: Matrix, radius: Matrix | None) -> arb_mat:
-    return balls(to_flint(middle), to_flint(radius)) if radius else arb_mat(to_flint(middle))
 
 
 def _shadow(reduction: Reduction, ellipsoid: Ellipsoid) -> arb_mat:

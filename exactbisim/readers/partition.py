@@ -15,11 +15,16 @@ from exactbisim.model.enclosure.of_system import enclose
 from exactbisim.model.entries import Reader, convert, counted, placed, rows_of, width
 from exactbisim.model.expressions.parser import Node, Tree, parse, plain
 from exactbisim.model.expressions.terms import apply
-from exactbisim.model.limits import MAX_TEXT_BYTES, Refusal, bounded, quoted
+from exactbisim.model.limits import Refusal, bounded, quoted
 from exactbisim.model.numbers import Matrix, Vector
 from exactbisim.model.polyhedra import Hull, Inequality, Polyhedron
 from exactbisim.model.system import System
-from exactbisim.readers.document import check_header, decode, located, parse_document, read_bytes, system_from_document
+from exactbisim.readers.document import (
+    check_header,
+    located,
+    read_document,
+    system_from_document,
+)
 from exactbisim.readers.load import load
 
 SHAPES = {"inequalities": (), "H": ("h", "strict"), "vertices": ("open",)}  # each with the keys that go with it
@@ -44,11 +49,9 @@ def read_partition(source: str | os.PathLike[str] | Mapping[str, Any], floats: s
         return _partition(source, "partition", Path(), Reader(floats))
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"partition: expected a path or a mapping, not a {type(source).__name__}")
-    place = os.fspath(source)
-    written, assumed = decode(read_bytes(source, MAX_TEXT_BYTES), place)
-    found = _partition(parse_document(written, place), place, Path(source).parent, Reader(floats))
-    doubt = f"{place} is not UTF-8 and was read as Windows-1252; if names look wrong, save it as UTF-8"
-    return replace(found, notes=(*found.notes, doubt)) if assumed else found
+    document, notes = read_document(source)
+    found = _partition(document, os.fspath(source), Path(source).parent, Reader(floats))
+    return replace(found, notes=(*found.notes, *notes))
 
 
 def _partition(document: Mapping[str, Any], place: str, folder: Path, reader: Reader) -> Partition:

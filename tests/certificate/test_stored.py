@@ -76,3 +76,9 @@ def test_a_box_is_about_each_system_in_it():
 def test_what_is_not_a_certificate_is_named(a, part, words):
     with pytest.raises(eb.InputError, match=words):
         eb.check(part(eb.certify(eb.System(A=a, U=[0, 1]))))
+
+
+def test_a_pointer_that_a_clone_left_in_place_of_the_file_is_named(tmp_path):
+    (tmp_path / "c.json").write_text("version https://git-lfs.github.com/spec/v1\noid sha256:00\nsize 9\n")
+    with pytest.raises(eb.InputError, match="Git LFS pointer"):
+        eb.check(tmp_path / "c.json")

@@ -11,6 +11,8 @@ from hypothesis import strategies as st
 from listing import EXAMPLE_4, PAPER_4, PROOFS, centre, distance, exact, successor, systems, times
 
 import exactbisim as eb
+from exactbisim.budget import Budget
+from exactbisim.machine.base import why_outside
 
 A4, U4 = exact(EXAMPLE_4["A"]), EXAMPLE_4["U"]
 
@@ -184,3 +186,61 @@ def test_a_machine_never_follows_an_edited_certificate():
     assert machine.locate(3) is None
     with pytest.raises(eb.InvalidCertificate):
         before.bisimulation.locate(3)
+
+
+@pytest.mark.parametrize(
+    "system",
+    [
+        eb.System(A="[-0.5 2; 0 -0.4]", B="[0; 1]", U=[0, 1], time="continuous", dt=3),
+        eb.System(A=[["0.3 +/- 0.001", 9], [0, "0.2"]], B="[0; 1]", U=[0, 1]),
+        eb.System(A=[["0.35 +/- 0.01", "-0.35"], ["0.35", "0.35 +/- 0.01"]], B="[1; 0]", U=[0, 1]),
+        eb.System(A="[-0.5 -0.1; -0.6 -0.6]", U=[[2, 1], [-3, 0], [2, -2]]),
+    ],
+)
+def test_more_classes_are_never_wider(system):
+    diameters = [F(eb.certify(system, classes=count).summary["diameter"]) for count in (2, 3, 5, 9)]
+    assert diameters == sorted(diameters, reverse=True)
+    assert diameters[-1] < diameters[0]
+
+
+def test_the_diameter_of_a_box_bounds_each_system_in_it():
+    machine = eb.certify(eb.System(A="0.3 +/- 0.01", U=[0, 1]), classes=2**20).bisimulation
+    a = F(31, 100)  # its classes hold the pieces of words of 20 inputs, which are this wide
+    assert a**20 / (1 - a) <= machine.diameter <= 5 * a**20
+
+
+def test_a_point_of_a_box_is_located_wherever_its_systems_agree():
+    result = eb.certify(eb.System(A="0.3 +/- 0.01", U=[0, 1]), classes=8)
+    assert result.bisimulation.locate("2/5") == 3
+    plain = Plain(result.certificate)
+
+    def class_for(a, x):
+        for u, v in product((0, 1), repeat=2):
+            for block in plain.classes_of([((x - u) / a - v) / a]):
+                return 4 * u + 2 * v + block
+        return None
+
+    seen = set()
+    for point in (F(i, 97) for i in range(-3, 50)):
+        seen.add(len(answers := {class_for(F(a, 1000), point) for a in range(290, 311, 2)}) == 1)
+        if len(answers) == 1:
+            assert {result.bisimulation.locate(point)} == answers
+        else:
+            with pytest.raises(eb.Undecided, match="some systems of the box put it in"):
+                result.bisimulation.locate(point)
+    assert seen == {True, False}
+
+
+@pytest.mark.parametrize("options", [{}, {"classes": 8}, {"method": "paper"}])
+@pytest.mark.parametrize("start", [(F(-40), F(7)), (F(3), F(1, 2)), (F(1, 4), F(1, 3))])
+def test_a_state_enters_a_class_within_the_steps_promised(options, start):
+    A, U = exact([["3/10", "1"], ["0", "-1/5"]]), [[0, 0], [0, 1]]
+    machine = eb.certify(eb.System(A=A, U=U), **options).bisimulation
+    assert machine.locate(start) is None
+    steps = why_outside(machine, start, Budget(None)).steps
+    assert steps <= 16
+    for word in product(U, repeat=min(steps, 4)):
+        x = start
+        for i in range(steps):
+            x = successor(A, x, word[i % len(word)])
+        assert machine.locate(x) is not None

@@ -8,7 +8,7 @@ from typing import Literal
 from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.model.numbers import Vector
 from exactbisim.model.polyhedra import Polyhedron, Union, class_of, lies_in
-from exactbisim.search.polyhedra.feasibility import Multipliers
+from exactbisim.search.polyhedra.witness import Multipliers
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from exactbisim.checker.main import check_certificate
 from exactbisim.model.polyhedra import class_of, lies_in
 from exactbisim.readers.partition import read_partition
 
-CLASSES = Path(__file__).parents[2] / "proofs" / "classes"
+CLASSES = Path(__file__).parents[3] / "proofs" / "classes"
 HOLD = {
     "ball-and-shell": (True, [[0, 0], [0, 0]]),
     "example3-strips": (True, [[1], [1]]),
