@@ -1,0 +1,84 @@
+"""The exported file: first what is claimed, which a reader must confirm, and then why, which Coq confirms."""
+
+import re
+import textwrap
+from pathlib import PurePath
+
+from exactbisim.certificate.types import Bisimulation, Certificate, Connected
+from exactbisim.errors import InputError
+from exactbisim.exports.coq import library, proof
+from exactbisim.exports.coq.claim import discrete_plant, plant_module
+from exactbisim.exports.source import Source
+
+TRUSTED = ("Statement", "Classes")
+QUIET = 'Set Warnings "-abstract-large-number".\n'
+BORDER = "(** * The claim ends here. Coq checks all that follows. *)\n"
+
+
+def coq(source: Source) -> str:
+    certificate = source.certificate
+    claim = statable(certificate)
+    theories = library.with_dependencies(proof.theories_for(claim))
+    return "\n".join(
+        [
+            _preface(certificate, claim, source.sha256),
+            library.standard_library(theories) + QUIET,
+            library.modules(TRUSTED),
+            plant_module(certificate, claim),
+            BORDER,
+            library.modules(name for name in theories if name not in TRUSTED),
+            proof.data(certificate, claim),
+            proof.theorem(certificate, claim),
+            "Print Plant.claim.\nCheck claim_holds.\nPrint Assumptions claim_holds.\n",
+        ]
+    )
+
+
+def statable(certificate: Certificate) -> Bisimulation:
+    claim = certificate.claim
+    if isinstance(claim, Connected):
+        raise InputError("the Coq theorem is about classes, and this certificate has none: it proves `connected`")
+    if not isinstance(claim, Bisimulation):
+        raise InputError("the Coq theorem is about classes made of cells, and these are polyhedra; try --to smt2")
+    if certificate.continuous and claim.reduction:
+        raise InputError(
+            "the Coq theorem is about discrete time, and these classes come from a reduced model of a continuous "
+            "plant: the zero-order hold is not proved in Coq"
+        )
+    return claim
+
+
+def name_note(path: str) -> str | None:
+    """What to tell a user whose output file `coqc` would refuse for its name alone."""
+    name = PurePath(path)
+    if name.suffix == ".v" and re.fullmatch(r"[^\W\d][\w']*", name.stem):
+        return None
+    return "coqc takes only names like Plant.v: a letter, then letters, digits or _, then .v. Rename the file first."
+
+
+def _preface(certificate: Certificate, claim: Bisimulation, sha256: str) -> str:
+    """No text of the user's goes in here, since a comment could be closed from within."""
+    subject = "every real system in the box" if discrete_plant(certificate).radius else "the system"
+    paragraphs = [
+        "A finite uniform bisimulation, proved in Coq. Check this file with coqc; it was written for Coq 8.16, and "
+        "needs only the standard library. It ends by printing its assumptions, which are the axioms of Coq's reals.",
+        f"PROVED, for {subject} of the module Plant: the classes are non-empty, open and disjoint, and each input "
+        "sends each class into the one that the machine M names. So they are a regular finite uniform bisimulation "
+        "on an invariant set, by Definitions 1 and 2 of Fan and Tarraf.",
+        *(f"NOT PROVED here: {what}." for what in _left_out(certificate, claim)),
+        "TO READ: the modules Statement (the definitions), Classes (which sets are meant) and Plant (the numbers and "
+        "the claim). The theorem claim_holds, at the end, proves that claim.",
+        f"Written by exactbisim from the certificate with the SHA-256 hash {sha256}.",
+    ]
+    return "(** " + "\n\n    ".join("\n    ".join(textwrap.wrap(words, 110)) for words in paragraphs) + " *)\n"
+
+
+def _left_out(certificate: Certificate, claim: Bisimulation) -> list[str]:
+    is_sampled = certificate.continuous or (certificate.source or {}).get("time") == "continuous"
+    subjects = {
+        "that the continuous plant, sampled with a zero-order hold, lies in the box": is_sampled,
+        "that the numbers in Plant hold the system as its user wrote it": certificate.source and not is_sampled,
+        "that no block of inputs can be split further (finest)": claim.finest,
+        "the values of d_k, l_k and kappa (paper)": claim.paper,
+    }
+    return [words for words, applies in subjects.items() if applies]
