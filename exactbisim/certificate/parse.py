@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from copy import deepcopy
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 from exactbisim.certificate import links, types
@@ -11,6 +12,8 @@ from exactbisim.model.enclosure.box import Algebraic, Continuous, Enclosure, Rad
 from exactbisim.model.numbers import Matrix, Vector, from_text
 from exactbisim.model.polyhedra import Inequality, Union
 from exactbisim.search.polyhedra.witness import Irregularity, Multipliers, Proof, Steps
+
+_recurring = lru_cache(1024)(from_text)  # most short entries are the same few, and a Fraction is slow to make
 
 
 def parse(record: Record) -> types.Certificate:
@@ -28,13 +31,11 @@ def parse(record: Record) -> types.Certificate:
 
 
 def _vector(written: list[str]) -> Vector:
-    return tuple(map(from_text, written))
+    return tuple(_recurring(x) if len(x) < 8 else from_text(x) for x in written)
 
 
 def _matrix(rows: list[list[str]]) -> Matrix:
-    """Each distinct entry is read once, since a large matrix is mostly sparse or symmetric."""
-    values = {written: from_text(written) for written in set().union(*rows)}
-    return tuple(tuple(map(values.__getitem__, row)) for row in rows)
+    return tuple(map(_vector, rows))
 
 
 def _integers(written: list[str]) -> tuple[int, ...]:

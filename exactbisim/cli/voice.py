@@ -69,6 +69,10 @@ class ShellVoice:
             ]
         n = len(system.A)
         point = ",".join("0" * n) if n <= 12 else f"x1,x2,...,x{n}"
-        lines = [_line("locate", self._output, [[point]]), _line("plot", self._output, [["-o", "classes.pdf"]])]
-        lines.append(_line("export", self._output, [["--to", "latex"]]))
+        stem = Path(self._output).stem.removesuffix(".cert").lstrip("-")
+        lines = [
+            _line("locate", self._output, [[point]]),
+            _line("plot", self._output, [["-o", f"{stem}-classes.pdf"]]),
+            _line("export", self._output, [["--to", "latex"], ["-o", f"{stem}-proof.tex"]]),
+        ]
         return [Advice("Find the class of a state, draw the classes, or write the proof for a paper", "\n".join(lines))]

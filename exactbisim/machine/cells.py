@@ -88,17 +88,27 @@ class CellMachine(Machine):
         raise Undecided("could not decide: for some system of the box, it is at or near the edge of a class")
 
     def _trace_back(self, point: Vector, family: Family | None, undone: set[int], budget: Budget) -> int | None:
-        """f_w(X_b) lies in the block of w's newest input, so find that block, undo the input, and go on."""
-        spot, state = Spot.at(point), 0
-        for left in reversed(range(self._eta + 1)):
-            word = self._region.word_of(spot, budget)
-            if word is None:
-                return None
-            state = state * len(self._blocks) + self._block_of[word[: self._claim.word_length]]
-            if left and family:
-                undone.add(word[0])
-                spot = family.undo(spot, word[0], budget)
-        return state
+        """f_w(X_b) lies in the block of w's newest input, so find that block, undo the input, and go on.
+
+        Only the last block settles the matter. Where an earlier one is left open, each is tried.
+        """
+        due = [(Spot.at(point), 0, self._eta)]
+        while due:
+            spot, state, left = due.pop()
+            try:
+                word = self._region.word_of(spot, budget)
+                blocks = [self._block_of[word[: self._claim.word_length]]] if word else []
+            except Straddles:
+                if not left:
+                    raise
+                blocks = list(range(len(self._blocks)))
+            for block in blocks:
+                if not (left and family):
+                    return state * len(self._blocks) + block
+                letter = self._blocks[block][0][0]  # the inputs of one block move the state alike
+                undone.add(letter)
+                due.append((family.undo(spot, letter, budget), state * len(self._blocks) + block, left - 1))
+        return None
 
     def _outside(self, point: Vector, budget: Budget) -> Outside:
         spot = Spot.at(point)
