@@ -1,20 +1,32 @@
-"""One attempt at a system: runs the search at rising precision, and believes only what the checker accepts."""
+"""One attempt at a system: which routes to take, in which order, and with how much of the time.
 
-from contextlib import suppress
+    system                          first        then
+    up to 24 states                 WholeState   FewModes, if that leaves it undecided
+    larger, or with a slow mode     FewModes     WholeState, if the size and the time allow
+
+WholeState's answer is preferred, since its classes need no ellipsoid and every export takes them.
+`Unbounded` follows, if it was asked for and the plant is not stable.
+"""
+
 from dataclasses import replace
+from fractions import Fraction
 
-from exactbisim.api import summary as summaries
-from exactbisim.api.precision import PRECISIONS, enclosures, plant_verdict
+from exactbisim.api.few_modes import FewModes, Unbounded, has_slow_mode
 from exactbisim.api.result import Result
+from exactbisim.api.route import Outcome, Route
+from exactbisim.api.whole_state import WholeState
 from exactbisim.budget import Budget, OutOfTime
-from exactbisim.certificate.record import Record, accept
-from exactbisim.certificate.write import bisimulation_claim, connected_claim, envelope
-from exactbisim.errors import InputError, InvalidCertificate, Undecided
-from exactbisim.model.enclosure.box import Enclosure
-from exactbisim.model.enclosure.of_system import has_tolerances
-from exactbisim.model.system import System
-from exactbisim.search.decide import Connected, NotStable, Request, Search, Separated
-from exactbisim.search.witness import Obstacle, TooWide
+from exactbisim.errors import InputError
+from exactbisim.model.system import System, is_plain
+from exactbisim.search.decide import Request
+from exactbisim.search.stability import MAX_EXACT_STATES
+
+MAX_PLAIN_STATES, MAX_BOX_STATES = 256, 59  # for the whole state of a rational discrete system, and of any other
+MAX_QUICK_BITS = 20_000  # the states times the longest entry; past it one exact step can outlast the timeout
+NONE_UNBOUNDED = (
+    "No unbounded classes were found. They need stable modes that tell the inputs apart, and that rational "
+    "coordinates part from the other modes."
+)
 
 
 class Attempt:
@@ -22,77 +34,68 @@ class Attempt:
 
     def __init__(self, system: System, request: Request, budget: Budget, unbounded: bool = False) -> None:
         self.system, self.request, self.budget, self.unbounded = system, request, budget, unbounded
-        self.search: Search | None = None
-
-    @property
-    def was_cut_short(self) -> bool:
-        """Whether the clock ended the search for more classes."""
-        return bool(self.search and self.search.pieces and self.search.pieces.timed_out)
+        self.n = len(system.A)
+        self.was_cut_short = False  # whether the clock ended the search for more classes
 
     def result(self) -> Result:
-        blocked = []
+        T = self.request.transform
+        if T and (T[0].nrows(), T[0].ncols()) != (self.n, self.n):
+            raise InputError(f"transform: T is {T[0].nrows()}×{T[0].ncols()} but A is {self.n}×{self.n}")
+        if T or self.request.gamma is not None:  # they speak of the whole state
+            outcome = self._take(WholeState)
+        elif self.n > MAX_EXACT_STATES or (not self.request.paper and has_slow_mode(self.system)):
+            outcome = self._few_modes_first()
+        else:
+            outcome = self._whole_state_first()
+        if self.unbounded and outcome.result.verdict in ("unstable", "marginal"):
+            outcome = self._unbounded(outcome)
+        self.was_cut_short = outcome.was_cut_short
+        return outcome.result
+
+    def _whole_state_first(self) -> Outcome:
+        if self.n == 1 or self.request.paper:
+            return self._take(WholeState)
+        whole = self._take(WholeState, self.budget.portion(0.9))
+        return whole if whole.is_decided or not (modal := self._take(FewModes)).is_decided else modal
+
+    def _few_modes_first(self) -> Outcome:
+        modal = self._take(FewModes)
+        if not modal.is_decided:
+            if self.n > (MAX_PLAIN_STATES if is_plain(self.system) else MAX_BOX_STATES):
+                return modal
+            whole = self._take(WholeState)
+            return whole if whole.is_decided or modal.result.summary["cause"] != "box too wide" else modal
+        seconds = (self.n / 26) ** 4  # about what the whole state takes
+        if modal.result.certificate and self.n <= MAX_BOX_STATES and self.budget.remaining() > seconds:
+            whole = self._take(WholeState, self.budget.portion(0.6, most=3 + 2 * seconds))
+            return whole if whole.is_decided and whole.classes >= modal.classes else modal
+        return modal
+
+    def _unbounded(self, not_stable: Outcome) -> Outcome:
+        found = self._take(Unbounded)
+        if found.is_decided:
+            return found
+        result, timed_out = not_stable.result, found.result.summary["cause"] == "timeout"
+        note = "The time ran out in the search for unbounded classes." if timed_out else NONE_UNBOUNDED
+        return Outcome(replace(result, summary=result.summary | {"notes": [note, *result.summary["notes"]]}))
+
+    def _take(self, route: type[Route], budget: Budget | None = None) -> Outcome:
+        arguments, budget = (self.system, self.request, self.unbounded), budget or self.budget
+        if not self._may_overrun(route):
+            return route.take(*arguments, budget)
+        from exactbisim.isolation import isolated
+
         try:
-            return self._at_rising_precision()
+            return isolated(route.take, arguments, budget)
         except OutOfTime:
-            cause = "timeout", "The time ran out before either answer was proved. A longer timeout may settle it."
-        except TooWide as error:
-            blocked = error.pairs
-            if has_tolerances(self.system):
-                cause = "box too wide", f"The box is too wide: {error}. Narrower tolerances may settle it."
-            else:
-                advice = "No box keeps an exact equality, such as pieces that just touch or a mode that no input moves."
-                cause = "box too wide", f"The enclosure is too wide even at {PRECISIONS[-1]} bits: {error}. {advice}"
-        except Undecided as error:
-            cause = "box too wide", f"The box is too wide: {error}."
-        except Obstacle as error:
-            cause = "limit", f"Neither answer was proved: {error}."
-        except InvalidCertificate as error:
-            cause = "limit", f"The checker did not accept what the search found ({error}), so nothing is proved."
-        return self._result("undecided", {"cause": cause[0]} | summaries.undecided(cause[1], self.search, blocked))
+            return Outcome(route(*arguments, budget).out_of_time())
 
-    def _at_rising_precision(self) -> Result:
-        self.budget.say("enclosing the system")
-        boxes = enclosures(self.system, (self.request.classes or 0) > 2, self.budget)
-        enclosure = next(boxes)
-        if enclosure.radius and (verdict := plant_verdict(self.system, self.budget)) and verdict != "stable":
-            return self._result(verdict, summaries.not_stable(verdict, enclosure, whole_box=False))
-        while True:
-            try:
-                return self._decide(enclosure)
-            except TooWide:
-                if (finer := next(boxes, None)) is None:
-                    raise
-                enclosure = finer
-
-    def _decide(self, enclosure: Enclosure) -> Result:
-        n, T = len(enclosure.A), self.request.transform
-        if T and (T[0].nrows(), T[0].ncols()) != (n, n):
-            raise InputError(f"transform: T is {T[0].nrows()}×{T[0].ncols()} but A is {n}×{n}")
-        self.search = search = Search(enclosure, self.request, self.budget)
-        found = search.run()
-        if isinstance(found, NotStable):
-            return self._result(found.verdict, summaries.not_stable(found.verdict, enclosure, search.dynamics.is_box))
-        try:
-            record, statement = self._checked(enclosure, found)
-        except InvalidCertificate:
-            if isinstance(found, Connected) or not found.links:
-                raise
-            found = replace(found, links=None)  # the classes may stand without the proof that they are finest
-            record, statement = self._checked(enclosure, found)
-        if isinstance(found, Connected):
-            return self._result("connected", statement | summaries.connected(record, self.request), record)
-        with suppress(OutOfTime, Obstacle, InvalidCertificate):  # the last level that was checked stands
-            for better in search.deeper:
-                (record, statement), found = self._checked(enclosure, better), better
-                if len(found.cells.blocks) >= (self.request.classes or 0):
-                    break
-        return self._result("separated", statement | summaries.separated(record, found, search), record)
-
-    def _checked(self, enclosure: Enclosure, found: Connected | Separated) -> tuple[Record, summaries.Summary]:
-        claim, proof = connected_claim(found) if isinstance(found, Connected) else bisimulation_claim(found)
-        record = envelope(self.system, enclosure, claim, proof)
-        self.budget.say("checking the certificate")
-        return record, {"message": accept(record, self.budget.tick)}
-
-    def _result(self, verdict: str, details: summaries.Summary, record: Record | None = None) -> Result:
-        return Result(verdict, summaries.whole(verdict, self.system, self.request, details), record)
+    def _may_overrun(self, route: type[Route]) -> bool:
+        """Whether a single step of exact arithmetic can be so long that the route needs a process of its own."""
+        if route is WholeState and self.n > MAX_EXACT_STATES:
+            return True
+        rows = self.system.A[:MAX_EXACT_STATES]
+        lengths = (
+            x.numerator.bit_length() + x.denominator.bit_length() for row in rows for x in row if type(x) is Fraction
+        )
+        return len(rows) * max(lengths, default=0) > MAX_QUICK_BITS

@@ -10,6 +10,8 @@ from exactbisim.search.dynamics import Dynamics
 from exactbisim.search.linalg.exact import absolute, is_zero, part
 from exactbisim.search.linalg.norms import quadratic_norms, stretch
 
+MAX_EXACT_STATES = 24  # up to here a characteristic polynomial and its roots take a moment
+
 
 @dataclass(frozen=True)
 class Spectrum:
@@ -24,12 +26,15 @@ def _moduli(polynomial: fmpq_poly) -> list[arb]:
 
 
 def spectrum(A: fmpq_mat, budget: Budget) -> Spectrum:
+    return _roots(A.charpoly(), budget)
+
+
+def _roots(p: fmpq_poly, budget: Budget) -> Spectrum:
     """Balls settle every root off the unit circle, and the roots on it are those of g = gcd(p, p reversed).
 
     The roots of g come in pairs z, 1/z̄. So either one lies outside, or all lie on the circle, and by Cohn's theorem
     (g being squarefree) that is so exactly when the roots of g′ lie strictly inside. Precision ends either case.
     """
-    p = A.charpoly()
     p = p // p.gcd(p.derivative())
     mirrored = p.gcd(fmpq_poly(p.coeffs()[::-1]))
     bits = 40
@@ -96,7 +101,20 @@ def unstable_box_verdict(dynamics: Dynamics, budget: Budget) -> str | None:
     return "unstable" if "unstable" in verdicts else None if "mixed" in verdicts else "marginal"
 
 
-def continuous_verdict(A: fmpq_mat, budget: Budget) -> str:
-    """The verdict on exp(A·dt) for any dt > 0. Cayley's transform takes the left half plane to the unit disc."""
-    unit = A**0
-    return spectrum((unit + A) * (unit - A).inv(), budget).verdict if (unit - A).det() else "unstable"
+def polynomial_verdict(p: fmpq_poly, continuous: bool, budget: Budget) -> str:
+    """For a matrix with this characteristic polynomial; if `continuous`, for exp(A·dt) with any dt > 0.
+
+    Cayley's transform z = (1 + s)/(1 − s) takes the left half plane to the unit disc.
+    """
+    if not continuous:
+        return _roots(p, budget).verdict
+    if not p(1):
+        return "unstable"
+    transformed = fmpq_poly()
+    for power, coefficient in enumerate(reversed(p.coeffs())):
+        transformed = transformed * fmpq_poly([-1, 1]) + coefficient * fmpq_poly([1, 1]) ** power
+    return _roots(transformed, budget).verdict
+
+
+def exact_verdict(A: fmpq_mat, continuous: bool, budget: Budget) -> str:
+    return polynomial_verdict(A.charpoly(), continuous, budget)

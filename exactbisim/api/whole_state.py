@@ -1,0 +1,111 @@
+"""The route for small systems: the search works on all states, in a box that is narrowed until it decides."""
+
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+
+from exactbisim.api import summary as summaries
+from exactbisim.api.precision import enclosures, own_numbers
+from exactbisim.api.result import Result
+from exactbisim.api.route import Route
+from exactbisim.budget import OutOfTime
+from exactbisim.certificate.record import Record
+from exactbisim.certificate.write import bisimulation_claim, connected_claim, envelope
+from exactbisim.errors import InvalidCertificate
+from exactbisim.model.enclosure.box import Continuous, Enclosure
+from exactbisim.model.enclosure.of_system import enclose_continuous
+from exactbisim.search.decide import Connected, NotStable, Search, Separated
+from exactbisim.search.large.hold import widened
+from exactbisim.search.large.plant import Plant
+from exactbisim.search.large.volume import box_norm, reached_volumes, whole_volume
+from exactbisim.search.large.witness import Volume
+from exactbisim.search.stability import exact_verdict
+from exactbisim.search.witness import Obstacle, TooWide
+
+
+class WholeState(Route):
+    """A sampled plant's certificate is about the plant itself, if the checker can confirm that the box holds it."""
+
+    @cached_property
+    def _plant(self) -> Plant:
+        return Plant(own_numbers(self.system, 128, self.budget))
+
+    @cached_property
+    def _volumes(self) -> list[Volume]:
+        return whole_volume(self._plant) or reached_volumes(self._plant, self.budget)
+
+    def decide(self) -> Result:
+        self.budget.say("enclosing the system")
+        boxes = enclosures(self.system, (self.request.classes or 0) > 2, self.budget)
+        bits, box = next(boxes)
+        # The plant's own eigenvalues settle what no box round its hold can: an undamped mode.
+        is_exact = self.system.time == "continuous" and self._plant.A.radius is None
+        if is_exact and (verdict := exact_verdict(self._plant.A.middle, True, self.budget)) != "stable":
+            return self.not_stable(verdict, self._plant, whole_box=False)
+        while True:
+            try:
+                return self._sampled(box, bits) if self.system.time == "continuous" else self._in_box(box, None)
+            except TooWide:
+                if (finer := next(boxes, None)) is None:
+                    raise
+                bits, box = finer
+
+    def _sampled(self, box: Enclosure, bits: int) -> Result:
+        """Arb's box knows that entries move together. The checker's hold does not, and may need a wider one."""
+        plant = enclose_continuous(self.system, 2 * bits, self.budget.tick)
+        result = self._in_box(box, plant)
+        if result.certificate and "continuous" not in result.certificate["system"]:
+            with suppress(OutOfTime, Obstacle, InvalidCertificate):
+                again = WholeState(self.system, self.request, self.unbounded, self.budget.portion(0.5))
+                other = again._in_box(widened(box, Plant(plant), bits, again.budget), plant)
+                is_proved = other.certificate and "continuous" in other.certificate["system"]
+                if is_proved and (other.summary["classes"] or 0) >= (result.summary["classes"] or 0):
+                    return other
+        return result
+
+    def _in_box(self, box: Enclosure, plant: Continuous | None) -> Result:
+        self.search = search = Search(box, self.request, self.budget)
+        if plant and (result := self._by_trace(box, plant, search)):
+            return result
+        found = search.run()
+        if isinstance(found, NotStable):
+            own = self._plant if plant else Plant(box)
+            return self.not_stable(found.verdict, own, search.dynamics.is_box)
+        try:
+            record, statement = self._certified(box, plant, found)
+        except InvalidCertificate:
+            if isinstance(found, Connected) or not found.links:
+                raise
+            found = replace(found, links=None)  # the classes may stand without the proof that they are finest
+            record, statement = self._certified(box, plant, found)
+        if isinstance(found, Connected):
+            return self.result("connected", statement | summaries.connected(record, self.request), record)
+        with suppress(OutOfTime, Obstacle, InvalidCertificate):  # the last level that was checked stands
+            for better in search.deeper:
+                (record, statement), found = self._certified(box, plant, better), better
+                if len(found.cells.blocks) >= (self.request.classes or 0):
+                    break
+        self.was_cut_short = bool(search.pieces and search.pieces.timed_out)
+        return self.result("separated", statement | summaries.separated(record, found, search), record)
+
+    def _by_trace(self, box: Enclosure, plant: Continuous, search: Search) -> Result | None:
+        """It comes first, since it proves more than the other links: every shorter sampling time."""
+        has_own_norm = self.request.gamma is not None or self.request.transform is not None  # which must be checked
+        if not has_own_norm and self._volumes and (norm := box_norm(search.dynamics, self.budget)):
+            record = envelope(self.system, box, *connected_claim(Connected(norm, []), self._volumes), plant)
+            with suppress(InvalidCertificate):
+                statement = self.checked(record)
+                return self.result("connected", statement | summaries.connected(record, self.request), record)
+        return None
+
+    def _certified(
+        self, box: Enclosure, plant: Continuous | None, found: Connected | Separated
+    ) -> tuple[Record, summaries.Summary]:
+        claim, proof = connected_claim(found) if isinstance(found, Connected) else bisimulation_claim(found)
+        record = envelope(self.system, box, claim, proof, plant)
+        try:
+            return record, self.checked(record)
+        except InvalidCertificate as error:
+            if not plant or error.rule not in ("hold", "limit"):
+                raise
+        return self._certified(box, None, found)

@@ -1,0 +1,194 @@
+"""Classes for a large plant: reduce it to ever more modes, and let the search for small systems decide each."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import partial
+from itertools import chain
+
+import numpy as np
+from flint import fmpq_mat
+
+from exactbisim.budget import Budget, OutOfTime
+from exactbisim.model.exact import to_fraction
+from exactbisim.search.decide import Request, Search, Separated
+from exactbisim.search.large.decay import Invariant
+from exactbisim.search.large.exact_rows import exact_rows
+from exactbisim.search.large.modes import SAMPLE, Choice, choices
+from exactbisim.search.large.plant import Plant
+from exactbisim.search.large.reduction import exact_reduction, modal_reduction
+from exactbisim.search.large.witness import Reduction
+from exactbisim.search.linalg.exact import is_zero
+from exactbisim.search.sharp.classes import refinements_for
+from exactbisim.search.witness import Blocks, Obstacle, TooWide
+
+MARGINS = (32, 128, 512)  # bits of accuracy in the small system
+CHEAP_ROWS = 8  # so few cost no more than fewer
+MAX_WORDS = 600  # past this many classes, refining by the plant's own maps makes a far shorter proof
+PATIENCE = 2  # reduced models that add no class, once there are classes
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A way to reduce the plant with a given margin, and the most blocks that it could give."""
+
+    reduce: Callable[[int, Budget], Reduction]
+    groups: float = math.inf
+
+
+@dataclass(frozen=True)
+class ReducedClasses:
+    """`found` and `search` are those of the small system."""
+
+    reduction: Reduction
+    found: Separated
+    search: Search
+    was_cut_short: bool = False  # whether the clock ended the search for more
+
+    @property
+    def count(self) -> int:
+        return len(self.found.cells.blocks)
+
+
+def _levels(plant: Plant, request: Request) -> int:
+    """How many letters the words of the classes will have."""
+    wanted = request.classes or 2
+    return 1 if request.paper or wanted > MAX_WORDS or plant.q < 2 else refinements_for(plant.q, wanted) + 1
+
+
+def _rungs(all_choices: Iterable[Choice]) -> list[Choice]:
+    """Those worth a search: each half as large again as the last, from the first likely one if that is small."""
+    possible = [choice for choice in all_choices if choice.groups > 1]
+    start = next((i for i, choice in enumerate(possible) if choice.is_likely and choice.dimension <= CHEAP_ROWS), 0)
+    rungs: list[Choice] = []
+    for choice in possible[start:]:
+        if not rungs or 2 * choice.dimension >= 3 * rungs[-1].dimension or choice is possible[-1]:
+            rungs.append(choice)
+    return rungs + possible[:start][-2:]  # fewer modes suffer less from tolerances
+
+
+def _modal_candidates(plant: Plant, invariant: Invariant, request: Request, budget: Budget) -> Iterator[Candidate]:
+    for choice in _rungs(choices(plant, invariant.float_reach, _levels(plant, request), budget)):
+        yield Candidate(partial(modal_reduction, plant, invariant, choice), choice.groups)
+
+
+def _exact_candidates(plant: Plant, invariant: Invariant | None, budget: Budget) -> Iterator[Candidate]:
+    return (Candidate(partial(exact_reduction, plant, invariant, C)) for C in exact_rows(plant, budget))
+
+
+def _searched(candidate: Candidate, request: Request, budget: Budget) -> ReducedClasses:
+    """With more digits for as long as the small box is too wide and they make it narrower."""
+    widest, obstacle = None, Obstacle("the reduced model is not stable")
+    for margin in MARGINS:
+        reduction = candidate.reduce(margin, budget)
+        box = reduction.system
+        width = _width(reduction)
+        if widest is not None and 2 * width >= widest:
+            break
+        disturbance = fmpq_mat([[reduction.disturbance] * len(box.A)])
+        widest, search = width, Search(box, replace(request, disturbance=disturbance), budget.portion(0.8))
+        try:
+            if isinstance(found := search.run(), Separated):
+                return ReducedClasses(reduction, found, search)
+        except TooWide as error:
+            obstacle = error
+    raise obstacle
+
+
+def _width(reduction: Reduction) -> Fraction:
+    radius = reduction.system.radius
+    return to_fraction(reduction.disturbance) + (max(map(max, radius.A)) if radius else 0)
+
+
+def _first_level(plant: Plant, options: Iterable[Candidate], request: Request, budget: Budget) -> ReducedClasses:
+    """The most blocks that a few more modes give. Raises the most telling obstacle if there are none."""
+    enough = (
+        2 if request.paper and not request.classes else len(set(map(tuple, (plant.U * plant.B.transpose()).tolist())))
+    )
+    best, patience = None, PATIENCE
+    obstacle = Obstacle("no few modes were found that tell the inputs apart")
+    try:
+        for candidate in options:
+            if best and candidate.groups <= best.count < SAMPLE:
+                continue
+            try:
+                found = _searched(candidate, request, budget)
+                if not best:
+                    budget = budget.portion(0.3)  # the rest is for the certificate and its check
+                if not best or found.count > best.count:
+                    best, patience = found, PATIENCE + 1
+            except TooWide as error:
+                obstacle = error
+            except Obstacle:
+                pass
+            if best and (best.count >= enough or (patience := patience - 1) <= 0):
+                break
+    except OutOfTime:
+        if not best:
+            raise
+        return replace(best, was_cut_short=True)
+    if not best:
+        raise obstacle
+    return best
+
+
+def _refinement_obstacle(plant: Plant, blocks: Blocks) -> str | None:
+    """Why the images of the classes under the plant's maps would not be classes again. exp(A·dt) is invertible."""
+    if not plant.continuous:
+        sizes = np.linalg.svd(plant.A.floats, compute_uv=False)
+        if not sizes[-1] > 1e-13 * sizes[0] or sizes[-1] ** 2 < 8 * sizes[0] * np.linalg.norm(plant.A.float_radius):
+            return "A is not shown to be invertible"
+    steps = (plant.step(block[0][0], word[0]) for block in blocks for word in block[1:])
+    if not all(is_zero(row) and not uncertain.any() for row, uncertain in steps):
+        return "some pieces are not shown to be apart"
+    return None
+
+
+def _with_more_classes(plant: Plant, first: ReducedClasses) -> ReducedClasses:
+    """By longer words where they reach the number, since a state is far easier to locate in those."""
+    wanted, found = first.search.request.classes or 2, replace(first.found, refinements=0, paper=None)
+    if first.count >= wanted or found.algorithm == 1:
+        return replace(first, found=found)
+    obstacle, deepest = _refinement_obstacle(plant, found.cells.blocks), found
+    if obstacle or wanted <= MAX_WORDS:
+        with suppress(OutOfTime, Obstacle):
+            for deepest in first.search.deeper:
+                if len(deepest.cells.blocks) >= wanted:
+                    return replace(first, found=deepest)
+    if obstacle:
+        return replace(first, found=replace(deepest, obstacle=obstacle))
+    return replace(first, found=replace(found, refinements=refinements_for(first.count, wanted), obstacle=None))
+
+
+def _with_more_rows(plant: Plant, invariant: Invariant | None, best: ReducedClasses, budget: Budget) -> ReducedClasses:
+    """Where A is singular, as in a delay line, older inputs show only in further states."""
+    request = best.search.request
+    with suppress(OutOfTime):
+        for candidate in _exact_candidates(plant, invariant, budget):
+            with suppress(Obstacle):
+                other = _with_more_classes(plant, _searched(candidate, request, budget))
+                best = other if other.count > best.count else best
+            if best.count >= (request.classes or 0):
+                break
+    return best
+
+
+def separate(plant: Plant, invariant: Invariant | None, request: Request, budget: Budget) -> ReducedClasses:
+    """Classes within the `invariant` ellipsoid, or unbounded ones without it. Raises Obstacle if none are found."""
+    by_modes = _modal_candidates(plant, invariant, request, budget) if invariant else ()
+    try:
+        first = _first_level(plant, chain(by_modes, _exact_candidates(plant, invariant, budget)), request, budget)
+    except Obstacle:
+        if invariant and plant.box.radius:
+            nominal = choices(plant, invariant.float_reach, 1, budget, at_midpoint=True)
+            if any(choice.is_likely for choice in nominal):
+                raise TooWide("a few modes tell the inputs apart at its midpoint, but not over all of it") from None
+        raise
+    best = _with_more_classes(plant, first)
+    if best.found.obstacle and not request.paper:
+        best = _with_more_rows(plant, invariant, best, budget.portion(0.5))
+    blocks = best.found.cells.blocks
+    is_finest = invariant and len(blocks) == plant.q and len(blocks[0][0]) == 1
+    return replace(best, found=replace(best.found, links=[] if is_finest else None))
