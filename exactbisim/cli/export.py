@@ -5,11 +5,7 @@ import click
 from exactbisim.cli.common import Exit, check_output, json_option, note, report
 from exactbisim.errors import InputError
 
-TARGETS = ("latex", "smt2", "dot", "graphml", "checker")
-NONLINEAR = (
-    "The query is nonlinear, so a solver may not finish. "
-    "A certificate by --method paper, with a real T and rational entries, gives a linear one."
-)
+TARGETS = ("latex", "smt2", "coq", "dot", "graphml", "checker")
 
 
 @click.command()
@@ -23,13 +19,15 @@ def command(certificate: str | None, target: str, output: str, standalone: bool,
 
     \b
     latex          the proposition, its proof and the transition table
-    smt2           the definition of a bisimulation, for a solver to answer unsat
+    smt2           the claim of a bisimulation, for a solver to answer unsat
+    coq            a theorem about the system, for coqc to check
     dot, graphml   the machine
     checker        the checker as one Python file for a referee; needs no CERT
 
     CERT is checked first. Exit codes: 0 written, 1 CERT is invalid, 2 bad input or past a limit.
     """
-    from exactbisim.api.export import source_of, written
+    from exactbisim.exports.coq.document import name_note
+    from exactbisim.exports.exporting import source_of, written
     from exactbisim.files import write_atomically
 
     if certificate is None and target != "checker":
@@ -41,16 +39,18 @@ def command(certificate: str | None, target: str, output: str, standalone: bool,
     check_output(None if output == "-" else output, *filter(None, [certificate]))
     accepted = None if certificate is None else source_of(certificate)
     try:
-        content = written(accepted, target, standalone)
+        result = written(accepted, target, standalone)
     except InputError as error:
         raise InputError(f"{certificate}: {error}") from None
-    notes = [NONLINEAR] if target == "smt2" and "\n(set-logic QF_NRA)" in content else []
+    notes = list(result.notes)
+    if target == "coq" and output != "-" and (advice := name_note(output)):
+        notes.append(advice)
     for words in notes:
         note(f"note: {words}")
     if output == "-":
-        click.echo(content.encode(), nl=False)  # as bytes, so that they are those of the file
+        click.echo(result.text.encode(), nl=False)  # as bytes, so that they are those of the file
         return Exit.YES
-    write_atomically(output, content)
+    write_atomically(output, result.text)
     note(f"Wrote {output}")
     if as_json:
         sha256 = accepted and accepted.sha256

@@ -1,4 +1,4 @@
-"""What every export starts from: a certificate that the checker has accepted, and the hash of its file."""
+"""What every export starts from, which is an accepted certificate with the hash of its file, and what it ends in."""
 
 import unicodedata
 from dataclasses import dataclass
@@ -25,6 +25,14 @@ class Source:
         if machine is None:
             raise InputError("it proves that the attractor is connected, so it has no classes and no machine")
         return machine
+
+
+@dataclass(frozen=True)
+class Written:
+    """The text of an export, and what its user should know about it."""
+
+    text: str
+    notes: tuple[str, ...] = ()
 
 
 def code_point(character: str) -> str:

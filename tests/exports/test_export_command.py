@@ -12,6 +12,8 @@ import networkx
 import pytest
 from exports.exported import STORED, record, source
 
+import exactbisim as eb
+
 EXAMPLE = STORED["example4-25"]
 FORMS = ["latex", "smt2", "dot", "graphml"]
 AWKWARD = '50% of "R_1" &amp; <b>#2</b> \\N ρ温 \\'
@@ -151,3 +153,38 @@ def test_a_dash_is_standard_output(cli, export, tmp_path, monkeypatch):
     assert (ran.code, ran.out) == (0, export(EXAMPLE, "dot")[1].read_text("utf-8"))
     assert cli("export", EXAMPLE, "--to", "dot", "-o", "-", "--json").code == 2
     assert not (tmp_path / "-").exists()
+
+
+@pytest.mark.parametrize("target", [*FORMS, "coq", "checker"])
+def test_python_gives_the_text_of_the_command(export, tmp_path, target):
+    result = eb.certify(eb.System(A="1/3", U=[0, 1], name="Cantor’s set"))
+    result.save(tmp_path / "saved.json")
+    text = export(tmp_path / "saved.json", target)[1].read_text("utf-8")
+    assert [eb.export(given, target) for given in (result, result.certificate, tmp_path / "saved.json")] == [text] * 3
+    assert eb.export(result, target, tmp_path / "again") == (tmp_path / "again").read_text("utf-8") == text
+
+
+def test_python_writes_a_whole_document_and_the_checker_alone(export):
+    assert eb.export(EXAMPLE, "latex", standalone=True) == export(EXAMPLE, "latex", "--standalone")[1].read_text()
+    assert eb.export(None, "checker") == eb.export(EXAMPLE, "checker")
+
+
+def test_bad_arguments_in_python(tmp_path):
+    copy = shutil.copy(EXAMPLE, tmp_path)
+    for arguments, keywords, cause in [
+        ((EXAMPLE, "pdf"), {}, "to: expected one of latex"),
+        ((None, "dot"), {}, "only the checker"),
+        ((EXAMPLE, "dot"), {"standalone": True}, "belongs to"),
+        ((EXAMPLE, "dot", 1), {}, "path: expected"),
+        ((copy, "dot", copy), {}, "would overwrite"),
+        ((eb.certify(eb.System(A=2, U=[0, 1])), "dot"), {}, "no certificate"),
+    ]:
+        with pytest.raises(eb.InputError, match=cause):
+            eb.export(*arguments, **keywords)
+
+
+def test_a_name_that_coq_refuses_gets_a_note(cli, tmp_path):
+    ran = {
+        name: cli("export", STORED["example4-5"], "--to", "coq", "-o", tmp_path / name) for name in ("a-b.v", "ab.v")
+    }
+    assert [(each.code, "note:" in each.err) for each in ran.values()] == [(0, True), (0, False)]

@@ -1,9 +1,10 @@
 """The plant as its user gave it, which opens the proposition; and the rational numbers that enclose it in the proof."""
 
+from exactbisim.certificate. import Algebraic
 from collections.abc import Sequence
 from fractions import Fraction
 
-from exactbisim.certificate.types import Algebraic, Certificate
+from exactbisim.certificate.types import Certificate
 from exactbisim.exports.latex.expressions import Typesetter
 from exactbisim.exports.latex.markup import (
     counted,

@@ -3,17 +3,22 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from exactbisim.certificate.types import Bisimulation, Polyhedra
+from exactbisim.certificate.types import Bisimulation, L1Norm, Polyhedra
 from exactbisim.errors import InputError
-from exactbisim.exports.smt.cells import define_cells, require_small
+from exactbisim.exports.smt import generic, listed
 from exactbisim.exports.smt.terms import Script, Terms, call, combination, every, image, number, some, vector
-from exactbisim.exports.source import Source
+from exactbisim.exports.source import Source, Written
 from exactbisim.machine.base import Machine
 from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.model.numbers import Matrix
 from exactbisim.model.polyhedra import Inequality
 
+MAX_CELLS = 1024  # to be listed
+MAX_FACES = 6  # states, for a ball that is written as its 2ⁿ faces, and for cells to be listed
+MAX_PRODUCTS, QUICK_PRODUCTS = 500_000, 10_000  # that the solver works out, for cells that are not listed
+MAX_BITS = 50_000  # in the last power of A
 MAX_INEQUALITIES = 20_000
+INSTEAD = "--to checker gives a referee an independent check of any certificate"
 
 
 def _entries(script: Script, name: str, middle: Matrix, radius: Matrix | None) -> list[list[Fraction | str]]:
@@ -24,7 +29,7 @@ def _entries(script: Script, name: str, middle: Matrix, radius: Matrix | None) -
             unknown = rows[i][j] = f"entry.{name}.{i}.{j}"
             script.declare([unknown])
             low, high = number(middle[i][j] - row[j]), number(middle[i][j] + row[j])
-            script.lines.append(f"(assert (<= {low} {unknown} {high}))")
+            script.require(f"(<= {low} {unknown} {high})")
     return rows
 
 
@@ -48,7 +53,7 @@ def _define_polyhedra(script: Script, claim: Polyhedra, inputs: int) -> list[Ter
     if size > MAX_INEQUALITIES:
         raise InputError(
             f"it is too large for --to smt2: inequalities times inputs is {size:,}, and the limit is "
-            f"{MAX_INEQUALITIES:,}"
+            f"{MAX_INEQUALITIES:,}. {INSTEAD}"
         )
 
     def inequality(g: Inequality) -> str:
@@ -80,31 +85,100 @@ def _define_faults(script: Script, machine: Machine, points: Sequence[Terms]) ->
     return ["empty", "overlap", "escape"]
 
 
-def smt2(source: Source) -> str:
-    """Nothing here reads the proof of a claim about cells, so a certificate that was tampered with gives `sat`."""
-    claim, system, machine = source.certificate.claim, source.certificate.cell_system, source.machine()
+def _opening(system: Enclosure, radius: Fraction | None) -> Script:
     script = Script(len(system.A))
-    script.remark("The point that the solver looks for.")
+    script.remark("The state that the solver looks for.")
     script.declare(vector("x", script.n))
-    if isinstance(claim, Bisimulation):
-        require_small(claim, system)
-        _define_system(script, system)
-        points, faults = define_cells(script, claim, system)
-    else:
-        assert isinstance(claim, Polyhedra)
-        _define_system(script, system)
-        points, faults = _define_polyhedra(script, claim, len(system.U)), []
-    faults += _define_faults(script, machine, points)
+    _define_system(script, system)
+    if radius is not None:
+        script.remark("The radius r. Make it too large, and the answer turns to sat.")
+        script.define("radius", "Real", number(radius))
+    return script
+
+
+def _products(claim: Bisimulation, system: Enclosure) -> int:
+    n = len(system.A)
+    return claim.depth * len(system.U) * n * (n + len(claim.trees.cuts))
+
+
+def _against_generic(claim: Bisimulation, system: Enclosure) -> str | None:
+    """Why the cells must be listed, and the way out if they cannot be."""
+    if claim.refinements:
+        return "refined classes must be listed. Certify without --classes and --diameter, and export that certificate"
+    if isinstance(claim.norm, L1Norm) and (claim.norm.T_imaginary or len(system.A) > MAX_FACES):
+        return "with this T they must be listed. Certify without --method paper, and export that certificate"
+    bits = max(max(abs(x.numerator), x.denominator).bit_length() for row in system.A for x in row)
+    if claim.depth * bits > MAX_BITS or _products(claim, system) > MAX_PRODUCTS:
+        return f"at this depth the numbers are too long or too many to be stated in another way. {INSTEAD}"
+    return None
+
+
+def _cells(claim: Bisimulation, system: Enclosure, machine: Machine) -> tuple[Script, list[str], bool]:
+    """The definitions and the faults, and whether the cells are listed. They are if a solver has a chance that way."""
+    q, k, blocks, eta = len(system.U), claim.depth, len(claim.blocks), claim.refinements
+    obstacle = _against_generic(claim, system)
+    if k + eta <= MAX_CELLS and q**k * blocks**eta <= MAX_CELLS and len(system.A) <= MAX_FACES:
+        script = _opening(system, claim.radius)
+        points, faults = listed.define_cells(script, claim, system)
+        if script.is_linear or obstacle:
+            return script, faults + _define_faults(script, machine, points), True
+    if obstacle:
+        cells = f"{q}^{k}" + (f" × {blocks}^{eta}" if eta else "")
+        raise InputError(
+            f"it is too large for --to smt2: the classes have {cells} cells, and the limit is {MAX_CELLS:,} "
+            f"in up to {MAX_FACES} states, for a list; {obstacle}"
+        )
+    script = _opening(system, claim.radius)
+    return script, generic.define_faults(script, claim, system, machine), False
+
+
+def _head(source: Source, machine: Machine, is_listed: bool) -> list[str]:
+    certificate = source.certificate
     proved = "a finite uniform bisimulation" if machine.class_count > 1 else "one invariant set"
-    head = [
-        *([f"; System: {source.name!a}"] if source.name else []),
-        f"; Written by exactbisim from the certificate with SHA-256 {source.sha256}",
-        f"; unsat: the classes below are {proved}{' for every system of the box' if system.radius else ''}.",
-        "; sat: they are not. Add (get-value (x.0 empty overlap escape)) at the end to see why.",
-        "(set-info :smt-lib-version 2.6)",
-        "(set-option :produce-models true)",
-        f"(set-logic {'QF_LRA' if script.is_linear else 'QF_NRA'})",
-    ]
+    lines = [f"System: {source.name!a}"] if source.name else []
+    lines.append(f"Written by exactbisim from the certificate with SHA-256 {source.sha256}")
+    lines.append(
+        f"unsat: the classes below are {proved}{' for every system of the box' * bool(certificate.cell_system.radius)}."
+    )
+    if is_listed:
+        lines.append("sat: they are not. Add (get-value (x.0 empty overlap escape)) at the end to see why.")
+    else:
+        lines += [
+            "A class is the union of the cells c(w) + S whose word w begins in its block; c(w) adds up the terms",
+            "c.i.u of its letters. Faults 3 and 4 each take one step for granted, which their comments give.",
+            "sat: this argument fails. Add (get-value (empty bulge overlap escape astray)) at the end to see where.",
+        ]
+    if certificate.cell_system.radius and (certificate.source is not None or certificate.continuous):
+        lines.append("That the box holds the plant as it was given is not asked here. `exactbisim check` confirms it.")
+    return [f"; {line}" for line in lines]
+
+
+def smt2(source: Source) -> Written:
+    """The query trusts nothing in the proof of a claim about cells, so a false claim gives `sat`."""
+    claim, machine, notes = source.certificate.claim, source.machine(), []
+    if isinstance(claim, Bisimulation) and claim.reduction:
+        raise InputError(
+            "--to smt2 cannot state classes that come from a reduced model: they rest on quadratic forms in all the "
+            f"states, and on sampling, which are beyond today's solvers. {INSTEAD}"
+        )
+    system, is_listed, is_long = source.certificate.cell_system, True, False
+    if isinstance(claim, Polyhedra):
+        script = _opening(system, None)
+        faults = _define_faults(script, machine, _define_polyhedra(script, claim, len(system.U)))
+    else:
+        assert isinstance(claim, Bisimulation), "there is a machine"
+        script, faults, is_listed = _cells(claim, system, machine)
+        is_long = not is_listed and _products(claim, system) > QUICK_PRODUCTS
+    if not is_listed:
+        notes.append(
+            f"The query {'would be too long' if script.is_linear else 'is nonlinear'}, so it speaks of any one cell, "
+            "by two steps that its comments give. unsat proves the claim; sat would not refute it."
+        )
+    if is_long or not (script.is_linear or script.is_easy):
+        notes.append(f"The query is {'long' if is_long else 'nonlinear'}, so a solver may not finish. {INSTEAD}.")
+    logic = "QF_LRA" if script.is_linear else "QF_NRA"
+    options = ["(set-info :smt-lib-version 2.6)", "(set-option :produce-models true)", f"(set-logic {logic})"]
     # The two mean the same, but the second makes z3 try linear reasoning first, which is far quicker here.
     ask = "(check-sat)" if script.is_linear else "(check-sat-assuming (true))"
-    return "\n".join([*head, *script.lines, "", f"(assert {some(faults)})", ask, ""])
+    lines = [*_head(source, machine, is_listed), *options, *script.lines, "", f"(assert {some(faults)})", ask, ""]
+    return Written("\n".join(lines), tuple(notes))

@@ -69,12 +69,24 @@ class Script:
         self.n, self.y = n, vector("y", n)
         self.lines: list[str] = []
         self.is_linear = True
+        self.is_easy = False  # whether hints leave a solver only linear reasoning to do
 
     def remark(self, *lines: str) -> None:
         self.lines += ["", *(f"; {line}" for line in lines)]
 
     def declare(self, names: Terms) -> None:
         self.lines += [f"(declare-const {name} Real)" for name in names]
+
+    def require(self, formula: str) -> None:
+        self.lines.append(f"(assert {formula})")
+
+    def name_vector(self, name: str, bodies: Terms) -> list[str]:
+        """Unknowns that equal these terms. A solver sees a product of two such names as one term."""
+        names = vector(name, len(bodies))
+        self.declare(names)
+        for unknown, body in zip(names, bodies):
+            self.require(f"(= {unknown} {body})")
+        return names
 
     def define(self, name: str, sort: str, body: str, parameters: Terms = ()) -> str:
         self.lines.append(f"(define-fun {name} ({' '.join(f'({p} Real)' for p in parameters)}) {sort} {body})")

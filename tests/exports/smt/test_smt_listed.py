@@ -1,58 +1,27 @@
-"""Two solvers agree with the checker, and they notice each kind of fault."""
+"""With the cells listed, two solvers agree with the checker, and they notice each kind of fault."""
 
-import re
 from fractions import Fraction
 
 import pytest
 from exports.exported import record, source
+from exports.solvers import asking, both, by_z3, query, with_radius
 
 from exactbisim.errors import InputError
-from exactbisim.exports.smt.query import smt2
 from exactbisim.exports.smt.terms import number
 
-z3, cvc5 = pytest.importorskip("z3"), pytest.importorskip("cvc5")
 PAPERS = ["example2-printed-paper", "example2-drawn-paper", "example4-2", "example4-5", "example4-25"]
-NONLINEAR = ["example2-printed", "complex", "scalar box", "refined box", "irrational, paper"]
+NONLINEAR = ["complex", "refined box"]
 POLYHEDRA = ["example3-strips", "example4-boxes", "example4-parallelogram", "halves-open"]
-
-
-def by_z3(script):
-    context = z3.Context()
-    return z3.Z3_eval_smtlib2_string(context.ref(), script).strip()
-
-
-def by_cvc5(script):
-    solver = cvc5.Solver(cvc5.TermManager())
-    parser = cvc5.InputParser(solver)
-    parser.setStringInput(cvc5.InputLanguage.SMT_LIB_2_6, script, "export")
-    answers = []
-    while not (command := parser.nextCommand()).isNull():
-        answers.append(command.invoke(solver, parser.getSymbolManager()))
-    return "".join(answers).strip()
-
-
-both = pytest.mark.parametrize("solve", [by_z3, by_cvc5])
-
-
-def with_radius(script, radius):
-    edited, count = re.subn(r"(?m)^\(define-fun radius .*", f"(define-fun radius () Real {radius})", script)
-    assert count == 1
-    return edited
-
-
-def asking(script, question):
-    return re.sub(r"(?s)\(assert \(or[^()]* escape\)\).*", f"(assert {question})(check-sat)", script)
 
 
 @both
 @pytest.mark.parametrize("name", [*PAPERS, *NONLINEAR, *POLYHEDRA, "deep blocks", "certificate-v1-polyhedra-irregular"])
 def test_an_accepted_certificate_is_unsat(solve, name):
-    assert solve(smt2(source(name))) == "unsat"
+    assert solve(query(name)) == "unsat"
 
 
-@pytest.mark.parametrize("name", ["example4-sharp", "skew"])
-def test_z3_settles_ellipses(name):
-    assert by_z3(smt2(source(name))) == "unsat"
+def test_z3_settles_ellipses():
+    assert by_z3(query("refined ellipses")) == "unsat"
 
 
 @both
@@ -60,8 +29,8 @@ def test_z3_settles_ellipses(name):
 def test_too_large_a_radius_is_sat(solve, name):
     tampered = record(name)
     tampered["claim"]["radius"] = "3"
-    assert smt2(source(tampered)).split("; unsat")[1] == with_radius(smt2(source(name)), 3).split("; unsat")[1]
-    assert solve(smt2(source(tampered))) == "sat"
+    assert query(tampered).split("; unsat")[1] == with_radius(query(name), 3).split("; unsat")[1]
+    assert solve(query(tampered)) == "sat"
 
 
 @pytest.mark.parametrize(
@@ -69,7 +38,7 @@ def test_too_large_a_radius_is_sat(solve, name):
 )
 def test_each_fault_is_told_apart(radius, faults):
     """The certificate has r = 3/32. Our lemmas would refuse 1/8, but the definition does not."""
-    script = with_radius(smt2(source("example4-5")), radius)
+    script = with_radius(query("example4-5"), radius)
     assert [fault for fault in ("empty", "overlap", "escape") if by_z3(asking(script, fault)) == "sat"] == faults
 
 
@@ -80,20 +49,20 @@ def test_a_wrong_transition_or_a_shared_face_is_sat(solve):
     for entry in closed["claim"]["classes"]:
         for inequality in entry["polyhedra"][0]:
             inequality["relation"] = "<="
-    assert solve(smt2(source(wrong))) == solve(smt2(source(closed))) == "sat"
+    assert solve(query(wrong)) == solve(query(closed)) == "sat"
 
 
 @pytest.mark.parametrize("key", "ABU")
 def test_a_wider_box_is_sat(key):
-    tampered = record("scalar box")
+    tampered = record("refined box")
     tampered["system"]["radius"][key][0][0] = "1/2"
-    assert by_z3(smt2(source(tampered))) == "sat"
+    assert by_z3(query(tampered)) == "sat"
 
 
 def test_a_box_with_a_singular_member_cannot_be_refined():
     tampered = record("refined box")
     tampered["system"]["radius"]["A"] = [["1/4"]]
-    assert by_z3(asking(smt2(source(tampered)), "singular")) == "sat"
+    assert by_z3(asking(query(tampered), "singular")) == "sat"
 
 
 def lopsided():
@@ -113,11 +82,11 @@ def mixed():
     return changed
 
 
-@pytest.mark.parametrize("given", ["example4-25", "complex", "skew", "deep blocks", lopsided, mixed])
+@pytest.mark.parametrize("given", ["example4-25", "complex", "refined ellipses", "deep blocks", lopsided, mixed])
 def test_the_classes_are_those_of_locate(given):
     certificate = given() if callable(given) else record(given)
     machine, radius = source(certificate).machine(), Fraction(certificate["claim"]["radius"])
-    n, script = len(certificate["system"]["A"]), asking(smt2(source(certificate)), "true")
+    n, script = len(certificate["system"]["A"]), asking(query(certificate), "true")
     scale = radius / (40 if certificate["claim"]["refinements"] else 4)
     points = [[scale * ((7 * t + 3 * i * t * t) % 23 - 11) for i in range(n)] for t in range(23)]
     points += [[x / 4 for x in point] for point in points]
@@ -133,18 +102,26 @@ def test_three_complex_moduli_are_refused():
     changed = mixed()
     changed["claim"]["norm"]["T_imaginary"] = [["1", "2", "3"], ["0", "1", "5"], ["7", "0", "1"]]
     with pytest.raises(InputError, match="cannot state this norm"):
-        smt2(source(changed))
+        query(changed)
 
 
 def test_a_name_stays_in_its_comment():
     changed = record("example4-2")
     changed["system"]["name"] = "x\n(assert false)\r(exit)\u2028\ud800"
-    script = with_radius(smt2(source(changed)), 3)
+    script = with_radius(query(changed), 3)
     assert script.isascii()
     assert by_z3(script) == "sat"
 
 
-@pytest.mark.parametrize("name", ["trillion", "googol", "slow", "tiny gap", "many states"])
-def test_what_is_too_large_is_refused(name):
-    with pytest.raises(InputError, match=r"too large for --to smt2: .* the limit is"):
-        smt2(source(name))
+@pytest.mark.parametrize(
+    ("name", "way_out"), [("trillion", "without --classes"), ("googol", "without --classes"), ("slow", "--to checker")]
+)
+def test_what_is_too_large_is_refused_with_a_way_out(name, way_out):
+    with pytest.raises(InputError, match=rf"too large for --to smt2: .* the limit is .*{way_out}"):
+        query(name)
+
+
+@pytest.mark.parametrize("name", ["reduced", "reduced and sampled", "unbounded"])
+def test_a_reduced_model_is_refused_with_a_way_out(name):
+    with pytest.raises(InputError, match=r"cannot state classes that come from a reduced model.*--to checker"):
+        query(name)

@@ -1,4 +1,7 @@
-"""The classes of a claim `bisimulation` in SMT-LIB. The solver itself works out every centre from A, B and U."""
+"""Classes as the union of all their cells, so that the query is the definition of a bisimulation and nothing else.
+
+The solver itself works out every centre from A, B and U.
+"""
 
 import math
 from collections import Counter
@@ -29,21 +32,6 @@ from exactbisim.model.numbers import Matrix, Vector, round_down, round_up
 from exactbisim.search.linalg.norms import Quadratic
 from exactbisim.search.paper.transform import Transform
 
-MAX_CELLS = 1024
-MAX_STATES = 6
-
-
-def require_small(claim: Bisimulation, system: Enclosure) -> None:
-    q, k, blocks, eta = len(system.U), claim.depth, len(claim.blocks), claim.refinements
-    if k + eta > MAX_CELLS or q**k * blocks**eta > MAX_CELLS:
-        cells = f"{q}^{k}" + (f" × {blocks}^{eta}" if eta else "")
-        raise InputError(
-            f"it is too large for --to smt2: the classes have {cells} cells, and the limit is {MAX_CELLS:,}. "
-            "--to checker has no such limit"
-        )
-    if len(system.A) > MAX_STATES:
-        raise InputError(f"it is too large for --to smt2: it has {len(system.A)} states, and the limit is {MAX_STATES}")
-
 
 def _form(script: Script, P: Matrix) -> str:
     """yᵀPy."""
@@ -63,7 +51,10 @@ def _transformed_ball(script: Script, norm: Transform) -> str:
     if not forms:  # solvers do far better with the 2ⁿ faces than with absolute values
         return every(f"(< {total(face)} radius)" for face in product(*((z, f"(- {z})") for z in lines)))
     if len(forms) > 2:
-        raise InputError("--to smt2 cannot state this norm: the rows of T⁻¹ give more than two complex moduli")
+        raise InputError(
+            "--to smt2 cannot state this norm: the rows of T⁻¹ give more than two complex moduli. "
+            "Certify without --method paper, and export that certificate"
+        )
     room = call("-", ["radius", *(f"(ite (< {z} 0) (- {z}) {z})" for z in lines)]) if lines else "radius"
     squares = [f"(* {times**2} {_form(script, form)})" for form, times in forms.items()]
     tests = ["(< 0 room)", f"(< {total(squares)} (* room room))"]
@@ -74,28 +65,30 @@ def _transformed_ball(script: Script, norm: Transform) -> str:
     return f"(let ((room {room})) {every(tests)})"
 
 
-def _axes(P: Matrix) -> Iterator[tuple[Vector, Fraction]]:
-    """Rows z and weights D with yᵀPy = Σ D·(z·y)², by completing squares."""
+def axes_of(P: Matrix) -> Iterator[tuple[Vector, Fraction]]:
+    """Rows z and weights D with yᵀPy = Σ D·(z·y)², by completing squares. P is semidefinite."""
     for i in range(len(P)):
         top, weight = P[i], P[i][i]
+        if not weight:
+            continue
         yield tuple(x / weight for x in top), weight
         P = tuple(tuple(x - row[i] * t / weight for x, t in zip(row, top)) for row in P)
 
 
-def _root(square: Fraction, above: bool) -> Fraction:
+def root(square: Fraction, above: bool, digits: int = 3) -> Fraction:
     """A short bound on √square, or the root itself if it is rational."""
-    scaled, den = square.numerator * square.denominator * 10**8, square.denominator * 10**4
-    root = math.isqrt(scaled)
-    if root**2 == scaled:
-        return Fraction(root, den)
-    return round_up(Fraction(root + 1, den), 3) if above else round_down(Fraction(root, den), 3)
+    scaled, den = square.numerator * square.denominator * 100 ** (digits + 1), square.denominator * 10 ** (digits + 1)
+    whole = math.isqrt(scaled)
+    if whole**2 == scaled:
+        return Fraction(whole, den)
+    return round_up(Fraction(whole + 1, den), digits) if above else round_down(Fraction(whole, den), digits)
 
 
 def _define_ellipsoid(script: Script, P: Matrix) -> list[str]:
     """Solvers seldom finish on a hundred bare ellipses. Between two boxes, most of their work is linear."""
 
     def box(factor: int, above: bool) -> str:
-        rows = ([_root(factor * weight, above) * x for x in row] for row, weight in _axes(P))
+        rows = ([root(factor * weight, above) * x for x in row] for row, weight in axes_of(P))
         return every(f"(< (- radius) {combination(row, script.y)} radius)" for row in rows)
 
     inner, outer = box(script.n, True), box(1, False)
@@ -112,9 +105,8 @@ def _define_ellipsoid(script: Script, P: Matrix) -> list[str]:
     return [script.define("misfit", "Bool", f"(distinct {call('ball', x)} {call('ellipsoid', x)})")]
 
 
-def _define_ball(script: Script, claim: Bisimulation, system: Enclosure) -> list[str]:
-    script.remark("The radius r. Make it too large, and the answer turns to sat.")
-    script.define("radius", "Real", number(claim.radius))
+def define_ball(script: Script, claim: Bisimulation, system: Enclosure) -> list[str]:
+    """Define `ball`, and return the faults that would make it another set than meant."""
     norm = search_norm(claim.norm, to_flint(system.A))
     if isinstance(norm, Quadratic):
         return _define_ellipsoid(script, to_matrix(norm.P))
@@ -123,9 +115,8 @@ def _define_ball(script: Script, claim: Bisimulation, system: Enclosure) -> list
     return []
 
 
-def _define_blocks(script: Script, claim: Bisimulation, system: Enclosure) -> list[Terms]:
-    """Define the sets X_b as `block.b`, and return the centre of a cell of each."""
-    n, k, letters, level = script.n, claim.depth, range(len(system.U)), claim.word_length
+def define_terms(script: Script, k: int, system: Enclosure) -> None:
+    n, letters = script.n, range(len(system.U))
     script.remark(f"c.j.u = A^j B U[u]{', at the midpoint of the box' if system.radius else ''}.")
     A, B = ("middle.A", "middle.B") if system.radius else ("A", "B")
     if system.radius:
@@ -135,6 +126,12 @@ def _define_blocks(script: Script, claim: Bisimulation, system: Enclosure) -> li
         term = script.define_vector(f"c.0.{u}", image(B, n, list(map(number, system.U[u]))))
         for j in range(1, k):
             term = script.define_vector(f"c.{j}.{u}", image(A, n, term))
+
+
+def _define_blocks(script: Script, claim: Bisimulation, system: Enclosure) -> list[Terms]:
+    """Define the sets X_b as `block.b`, and return the centre of a cell of each."""
+    n, k, letters, level = script.n, claim.depth, range(len(system.U)), claim.word_length
+    define_terms(script, k, system)
 
     def centre(word: Word) -> list[str]:
         return [total(f"c.{j}.{u}.{i}" for j, u in enumerate(word)) for i in range(n)]
@@ -164,13 +161,13 @@ def _define_inverse(script: Script, system: Enclosure) -> str:
     script.define("singular", "Bool", f"(and {differ(x, zero)} (not {differ(image('A', n, x), zero)}))")
     axes = ([number(Fraction(i == j)) for i in range(n)] for j in range(n))
     wrong = some(differ(image("A", n, image("undo", n, axis)), axis) for axis in axes)
-    script.lines.append(f"(assert (or singular (not {wrong})))")
+    script.require(f"(or singular (not {wrong}))")
     return "singular"
 
 
 def define_cells(script: Script, claim: Bisimulation, system: Enclosure) -> tuple[list[Terms], list[str]]:
     """Define the classes. Return a point of each, and the faults that would make them other sets than meant."""
-    faults = _define_ball(script, claim, system)
+    faults = define_ball(script, claim, system)
     points = _define_blocks(script, claim, system)
     names = [f"block.{b}" for b in range(len(points))]
     faults += [_define_inverse(script, system)] if claim.refinements else []
