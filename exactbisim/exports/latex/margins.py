@@ -1,6 +1,5 @@
 """The numbers in the inequalities of a proof. A certificate holds none of them, so they are worked out again."""
 
-from exactbisim.certificate. import Continuous
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,7 +14,7 @@ from exactbisim.certificate.links import CyclicLink, Filter
 from exactbisim.certificate.trees import leaves
 from exactbisim.certificate.types import Bisimulation, Norm
 from exactbisim.machine.norms import search_norm
-from exactbisim.model.enclosure.box import Enclosure
+from exactbisim.model.enclosure.box import Continuous, Enclosure
 from exactbisim.model.exact import midpoint, to_flint, to_fmpq, to_fraction
 from exactbisim.model.numbers import Matrix
 from exactbisim.search.dynamics import Dynamics

@@ -1,6 +1,5 @@
 """The plant as its user gave it, which opens the proposition; and the rational numbers that enclose it in the proof."""
 
-from exactbisim.certificate. import Algebraic
 from collections.abc import Sequence
 from fractions import Fraction
 
@@ -21,7 +20,7 @@ from exactbisim.exports.latex.markup import (
     too_large,
 )
 from exactbisim.exports.latex.numbers import bound, equals, exact, is_short
-from exactbisim.model.enclosure.box import Enclosure
+from exactbisim.model.enclosure.box import Algebraic, Enclosure
 from exactbisim.model.numbers import Matrix
 
 MAX_INPUTS = 16
