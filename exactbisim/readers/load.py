@@ -57,7 +57,8 @@ def load_at(
     variables, given = checked_variables(variables), {key: value for key, value in given.items() if value is not None}
     data = read_bytes(path, MAX_BINARY_BYTES if suffix in (".mat", ".npz") else MAX_TEXT_BYTES)
     with located(place):
-        found = _read(data, suffix, None if entry is None else str(entry), variables, given)
+        swept = {"parameters": samples[len(samples) // 2]} if samples and suffix == ".m" else {}
+        found = _read(data, suffix, None if entry is None else str(entry), variables, given | swept)
         found, errors = _completed(found, given), []
         for values in ({}, *samples):
             try:
@@ -111,7 +112,7 @@ def _read_text(text: str, suffix: str, entry: str | None, variables: dict[str, s
     if suffix == ".m":
         from exactbisim.readers.matlab.script import read_script
 
-        return read_script(text)
+        return read_script(text, variables, given)
     keys = system_keys(parse_table(text, prefer_json=suffix == ".json"))
     check_commas(text)
     check_parameters(keys | given)

@@ -189,14 +189,3 @@ def _number(step: Any) -> Any:
 
 def unused_note(unused: Collection[str]) -> tuple[str, ...]:
     return (f"these variables are not used: {listing(unused)}",) if unused else ()
-
-
-def check_spelling(unused: Collection[str], present: Collection[str]) -> None:  # ALIAS
-    if "b" in unused and "B" not in present:
-        raise InputError("there is a variable 'b' but no 'B': rename it")
-    if "A" not in present:
-        raise InputError(f"there is no variable A; it holds {listing([*present, *unused])}")
-
-
-def from_variables(values: dict[str, Any], unused: Collection[str]) -> Found:  # ALIAS
-    return Found(with_step(values), unused_note(unused))

@@ -10,7 +10,6 @@ from click.testing import CliRunner
 
 from exactbisim.cli.system_options import system_options
 from exactbisim.errors import InputError
-from exactbisim.model.enclosure.of_system import enclose
 from exactbisim.model.system import System, definition
 from exactbisim.readers.load import load
 
@@ -52,7 +51,8 @@ def test_encodings_and_line_ends(read, name, encoding):
     for newline in ("\n", "\r\n", "\r"):
         system = read(name, SAMPLES[name].replace("\n", newline).encode(encoding))
         assert system == EXPECTED
-        assert bool(system.notes) == (encoding == "cp1252")
+        assert any("Windows-1252" in note for note in system.notes) == (encoding == "cp1252")
+        assert name == "s.m" or len(system.notes) == (encoding == "cp1252")
 
 
 @pytest.mark.parametrize("name", SAMPLES)
@@ -105,15 +105,6 @@ REFUSALS = [
     ("s.toml", "U = [" + "0," * 700_000, "limit"),
     ("s.toml", b"\x80\x04K\x01.", "pickle"),
     ("s.toml", b"A = 1\0\0\0", "not a text file"),
-    ("s.m", "A = 0.5; U = [0 1];\nA(1) = 2;", "line 2.*only plain assignments"),
-    ("s.m", "A = 0.5; U = [0 1];\nother_script", "line 2.*nothing is run"),
-    ("s.m", "a = 1;\nA = a; U = 0;\na = 2;", "line 3: a is repeated"),
-    ("s.m", "A = 0.5; b = 2; U = 0;", "'b' but no 'B'"),
-    ("s.m", "A = 0,5;", "decimal comma"),
-    ("s.m", "A = 2^3^2; U = 0", "from the left"),
-    ("s.m", "M = [1 2; 3 4]; A = M/9; U = 0", "M: .*is a matrix"),
-    ("s.m", "A = -0.5; U = 0; d = c2d(ss(A, 1, 1, 0), 0.1);", "continuous time"),
-    ("s.m", "A = -0.5; U = 0; Ts = 0.1", "dt is given without time"),
     ("s.ifs", "a { .5 0 0 .5 0 0 1 }\nb { .5 0 0 .5 0 0 1 }", "--entry.*a, b"),
     ("s.ifs", "a {\n.5 0 0 .5 0 0 .5\n.5 0 0 .4 1 0 .5 }", "maps 1 and 2 differ in their linear part"),
     ("s.ifs", "a {\n.5 0 0 .5 0 0\n.5 0 0 .5 1 0 .5 }", "line 3 .*too few or too many"),
@@ -142,14 +133,6 @@ def test_what_is_given_beside_a_file(read):
     assert system.notes == ("the inputs given replace the file's U", "the dt given replaces the file's")
     with pytest.raises(InputError, match="the file says 'continuous'"):
         read("s.toml", file, time="discrete")
-
-
-def test_a_script_gives_parameters(read):
-    script = "%{\nA = 9;\n%}\nR = 2; Ts = 1 -0.9; C = [1 0];\nA = 1 - ...\n R*Ts, U = -1:1;\nA\n"
-    system = read("s.m", script, time="discrete")
-    assert (((F(4, 5),),), ((-1,), (0,), (1,))) == (enclose(system).A, system.U)
-    assert system.notes == ("these variables are not used: C",)
-    assert ((F(1, 2),),) == enclose(read("s.m", script, time="discrete", dt="1/4")).A
 
 
 def test_ifs_entries(read):

@@ -107,7 +107,9 @@ def test_the_flag(cli, tmp_path):
     np.savez(path := tmp_path / "s.npz", A=2, Ad=0.25, Bd=1)
     ran = cli("certify", path, "--inputs", "0 1", "--variables", "A=Ad, B = Bd")
     assert ran.out.startswith("separated") and "discrete time was assumed" in ran.err + ran.out
-    assert cli("certify", path, "--inputs", "0 1", "--variables", "A=Ad", "--variables", "B=Bd").out[:99] == ran.out[:99]
+    assert (
+        cli("certify", path, "--inputs", "0 1", "--variables", "A=Ad", "--variables", "B=Bd").out[:99] == ran.out[:99]
+    )
     for bad, cause in (("Ad", "write pairs"), ("A=Ad B=Bd", "write pairs"), ("A=Ad,A=A", "named twice")):
         ran = cli("certify", path, "--variables", bad)
         assert ran.code == 2 and cause in ran.err

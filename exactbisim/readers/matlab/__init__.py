@@ -1,1 +1,12 @@
-"""MATLAB scripts."""
+"""MATLAB scripts and function files into the arguments of `System`. Nothing is run, and no other file is opened.
+
+Start at `script.read_script`. On the way through:
+
+    source, parse, precedence   text into the tree of `nodes`
+    needs                       which statements A and B depend on
+    execute, effects, scope     the statements in turn; what cannot be worked out becomes `Unknown`
+    evaluate                    expressions, by `operators`, `algebra`, `indexing`, `library` and `builders`
+    scalars, values, ledger     exact numbers that remember their formulas, what variables hold, and the limits
+    lineage, signs, timing      whether A is in continuous or in discrete time
+    outcome, naming             the variables at the end, as entries and parameters
+"""

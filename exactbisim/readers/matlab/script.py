@@ -1,99 +1,207 @@
-"""A MATLAB script of plain assignments, such as `R = 0.49; A = [-R/L -1/L; 1/C 0];`. It is read, never run."""
+"""`read_script`: from the text of a script to the arguments of `System`."""
 
-import re
-from collections.abc import Iterator
+from collections.abc import Mapping
+from fractions import Fraction
 from typing import Any
 
 from exactbisim.errors import InputError
-from exactbisim.model.entries import placed
-from exactbisim.model.expressions.literal import split_rows
-from exactbisim.model.expressions.parser import parse
-from exactbisim.model.limits import MAX_ENTRIES, MAX_PARAMETERS, at_most, quoted
-from exactbisim.readers.workspace import VARIABLES, Found, check_spelling, from_variables
+from exactbisim.model.entries import exact_number
+from exactbisim.model.limits import MAX_ENTRIES, MAX_INPUTS, at_most
+from exactbisim.readers.matlab import ledger, naming, nodes, scalars, timing
+from exactbisim.readers.matlab.effects import assigned
+from exactbisim.readers.matlab.execute import Script
+from exactbisim.readers.matlab.ledger import Unknown
+from exactbisim.readers.matlab.outcome import Outcome
+from exactbisim.readers.matlab.parse import parse
+from exactbisim.readers.matlab.scalars import Scalar
+from exactbisim.readers.matlab.signs import CONTINUOUS, DISCRETE, Signs
+from exactbisim.readers.matlab.values import EMPTY, Cell, Held, Matrix, as_matrix, as_scalar, as_text
+from exactbisim.readers.workspace import ASSUMED_DISCRETE, Found, choose, listing, unused_note, with_step
 
-_BLOCK_COMMENT = re.compile(r"^[ \t]*+%\{[ \t]*+$.*?(?:^[ \t]*+%\}[ \t]*+$|\Z)", re.M | re.S)
-_PIECE = re.compile(r"""(?<![\w\])}.'])'(?:[^'\n]|'')*+'|"[^"\n]*+"|[%#][^\n]*+|\.\.\.[^\n]*+\n?|[\w ]++|.""", re.S)
-_ASSIGNMENT = re.compile(r"([^\W\d]\w*)\s*=(?!=)(.*)", re.S)
-_HARMLESS = re.compile(r"(clc|close|format|hold|grid|figure)\b[\w \t]*|(disp|fprintf|eig)\s*\(.*|\w+", re.S)
-_CLEARING = re.compile(r"clear(vars| all)?")
+Rows = list[list[Scalar]]
+Steps = dict[str, Scalar]  # under "dt" and "Ts"
 
-
-def read_script(text: str) -> Found:
-    assigned: dict[str, list[tuple[int, str]]] = {}
-    for line, statement in _statements(text):
-        if found := _ASSIGNMENT.fullmatch(statement):
-            assigned.setdefault(found[1], []).append((line, found[2].strip()))
-            at_most(len(assigned), MAX_PARAMETERS, "or more variables", "the script")
-        elif not (_is_harmless(statement, assigned) or (_CLEARING.fullmatch(statement) and not assigned)):
-            raise InputError(
-                f"line {line}, {quoted(statement)}: only plain assignments are read, and nothing is run; "
-                "run the script in MATLAB and save A and B in a .mat file"
-            )
-    values, parameters = _reached(assigned)
-    unused = [name for name in assigned if name not in values and name not in parameters]
-    check_spelling(unused, values)
-    if not values.keys() & {"time", "dt", "Ts"} and any("c2d" in x for each in assigned.values() for _, x in each):
-        values["dt"] = None  # A and B are probably continuous: `load` must ask
-    return from_variables(values | {"parameters": parameters}, unused)
+_INPUTS, _STEPS = ("U", "levels"), ("dt", "Ts")
 
 
-def _is_harmless(statement: str, assigned: dict[str, list[tuple[int, str]]]) -> bool:
-    """A lone word shows a variable or else runs another script, which could change anything."""
-    lone_word = statement.isidentifier() and statement not in ("clc", "close", "figure", "format")
-    return bool(_HARMLESS.fullmatch(statement)) and (not lone_word or statement in assigned)
+def read_script(text: str, variables: Mapping[str, str], given: Mapping[str, Any]) -> Found:
+    """`variables` maps keys of a system to names in the script.
+
+    `given` has what the caller supplies or replaces: U, levels, dt, time, and the parameters of a sweep.
+    """
+    try:
+        with ledger.opened():
+            return _Reading(parse(text), variables, given).found()
+    except RecursionError:
+        raise InputError("an expression, or a chain of calls, is nested too deeply") from None
 
 
-def _statements(text: str) -> Iterator[tuple[int, str]]:
-    text = _BLOCK_COMMENT.sub(lambda found: "\n" * found[0].count("\n"), text)
-    pieces: list[str] = []
-    line = start = 1
-    depth = 0
-    for found in _PIECE.finditer(text + "\n"):
-        piece = found[0]
-        depth += (piece in ("[", "(", "{")) - (piece in ("]", ")", "}"))
-        line += piece.endswith("\n")
-        if depth == 0 and piece in (";", ",", "\n"):
-            if piece == "," and re.fullmatch(r"\d,\d", text[found.start() - 1 : found.end() + 1]):
-                raise InputError(f"line {line} has a decimal comma or a thousands separator; write 0.5 and 1000")
-            if statement := "".join(pieces).strip():
-                yield start, statement
-            pieces, start = [], line
-        elif piece[0] not in "%#":
-            pieces.append(" " if piece.startswith("...") else piece)
-            at_most(len(pieces) // 4, MAX_ENTRIES, "or more entries", f"line {start}")
-    if depth:
-        raise InputError(f"line {start}: the brackets do not match")
+class _Reading:
+    def __init__(self, program: nodes.Program, variables: Mapping[str, str], given: Mapping[str, Any]) -> None:
+        self.variables, self.given = variables, given
+        self.replaced = {*(_INPUTS if given.keys() & _INPUTS else ()), *(_STEPS if "dt" in given else ())}
+        _supply(program, given)
+        signs = Signs(variables.get("A", "A"))
+        script = Script(program, signs.watch)
+        self.outcome = Outcome(script.run(self._results(program)), variables)
+        ledger.current().is_needed = False
+        self.used = {name for statement in script.needed & script.seen for name in statement.names}
+        if not any(name.endswith(".A") for name in self.outcome.held):
+            self.outcome.check_present("A", "A")
+        self.names = choose(self.outcome.shapes, variables)
+        self.evidence, self.signs = timing.gather(signs, program, self.names["A"]), signs.found
+        self.notes: list[str] = []
+
+    def _results(self, program: nodes.Program) -> set[str]:
+        """The variables that must be worked out. Without an A, a struct may hold the system."""
+        keys = [key for key in ("A", "B", *_INPUTS, *_STEPS) if key not in self.replaced]
+        names = {self.variables.get(key, key) for key in keys}
+        body = [statement for statement in nodes.statements(program.main.body) if isinstance(statement, nodes.Assign)]
+        targets = {nodes.dotted(target) or "" for statement in body for target in statement.targets}
+        if "A" not in targets and "A" not in self.variables:
+            names |= {target for target in targets if target.endswith(".A")}
+        return {name.partition(".")[0] for name in names}
+
+    def found(self) -> Found:
+        A, outcome = self.names["A"], self.outcome
+        matrices = {key: rows for key in ("A", "B", *_INPUTS) if (rows := self._rows(key)) is not None}
+        if "B" not in self.names:
+            outcome.check_present("B", "".join(A.rpartition(".")[:2]) + "B", max(outcome.lines(A), default=0))
+        texts, steps = self._texts(), self._steps()
+        chosen = {self.names[key] for key in (*matrices, *texts, *steps)}
+        unused = [name for name in outcome.held if name not in chosen and name.partition(".")[0] not in self.used]
+        outcome.check_choice(self.names, unused, self.evidence, self.signs)
+        self.notes.append(self._origin())
+        texts |= self._time(texts, steps, matrices["A"])
+        numbers = {number for rows in matrices.values() for row in rows for number in row}
+        time = str(self.given.get("time", texts.get("time"))).strip().lower()
+        if time == CONTINUOUS:
+            steps = self._sampling(steps, numbers)
+        if (time == DISCRETE or "dt" in self.given) and len({step.value for step in steps.values()}) > 1:
+            steps = {}  # dt and Ts differ, and neither is needed as the sampling time
+        keys = with_step(self._written(matrices, steps, numbers) | texts)
+        return Found(keys, (*self.notes, *unused_note(unused)))
+
+    def _is_optional(self, key: str) -> bool:
+        """Whether a variable of that name may well be something else, as `time` or `U` in a simulation often is."""
+        return key in self.replaced or (
+            key in ("name", "time", *_STEPS) and self.names[key] not in self.variables.values()
+        )
+
+    def _rows(self, key: str) -> Rows | None:
+        if (name := self.names.get(key)) is None:
+            return None
+        held = self.outcome.held[name]
+        try:
+            if isinstance(held, Cell) and key in _INPUTS:
+                return _cell_rows(held)
+            matrix = as_matrix(naming.unwrapped(held, key) if isinstance(held, Scalar) else held)
+        except Unknown as why:
+            if self._is_optional(key):
+                return None
+            raise self.outcome.refusal(key, name, why) from None
+        if self._is_optional(key) and matrix.count > MAX_INPUTS:
+            return None
+        at_most(matrix.count, MAX_ENTRIES, "entries", name)
+        return _matrix_rows(matrix)
+
+    def _texts(self) -> dict[str, str]:
+        return self._each(("name", "time"), as_text)
+
+    def _steps(self) -> Steps:
+        return self._each(_STEPS, as_scalar)
+
+    def _each(self, keys: tuple[str, ...], convert: Any) -> dict[str, Any]:
+        values = {}
+        for key in [key for key in keys if key in self.names]:
+            try:
+                values[key] = convert(self.outcome.held[self.names[key]])
+            except Unknown as why:
+                if not self._is_optional(key):
+                    raise self.outcome.refusal(key, self.names[key], why) from None
+        return values
+
+    def _origin(self) -> str:
+        def lines(name: str) -> str:
+            numbers = self.outcome.lines(name)
+            return f"{name} comes from line{'s' * (len(numbers) > 1)} {listing(map(str, numbers), 6)}"
+
+        return f"{lines(self.names['A'])}; {lines(self.names['B']) if 'B' in self.names else 'B is the identity'}"
+
+    def _time(self, texts: dict[str, str], steps: Steps, A: Rows) -> dict[str, str]:
+        """What the signs add. A time that is stated, by the user or in the script, comes before them."""
+        marker = steps["Ts"].value if "Ts" in steps else None
+        if stated := self.given.get("time") or texts.get("time"):
+            self.notes += timing.overruled(self.evidence, str(stated).strip().lower())
+        elif marker == 0 and not self.evidence.first(DISCRETE):
+            return {"time": CONTINUOUS}
+        elif sign := timing.shown_time(self.evidence, steps.get("Ts") or steps.get("dt")):
+            self.notes.append(f"time is discrete, as {sign}")
+            return {} if "dt" in self.given else {"time": DISCRETE}
+        elif "dt" not in self.given and any(timing.is_discretised(A, step) for step in steps.values()):
+            self.notes.append("time is discrete, as A is the identity for a sampling time of zero")
+            return {"time": DISCRETE}
+        elif not steps and "dt" not in self.given:
+            self.notes.append(ASSUMED_DISCRETE)
+        return {}
+
+    def _sampling(self, steps: Steps, numbers: set[Scalar]) -> Steps:
+        """In continuous time a variable Ts or dt may be anything: a settling time, or a motor's time constant."""
+        values = {step.value for step in steps.values()} - {Fraction(0), Fraction(-1)}
+        if "dt" in self.given:
+            inside = naming.reached(k for number in numbers for k in naming.references(number))
+            is_inside = any(k in inside for step in steps.values() for k in naming.references(step))
+            if is_inside and values != {_rational(self.given["dt"])}:
+                self.notes.append(f"the dt given is the sampling time only: {listing(steps)} keeps the script's value")
+                return {}
+        elif self.evidence.step and not self.variables.keys() & _STEPS:
+            line, step = self.evidence.step
+            self.notes.append(f"the sampling time is that of line {line}")
+            return steps if values == {step.value} else {"dt": step}
+        elif values:
+            self.notes.append(f"{listing(self.names[key] for key in steps)} is taken as the sampling time")
+        return steps
+
+    def _written(self, matrices: dict[str, Rows], steps: Steps, numbers: set[Scalar]) -> dict[str, Any]:
+        owners: dict[str, int | None] = {"dt": None} if steps or "dt" in self.given else {}
+        owners |= {key: next(iter(naming.references(step)), None) for key, step in steps.items()}
+        steps = {key: naming.unwrapped(step, key) for key, step in steps.items()}
+        names = naming.Naming({*numbers, *steps.values()}, owners, self.variables.get("parameters", ""))
+        self.notes += names.notes()
+        entries = {number: names.entry(number) for number in numbers}
+        keys: dict[str, Any] = {key: [[entries[x] for x in row] for row in rows] for key, rows in matrices.items()}
+        channels = len((keys.get("B") or keys["A"] or [[]])[0])
+        for key in [key for key in _INPUTS if len(keys.get(key, ())) == 1 and (key == "levels" or channels == 1)]:
+            keys[key] = keys[key][0]  # a row is MATLAB's flat list
+        return keys | {key: names.entry(step) for key, step in steps.items()} | {"parameters": names.parameters()}
 
 
-def _reached(assigned: dict[str, list[tuple[int, str]]]) -> tuple[dict[str, Any], dict[str, str]]:
-    """The system's own variables, and the scalars that they refer to, directly or not."""
-    values: dict[str, Any] = {}
-    parameters: dict[str, str] = {}
-    waiting = [(name, False) for name in VARIABLES if name in assigned]
-    seen = set(waiting)
-    for name, is_parameter in waiting:  # the list grows as it is walked
-        (line, value), *again = assigned[name]
-        if again:
-            raise InputError(f"line {again[0][0]}: {name} is repeated, as line {line} sets it too; keep one")
-        is_text = len(value) > 1 and value[0] == value[-1] and value[0] in "'\""
-        if name in ("name", "time") and not is_parameter:
-            values |= {name: value[1:-1].replace("''", "'")} if is_text else {}
-            continue
-        place = f"line {line}, {name}"
-        # Outside brackets, `1 -2` is one number.
-        rows = placed(value, place, split_rows) if value.startswith(("[", "{")) or ":" in value else [[value]]
-        entries = [entry for row in rows for entry in row]
-        if (is_parameter or name in ("dt", "Ts")) and len(entries) != 1:
-            raise InputError(f"{place}: it is used as a number, but is a matrix; write matrices out entry by entry")
-        for entry in dict.fromkeys(entries):
-            expression = placed(entry, place, parse)
-            if expression.tower:
-                raise InputError(f"{place}: {quoted(entry)} is ambiguous, as MATLAB reads a^b^c from the left")
-            fresh = [(other, True) for other in sorted(expression.names & assigned.keys()) if (other, True) not in seen]
-            waiting += fresh
-            seen.update(fresh)
-        if is_parameter:
-            parameters[name] = entries[0]
-        else:
-            values[name] = entries[0] if name in ("dt", "Ts") else value if len(entries) > 1 else [entries]
-    return values, parameters
+def _supply(program: nodes.Program, given: Mapping[str, Any]) -> None:
+    """A script may use dt, or a name that is swept, without setting it. Their values here serve only to find faults."""
+    values = {"dt": _rational(given.get("dt")), **given.get("parameters", {})}
+    own = {name for statement in nodes.statements(program.main.body) for name in assigned(statement)}
+    for name, value in values.items():
+        if value is not None and name not in own:
+            ledger.current().supplied[name] = scalars.named(scalars.rational(value), name, 0)
+
+
+def _rational(step: Any) -> Fraction | None:
+    try:
+        return exact_number(step, "dt")
+    except InputError:
+        return None
+
+
+def _matrix_rows(matrix: Matrix) -> Rows:
+    return [[matrix[i, j] for j in range(matrix.columns)] for i in range(matrix.rows)]
+
+
+def _cell_rows(cell: Cell) -> Rows:
+    """`{0, 1}` is read as `[0, 1]`, and `{[0 1], [0 1 2]}` as one row for each vector."""
+    items: list[list[Held]] = [[cell.items.get((i, j), EMPTY) for j in range(cell.columns)] for i in range(cell.rows)]
+    if not any(isinstance(item, Matrix) for row in items for item in row):
+        return [list(map(as_scalar, row)) for row in items]
+    vectors = [as_matrix(item) for row in items for item in row]
+    if any(1 not in vector.shape for vector in vectors):
+        raise Unknown("has a cell array of something other than vectors")
+    return [[entry for row in _matrix_rows(vector) for entry in row] for vector in vectors]

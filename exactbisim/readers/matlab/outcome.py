@@ -1,0 +1,107 @@
+"""The variables that a script leaves behind, and the refusals where they cannot be taken for the system."""
+
+import re
+from collections.abc import Iterator, Mapping
+
+from exactbisim.errors import InputError
+from exactbisim.readers.matlab.ledger import Unknown
+from exactbisim.readers.matlab.scalars import Scalar
+from exactbisim.readers.matlab.scope import Scope
+from exactbisim.readers.matlab.signs import Sign
+from exactbisim.readers.matlab.timing import Evidence
+from exactbisim.readers.matlab.values import Cell, Held, Matrix, Struct, as_matrix
+from exactbisim.readers.workspace import check_ignored, descriptors, listing
+
+_DEEPEST_FIELD = 3
+_SAVE = "or run the script yourself and save the matrices in a .mat file"
+_WAYS_OUT = {"U": "give the inputs with --inputs or --levels", "dt": "give --dt"}
+_LIKE_A = re.compile(r"a|A\w{1,4}")
+
+
+class Outcome:
+    """`held` has the fields of structs as "plant.A". A model's are listed only if `variables` asks for one of them."""
+
+    def __init__(self, scope: Scope, variables: Mapping[str, str]) -> None:
+        self.scope, self.variables = scope, variables
+        self.held = dict(pair for name, variable in scope.variables.items() for pair in self._flat(name, variable.held))
+        for name in filter(None, variables.values()):
+            if name not in self.held and (why := self._missing(name)):
+                self.held[name] = why
+        self.shapes = {name: _shape(held) for name, held in self.held.items()}
+
+    def _flat(self, name: str, held: Held) -> Iterator[tuple[str, Held]]:
+        asked = [each for each in self.variables.values() if each.startswith(f"{name}.")]
+        if not isinstance(held, Struct) or name.count(".") >= _DEEPEST_FIELD or (held.is_model and not asked):
+            yield name, held
+            return
+        spelt = {held.key(field): field for field in (each.removeprefix(f"{name}.") for each in asked)}
+        for key, inner in held.fields.items():
+            yield from self._flat(f"{name}.{spelt.get(key, key)}", inner)
+
+    def _missing(self, name: str) -> Unknown | None:
+        """Why a variable or a field that the script never sets might exist all the same."""
+        first, *path = name.split(".")
+        variable = self.scope.variables.get(first)
+        held: Held | None = variable.held if variable else self.scope.others
+        for key in path:
+            held = held.fields.get(held.key(key), held.others) if isinstance(held, Struct) else held
+        return held if isinstance(held, Unknown) else None
+
+    def lines(self, name: str) -> list[int]:
+        variable = self.scope.variables.get(name.partition(".")[0])
+        return sorted(variable.lines) if variable else []
+
+    def refusal(self, key: str, name: str, why: Unknown) -> InputError:
+        last = max(self.lines(name), default=why.line)
+        culprit = "that line" if why.line in (0, last) else f"line {why.line}"
+        advice = _WAYS_OUT.get({"levels": "U", "Ts": "dt"}.get(key, key))
+        advice = advice or f"{why.advice or f'write {name} out in numbers'}, {_SAVE}"
+        return InputError(f"line {last}: {name} cannot be worked out, as {culprit} {why.cause}; {advice}")
+
+    def check_present(self, key: str, name: str, after: int = 0) -> None:
+        """A variable that is not there must be known not to be, and not have been cleared since the line `after`."""
+        if name in self.held or key in self.variables:
+            return
+        if why := self._missing(name):
+            hint = ", or say --variables B= if B is the identity" * (key == "B")
+            raise InputError(
+                f"the script does not set {name}, but line {why.line} {why.cause}; set {name}{hint}, {_SAVE}"
+            )
+        if (line := self.scope.cleared.get(name, 0)) > after:
+            raise InputError(f"line {line} clears {name}, so it is gone at the end of the script: remove that line")
+
+    def check_choice(self, names: Mapping[str, str], unused: list[str], evidence: Evidence, signs: list[Sign]) -> None:
+        """Refuse where the script shows that other variables than `names` make up its plant."""
+        A, direct, shapes = names["A"], evidence.direct, self.shapes
+        for sign in [sign for sign in direct if sign.is_descriptor]:
+            raise InputError(f"{sign}, so it is a descriptor system Eẋ = Ax + Bu: give E\\A and E\\B as A and B")
+        for sign in [sign for sign in direct if sign.partner and sign.subject.name == A]:
+            if "B" not in names and "B" not in self.variables:
+                raise InputError(
+                    f"there is no variable B, and line {sign.line} has {sign.partner} in its place: "
+                    f"say --variables B={sign.partner}, or B= if B is the identity"
+                )
+        if shapes[A] == (1, 1) and "A" not in self.variables and not direct:
+            used = {sign.subject.name for sign in signs}
+            squares = [name for name, shape in shapes.items() if shape and shape[0] == shape[1] > 1]
+            if rivals := [name for name in squares if name in used or _LIKE_A.fullmatch(name)]:
+                raise InputError(
+                    f"{A} is a single number, and the plant may rather be {listing(rivals)}: "
+                    f"choose with --variables A={rivals[0]},B=NAME, or A={A}"
+                )
+        explained = {"a", "b"} if direct and "B" in names else set()
+        explained |= {
+            E for E in descriptors(names, shapes) if direct or shapes[E] == (1, 1) or _is_identity(self.held[E])
+        }
+        check_ignored(names, shapes, [name for name in unused if name not in explained], self.variables)
+
+
+def _shape(held: Held) -> tuple[int, int] | None:
+    if isinstance(held, Matrix | Cell):
+        return (held.rows, held.columns) if isinstance(held, Matrix) else None
+    return (1, 1) if isinstance(held, Scalar | bool) else None
+
+
+def _is_identity(held: Held) -> bool:
+    matrix = as_matrix(held)
+    return len(matrix.entries) == matrix.rows and all(i == j and x.value == 1 for (i, j), x in matrix.entries.items())

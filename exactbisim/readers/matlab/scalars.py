@@ -1,0 +1,230 @@
+"""A real number in three forms: its exact value, its text as an entry of a `System`, and MATLAB's double.
+
+The text keeps the script's scalars as parameters, written {k} for the ledger's parameter k until they get their names.
+The exact value decides sizes and branches. The double decides nothing: where it would lead MATLAB another way, as in
+floor(0.3/0.1), the result is unknown.
+"""
+
+import math
+import operator
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import lru_cache
+
+from exactbisim.model.expressions import parser, terms
+from exactbisim.model.expressions.ranges import first_range
+from exactbisim.model.expressions.values import Value
+from exactbisim.model.limits import Refusal, bounded, quoted
+from exactbisim.model.numbers import text
+from exactbisim.readers.matlab.ledger import Parameter, Unknown, current, spend
+
+SUM, PRODUCT, SIGNED, POWER, ATOM = range(5)
+REFERENCE = re.compile(r"\{(\d+)\}")
+_SHORT = 200  # characters, which also keeps brackets within the limit on nesting
+_LONGEST = 10_000
+_COST_OF_ENCLOSING = 60
+
+# An operator's level, and the least levels of a left and a right operand that need no brackets.
+_LEVELS = {
+    **dict.fromkeys(("+", "-", "+/-"), (SUM, SUM, PRODUCT)),
+    **dict.fromkeys(("*", "/"), (PRODUCT, PRODUCT, SIGNED)),
+    "^": (POWER, ATOM, SIGNED),
+}
+_ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
+_FORMULAS = {sign: parser.parse(f"a {sign} b").tree for sign in _LEVELS}
+_DOUBLES: dict[str, Callable[..., float]] = {
+    **{name: getattr(math, name) for name in parser.FUNCTIONS if hasattr(math, name)},
+    **_ARITHMETIC,
+    **{"^": math.pow, "abs": abs},
+}
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Scalar:
+    value: Value
+    text: str
+    level: int  # of the loosest operator in the text
+    double: float
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is a rational number that no parameter changes."""
+        return type(self.value) is Fraction and "{" not in self.text
+
+    def within(self, level: int) -> str:
+        return self.text if self.level >= level else f"({self.text})"
+
+
+def _bounds(value: Value) -> tuple[Fraction, Fraction]:
+    if isinstance(value, Fraction):
+        return value, value
+    bounds = first_range(value)
+    return bounds.low, bounds.high
+
+
+def _double(value: Value) -> float:
+    try:
+        return float(_bounds(value)[0])
+    except OverflowError:
+        return math.nan
+
+
+def rational(value: Fraction, double: float | None = None) -> Scalar:
+    level = PRODUCT if value.denominator != 1 else SIGNED if value.numerator < 0 else ATOM
+    return Scalar(value, text(value), level, _double(value) if double is None else double)
+
+
+@lru_cache(maxsize=4096)
+def whole(value: int) -> Scalar:
+    return rational(Fraction(value))
+
+
+ZERO, ONE = whole(0), whole(1)
+
+
+@lru_cache(maxsize=4096)
+def literal(written: str) -> Scalar:
+    if written[-1] in "ijIJ":
+        raise Unknown(f"has the complex number {written}, but entries must be real")
+    if not parser.NUMBER.fullmatch(usual := written.replace("d", "e").replace("D", "e")):
+        raise Unknown(f"has {quoted(written)}, which is not a decimal number")
+    try:
+        return Scalar(parser.from_decimal(parser.decimal(usual)), usual, ATOM, float(usual))
+    except Refusal as refusal:
+        raise Unknown(f"fails: {refusal}") from None
+
+
+def pi() -> Scalar:
+    return Scalar(terms.fold("pi", {}), "pi", ATOM, math.pi)
+
+
+def _computed(formula: parser.Tree, name: str, *operands: Scalar) -> tuple[Value, float]:
+    values = [operand.value for operand in operands]
+    try:
+        if name in _ARITHMETIC and type(values[0]) is type(values[1]) is Fraction and values[1]:
+            value = _ARITHMETIC[name](*values)
+        else:
+            value = terms.fold(formula, dict(zip("ab", values)))
+        if type(value) is not Fraction:
+            spend(_COST_OF_ENCLOSING)
+        elif (bits := value.numerator.bit_length() + value.denominator.bit_length()) > 500:
+            spend(2 + (bits // 500) ** 2 // 8)
+            bounded(value)
+        else:
+            spend(2)
+    except Refusal as refusal:
+        raise Unknown(f"fails: {refusal}") from None
+    try:
+        return value, _DOUBLES[name](*[operand.double for operand in operands])
+    except (KeyError, ArithmeticError, ValueError):
+        return value, _double(value)
+
+
+def combine(sign: str, left: Scalar, right: Scalar) -> Scalar:
+    """`left sign right`, in the words of the script."""
+    level, on_left, on_right = _LEVELS[sign]
+    value, double = _computed(_FORMULAS[sign], sign, left, right)
+    gap = " " * (level == SUM)
+    result = Scalar(value, f"{left.within(on_left)}{gap}{sign}{gap}{right.within(on_right)}", level, double)
+    return shortened(result) if len(result.text) > _LONGEST else result
+
+
+def function(name: str, argument: Scalar) -> Scalar:
+    value, double = _computed(parser.parse(f"{name}(a)").tree, name, argument)
+    return Scalar(value, f"{name}({argument.text})", ATOM, double)
+
+
+def signed(sign: str, operand: Scalar) -> Scalar:
+    """Brackets keep "-+" out of the text, which an entry may not hold."""
+    inner = operand.within(ATOM if operand.text[0] in "+-" and operand.text[0] != sign else PRODUCT)
+    level = PRODUCT if operand.level == PRODUCT else SIGNED
+    if sign == "+":
+        return Scalar(operand.value, f"+{inner}", level, operand.double)
+    spend(1 if type(operand.value) is Fraction else _COST_OF_ENCLOSING)
+    return Scalar(terms.apply("negative", [operand.value]), f"-{inner}", level, -operand.double)
+
+
+def bracketed(inner: Scalar) -> Scalar:
+    return Scalar(inner.value, f"({inner.text})", ATOM, inner.double)
+
+
+def is_zero(number: Scalar) -> bool:
+    """Whether it is zero whatever the parameters are."""
+    return not number.value and "{" not in number.text
+
+
+def derive(sign: str, left: Scalar, right: Scalar) -> Scalar:
+    """`left sign right` as a step of a matrix operation: tidied, since nobody typed it."""
+    if right.is_plain and right.value == (0 if sign in "+-" else 1):
+        return left
+    if sign == "*" and (is_zero(left) or is_zero(right)):
+        return ZERO
+    if left.is_plain and sign in "+*" and left.value == (0 if sign == "+" else 1):
+        return right
+    if left.is_plain and sign in "-*" and left.value == (0 if sign == "-" else -1):
+        return negated(right)
+    if sign == "*" and right.is_plain and right.value == -1:
+        return negated(left)
+    if sign == "/" and is_zero(left) and right.value:
+        return ZERO
+    return shortened(combine(sign, left, right))
+
+
+def negated(number: Scalar) -> Scalar:
+    result = signed("-", number)
+    return shortened(replace(result, text=result.text.removeprefix("--")))
+
+
+def shortened(number: Scalar) -> Scalar:
+    """The same number with a text that may safely be built on, again and again."""
+    if isinstance(number.value, Fraction) and "{" not in number.text:
+        return number if number.level == ATOM and number.text[0] != "(" else rational(number.value, number.double)
+    return named(number, None, 0) if len(number.text) > _SHORT else number
+
+
+def named(number: Scalar, name: str | None, line: int) -> Scalar:
+    parameters = current().parameters
+    parameters.append(Parameter(name, line, number))
+    return Scalar(number.value, f"{{{len(parameters) - 1}}}", ATOM, number.double)
+
+
+def _decisive(number: Scalar) -> tuple[Fraction, Fraction]:
+    """Bounds on a number that is about to decide something. Its parameters can then not be varied."""
+    if "{" in number.text and (ledger := current()).is_needed:
+        ledger.fixed.update(map(int, REFERENCE.findall(number.text)))
+    return _bounds(number.value)
+
+
+def decide(question: Callable[[Fraction | float], int], number: Scalar, *, as_double: bool = True) -> int:
+    """The answer to a monotone question, such as the floor, where the number and its double agree on it."""
+    low, high = _decisive(number)
+    answer = question(low)
+    if high is not low and question(high) != answer:
+        raise Unknown("decides by a number that is uncertain, or too close to call")
+    if as_double and not (math.isfinite(number.double) and question(number.double) == answer):
+        raise Unknown("decides by a number that MATLAB's rounding changes", advice="use round, or whole numbers")
+    return answer
+
+
+def sign_of(number: Scalar) -> int:
+    return decide(lambda x: (x > 0) - (x < 0), number)
+
+
+def compare(left: Scalar, right: Scalar) -> int:
+    return sign_of(combine("-", left, right))
+
+
+def integer(number: Scalar) -> int:
+    """A size or a subscript."""
+    low, high = _decisive(number)
+    if low != high or low.denominator != 1:
+        raise Unknown("has a size or a subscript that is not a whole number")
+    return low.numerator
+
+
+def fixed(number: Scalar) -> Scalar:
+    """The number, free of its parameters if it is rational."""
+    low, high = _decisive(number)
+    return rational(low, number.double) if low == high else number

@@ -1,0 +1,111 @@
+"""From the signs in a script to the kind of time of its state matrix, or to a refusal that asks for it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from exactbisim.errors import InputError
+from exactbisim.model.expressions.parser import parse
+from exactbisim.model.expressions.terms import fold
+from exactbisim.model.expressions.values import Value
+from exactbisim.model.limits import Refusal
+from exactbisim.model.numbers import approximate, text
+from exactbisim.readers.matlab import nodes
+from exactbisim.readers.matlab.effects import declared
+from exactbisim.readers.matlab.evaluate import Evaluator
+from exactbisim.readers.matlab.ledger import current
+from exactbisim.readers.matlab.lineage import Version, tied
+from exactbisim.readers.matlab.naming import reached, references
+from exactbisim.readers.matlab.scalars import REFERENCE, Scalar
+from exactbisim.readers.matlab.scope import Scope
+from exactbisim.readers.matlab.signs import CONTINUOUS, DISCRETE, Sign, Signs
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """`direct` signs are on the family of the state matrix. `hints` are continuous signs on matrices near to it."""
+
+    state: str
+    direct: tuple[Sign, ...]
+    hints: tuple[Sign, ...]
+    step: tuple[int, Scalar] | None  # a line that samples it, and the step, if the script has only one
+
+    def first(self, time: str) -> Sign | None:
+        return next((sign for sign in self.direct if sign.time == time), None)
+
+
+def gather(signs: Signs, program: nodes.Program, state: str) -> Evidence:
+    version = signs.lineage.version(state) or signs.lineage.version(state.partition(".")[0]) or Version(state)
+    continuous = [sign for sign in signs.found if sign.time == CONTINUOUS]
+    near = tied(version, [sign.subject for sign in (*continuous, *signs.samplings)])
+    direct = [sign for sign in signs.found if sign.subject.family is version.family]
+    hints = [sign for sign in continuous if sign.subject in near or sign.subject.name == state]
+    hints += [*signs.samplings, *_in_functions(program, state)]
+    sampled = [s for s in signs.samplings if s.subject in near] or [s for s in direct if s.step is not None]
+    steps = {sign.step and sign.step.value: sign for sign in sampled[::-1]}
+    only = steps.popitem()[1] if len(steps) == 1 else None
+    return Evidence(state, tuple(direct), tuple(hints), (only.line, only.step) if only and only.step else None)
+
+
+def _in_functions(program: nodes.Program, state: str) -> list[Sign]:
+    """Arguments are not followed into the file's other functions, so any continuous sign there is a hint."""
+    found = []
+    for function in program.functions.values():
+        if function is not program.main:
+            signs, evaluator, body = Signs(state), Evaluator(Scope(), {}), list(nodes.statements(function.body))
+            shared = [name for statement in body for name in declared(statement)]
+            signs.lineage.latest = {name: Version(name) for name in (state, *function.inputs, *shared)}
+            for statement in body:
+                current().allow(statement.size)
+                signs.watch(statement, evaluator)
+            found += [sign for sign in signs.found if sign.time == CONTINUOUS]
+    return found
+
+
+def shown_time(evidence: Evidence, step: Scalar | None) -> Sign | None:
+    """The sign of discrete time, if any. `step` is the script's Ts or dt, to be named if the signs point elsewhere."""
+    continuous, discrete, A = evidence.first(CONTINUOUS), evidence.first(DISCRETE), evidence.state
+    flags = f"--time continuous --dt {_flag(evidence.step[1] if evidence.step else step)}"
+    either = f"add {flags} if it is continuous, or else --time discrete"
+    if continuous and discrete:
+        raise InputError(f"{continuous}, but {discrete}, so the time of {A} is not clear: {either}")
+    if continuous:
+        raise InputError(f"{continuous}, so {A} is in continuous time: add {flags}")
+    if evidence.hints and not discrete:
+        raise InputError(f"{evidence.hints[0]}, so {A} may be in continuous time: {either}")
+    return discrete
+
+
+def is_discretised(rows: Sequence[Sequence[Scalar]], step: Scalar) -> bool:
+    """Whether the matrix becomes the identity when the step goes to zero, as [1 dt; 0 1] does."""
+    numbers = {number for row in rows for number in row}
+    inside = sorted(reached(k for number in numbers for k in references(number)))
+    if not (found := REFERENCE.fullmatch(step.text)) or int(found[1]) not in inside:
+        return False
+    known: dict[str, Value] = {}
+
+    def at_zero(number: Scalar) -> Value:
+        return fold(parse(REFERENCE.sub(r"p\1", number.text)).tree, known)
+
+    try:
+        for k in inside:
+            known[f"p{k}"] = Fraction(0) if k == int(found[1]) else at_zero(current().parameters[k].definition)
+        values = {number: at_zero(number) for number in numbers}
+    except Refusal:
+        return False
+    return all(values[number] == (i == j) for i, row in enumerate(rows) for j, number in enumerate(row))
+
+
+def _flag(step: Scalar | None) -> str:
+    if step is None or not isinstance(step.value, Fraction) or step.value <= 0:
+        return "STEP (the sampling time)"
+    decimal = approximate(step.value, 15)
+    return decimal if Fraction(decimal) == step.value else text(step.value)
+
+
+def overruled(evidence: Evidence, time: str) -> tuple[str, ...]:
+    """A note, if the time that the user gave goes against the script."""
+    against = [sign for sign in evidence.direct if sign.time != time]
+    if not against or evidence.first(time):
+        return ()
+    return (f"time is {time} as given, although {against[0]}, which points to {against[0].time} time",)

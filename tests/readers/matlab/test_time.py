@@ -1,0 +1,122 @@
+"""Signs of continuous and of discrete time, and the sampling time."""
+
+from fractions import Fraction
+
+import pytest
+
+from exactbisim.errors import InputError
+from exactbisim.model.system import resolved
+
+PLANT = "A = [0 1; -2 -3]; B = [0; 1]; C = [1 0]; T = 0.05;\n"
+CONTINUOUS = [
+    "s = ss(A, B, C, 0);",
+    "s = ss(A, B, C, 0, 0);",
+    "s = ss(A, B, C, 0, 'StateName', {'x', 'v'});",
+    "step(A, B, C, 0)",
+    "K = lqr(A', C', eye(2), 1);",
+    "P = care(A, B, C'*C);",
+    "F = A; P = lyap(F, eye(2));",
+    "K = place(A, B, [-2+i, -2-i]);",
+    "p = [-2 -3]*2; K = acker(A, B, p);",
+    "K = rand(1, 2); s = ss(A - B*K, B, C, 0);",
+    "G = [A B; 0 0 0]; s = ss(G, [0; 0; 1], [C 0], 0);",
+    "P = [1 1; 0 1]; s = ss(P\\A*P, P\\B, C*P, 0);",
+    "[n, d] = ss2tf(A, B, C, 0); g = tf(n, d);",
+    "syms s, G = C*inv(s*eye(2) - A)*B;",
+    "[t, x] = ode45(@(t, x) A*x, [0 1], [1; 0]);",
+    "for k = 1:1e6, xdot = A*x + B*u; end",
+    "if all(real(eig(A)) < 0), disp('stable'), end",
+    "P = sdpvar(2); F = [A'*P + P*A <= 0];",
+    "s = ss(A, B, C, 0); A = [0 2; -2 -3];",
+    "s = ss(A, B, C, 0); d = ss(A, B, C, 0, T);",
+    "design(A, B); function design(F, G), lqr(F, G, 1, 1); end",
+]
+SAMPLED = [
+    "d = c2d(ss(A, B, C, 0), T, 'zoh');",
+    "[F, G] = c2d(A, B, T);",
+    "Ts = 4; s = ss(A, B, C, 0); d = c2d(s, T); K = dlqr(d.A, d.B, 1, 1);",
+    "M = expm([A B; 0 0 0]*T);",
+    "I = eye(2); F = I + T*A; K = dlqr(F, B*T, I, 1);",
+    "for k = 1:9, x(:, k+1) = x(:, k) + T*(A*x(:, k) + B); end",
+]
+DISCRETE = [
+    "s = ss(A, B, C, 0, T); K = lqr(s, eye(2), 1, 0);",
+    "s = ss(A, B, C, 0, -1);",
+    "s = ss(A, B, C, 0, 'Ts', T); step(s, 'r', s, 'b')",
+    "K = dlqr(A, B, eye(2), 1);",
+    "x_next = A*x + B*u;",
+    "F = [x{2} == A*x{1} + B*u];",
+    "for k = 1:9, x(:, k+1) = A*x(:, k) + B; end",
+    "F = A; s = ss(F, B, C, 0); A = eye(2) + T*F;",
+]
+NO_SIGN = [
+    "",
+    "K = place(A, B, [0.1 -0.2]);",
+    "s = ss(-1, 1, 1, 0); g = tf(1, [T 1]);",
+    "lqr = 1:4; x = lqr(1, 1, 1, 1);",
+]
+
+
+@pytest.mark.parametrize("use", CONTINUOUS + SAMPLED)
+def test_a_sign_of_continuous_time_asks_for_the_flags(read, use):
+    step = "0.05" if use in SAMPLED else "STEP"
+    with pytest.raises(InputError, match=f"line 2 .*--time continuous --dt {step}"):
+        read(PLANT + use)
+    assert read(PLANT + use, time="continuous", dt="1/8").dt == Fraction(1, 8)
+
+
+@pytest.mark.parametrize("use", SAMPLED)
+def test_the_step_that_samples_A_is_the_default(read, use):
+    assert resolved(read(PLANT + use, time="continuous")).dt == Fraction(1, 20)
+
+
+@pytest.mark.parametrize("use", DISCRETE)
+def test_a_sign_of_discrete_time_settles_what_Ts_means(read, use):
+    system = read(f"{PLANT}{use} Ts = 0.1;")
+    assert system.time == "discrete"
+    assert any(note.startswith("time is discrete, as line 2") for note in system.notes)
+
+
+@pytest.mark.parametrize("use", NO_SIGN)
+def test_without_a_sign_discrete_time_is_assumed(read, use):
+    assert any("discrete time was assumed" in note for note in read(PLANT + use).notes)
+
+
+def test_a_step_without_a_sign_is_ambiguous(read):
+    with pytest.raises(InputError, match="dt is given without time"):
+        read("A = -0.5; U = 0; Ts = 0.1")
+    with pytest.raises(InputError, match="continuous time"):
+        read("A = -0.5; U = 0; d = c2d(ss(A, 1, 1, 0), 0.1);")
+
+
+def test_a_matrix_that_is_the_identity_at_step_zero_is_discrete(read):
+    assert read("dt = 0.1; c = 3*dt; A = [1 dt; 0 exp(-c)];").time == "discrete"
+    with pytest.raises(InputError, match="dt is given without time"):
+        read("Ts = 0.1; A = [0 1; 0 -1/Ts];")
+
+
+def test_the_time_given_beats_a_sign_with_a_note(read):
+    system = read(PLANT + "lqr(A, B, 1, 1)", time="discrete")
+    assert any("although line 2 passes A to lqr" in note for note in system.notes)
+
+
+def test_signs_follow_the_variables_chosen(read):
+    script = PLANT + "s = ss(A, B, C, 0);\nAd = [1 T; 0 1]; Bd = B*T; K = dlqr(Ad, Bd, 1, 1);"
+    assert read(script, variables={"A": "Ad", "B": "Bd"}).A == ((1, "T"), (0, 1))
+    assert read(script, variables={"A": "s.A"}, dt=1).time == "continuous"
+    with pytest.raises(InputError, match="B=Bd"):
+        read(script, variables={"A": "Ad"})
+
+
+def test_a_time_constant_named_Ts_is_not_replaced_by_the_step(read):
+    system = resolved(read("Ts = 0.5; A = -1/Ts;", time="continuous", dt="0.01"))
+    assert (system.A, system.dt) == (((-2,),), Fraction(1, 100))
+
+
+def test_an_earlier_Ts_is_not_the_step(matrix):
+    assert matrix("Ts = 0.5; A = 1 - Ts; Ts = 0.1;") == matrix("dt = 0.5; A = 1 - dt; dt = 0.1;") == ((0.5,),)
+
+
+def test_the_variables_of_a_simulation_do_no_harm(read):
+    script = "A = 0.5; time = 0:0.1:9; dt = 0.1; Ts = 2; name = 3; [U, S] = svd(A);"
+    assert read(script, time="discrete").A == read(script, time="continuous", dt=1).A == ((0.5,),)
