@@ -14,19 +14,6 @@ from exactbisim.model.system import System
 from exactbisim.readers.syntax import parse_table
 from exactbisim.readers.text import Path, decoded, read_bytes
 
-__all__ = [
-    "check_header",
-    "check_parameters",
-    "decode",
-    "located",
-    "parse_document",
-    "read_bytes",
-    "read_document",
-    "read_text",
-    "system_from_document",
-    "system_keys",
-]
-
 KEYS = ("A", "B", "U", "levels", "name", "time", "dt", "parameters")
 VERSION = 1
 _NO_SUPERSCRIPTS = str.maketrans(dict.fromkeys("⁰¹²³⁴⁵⁶⁷⁸⁹½⅓⅔¼¾", " "))  # Python counts them as part of a word
@@ -41,19 +28,10 @@ def located(place: str) -> Iterator[None]:
         raise InputError(f"{place}: {error}") from None
 
 
-def decode(data: bytes, place: str) -> tuple[str, bool]:
-    """The text, and whether its code page had to be assumed."""
-    with located(place):
-        return decoded(data)
-
-
 def read_text(path: Path) -> str:
-    return decode(read_bytes(path, MAX_TEXT_BYTES), os.fspath(path))[0]
-
-
-def parse_document(text: str, place: str) -> dict[str, Any]:  # ALIAS
-    with located(place):
-        return parse_table(text, prefer_json=place.lower().endswith(".json"))
+    data = read_bytes(path, MAX_TEXT_BYTES)
+    with located(os.fspath(path)):
+        return decoded(data)[0]
 
 
 def read_document(path: Path) -> tuple[dict[str, Any], tuple[str, ...]]:

@@ -1,0 +1,170 @@
+"""Real number fields Q(θ). A number in one is a polynomial in θ, taken modulo the minimal polynomial of θ."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import count
+
+from flint import arb, arb_poly, ctx, fmpq_mat, fmpq_poly, fmpz_poly
+
+from exactbisim.model.expressions.ranges import Tick
+from exactbisim.model.limits import MAX_BITS
+
+MAX_DEGREE = 48  # so the sines and cosines of all whole degrees fit
+MAX_EXTENSION = 3 * MAX_DEGREE  # the degree of an extension before its polynomial is factored
+_PRECISIONS = tuple(128 << doublings for doublings in range(11))
+
+X = fmpq_poly([0, 1])
+
+
+class NoField(Exception):
+    """The numbers are not seen to be algebraic, or their field is past the limits."""
+
+
+@dataclass(frozen=True)
+class NumberField:
+    """θ is the real root of the irreducible `polynomial` that has `index` real roots below it."""
+
+    polynomial: fmpz_poly
+    index: int
+    _thetas: dict[int, arb] = field(default_factory=dict, compare=False, repr=False)  # by precision
+
+    @property
+    def degree(self) -> int:
+        return int(self.polynomial.degree())
+
+    def theta(self) -> arb:
+        """A ball at Arb's current precision, as from `ball`."""
+        if ctx.prec not in self._thetas:
+            self._thetas[ctx.prec] = _real_roots(self.polynomial)[self.index]
+        return self._thetas[ctx.prec]
+
+    def ball(self, number: fmpq_poly) -> arb:
+        return arb_poly(number)(self.theta())
+
+    def sign(self, number: fmpq_poly) -> int:
+        """Only the zero polynomial is 0, so a ball that is narrow enough settles every other."""
+        for precision in _PRECISIONS if number else ():
+            with ctx.workprec(precision):
+                if not (ball := self.ball(number)).contains(0):
+                    return 1 if ball > 0 else -1
+        if number:
+            raise NoField
+        return 0
+
+    def reduced(self, number: fmpq_poly) -> fmpq_poly:
+        remainder = number % fmpq_poly(self.polynomial)
+        if max(remainder.numer().height_bits(), remainder.denom().bit_length()) > 2 * MAX_BITS:
+            raise NoField
+        return remainder
+
+    def inverse(self, number: fmpq_poly) -> fmpq_poly:
+        divisor, cofactor, _ = number.xgcd(fmpq_poly(self.polynomial))
+        if divisor != 1:
+            raise NoField
+        return self.reduced(cofactor)
+
+    def power(self, number: fmpq_poly, exponent: int) -> fmpq_poly:
+        base, result = self.inverse(number) if exponent < 0 else number, fmpq_poly(1)
+        for bit in bin(abs(exponent))[2:]:
+            result = self.reduced(result * result * (base if bit == "1" else 1))
+        return result
+
+    def composed(self, outer: fmpq_poly, inner: fmpq_poly) -> fmpq_poly:
+        """outer(inner), reduced at each step of Horner's rule."""
+        result = fmpq_poly()
+        for coefficient in reversed(outer.coeffs()):
+            result = self.reduced(result * inner + coefficient)
+        return result
+
+    def coordinates(self, number: fmpq_poly) -> list[object]:
+        return [number[power] for power in range(self.degree)]
+
+
+RATIONALS = NumberField(fmpz_poly([0, 1]), 0)
+
+
+def _real_roots(polynomial: fmpz_poly) -> list[arb]:
+    """Disjoint balls in rising order. FLINT gives a real root an imaginary part of exactly 0."""
+    return sorted((root.real for root, _ in polynomial.complex_roots() if root.imag.is_zero()), key=arb.mid)
+
+
+def fields_of_roots(polynomial: fmpz_poly) -> list[NumberField]:
+    """One field for each real root."""
+    factors = (factor for factor, _ in polynomial.factor()[1])
+    return [NumberField(factor, index) for factor in factors for index in range(len(_real_roots(factor)))]
+
+
+@dataclass(frozen=True)
+class Extension:
+    """A field, with the θ of the former one and the new number written in it."""
+
+    field: NumberField
+    former: fmpq_poly
+    number: fmpq_poly
+
+
+def adjoin(base: NumberField, lower: Sequence[fmpq_poly], ball: Callable[[], arb], tick: Tick) -> Extension:
+    """The least field that holds `base` and a real number α, which `ball` encloses at Arb's current precision.
+
+    α is a simple root of yʳ + Σ lower[i]·yⁱ. Compute with a formal y that obeys this equation and no other. For all but
+    a few integers k, the powers of t = y + kθ span all that can be made of y and θ. Linear algebra then gives y and θ
+    as polynomials in t, and an equation for t. These stay true for y = α, so α + kθ is the new θ, and it is the one
+    root of that equation that lies in its ball.
+    """
+    size = base.degree * len(lower)
+    if size > MAX_EXTENSION:
+        raise NoField
+    nothing = [fmpq_poly()] * (len(lower) - 1)
+    one, theta = [fmpq_poly(1), *nothing], [base.reduced(X), *nothing]
+    for k in count():
+        powers = [one]
+        for _ in range(size):
+            tick()
+            powers.append(_times_generator(base, lower, powers[-1], k))
+        columns = [[x for part in element for x in base.coordinates(part)] for element in (*powers, theta)]
+        try:
+            highest, former = _expressed(columns[size:], columns[:size])
+            break
+        except ZeroDivisionError:
+            if k > size**2:
+                raise NoField from None
+    larger = _field_at((X**size - highest).numer(), lambda: ball() + k * base.theta(), tick)
+    former = larger.reduced(former)
+    number = larger.reduced(X - k * former)
+    if larger.degree > base.degree:
+        return Extension(larger, former, number)
+    # α was there already. Going back to the former θ keeps the coefficients short.
+    basis = [larger.coordinates(larger.power(former, exponent)) for exponent in range(base.degree)]
+    return Extension(base, base.reduced(X), *_expressed([larger.coordinates(number)], basis))
+
+
+def _times_generator(
+    base: NumberField, lower: Sequence[fmpq_poly], element: Sequence[fmpq_poly], k: int
+) -> list[fmpq_poly]:
+    """Σ element[i]·yⁱ times y + kθ."""
+    shifted = [fmpq_poly(), *element[:-1]]
+    return [base.reduced(up - element[-1] * low + k * X * own) for up, low, own in zip(shifted, lower, element)]
+
+
+def _expressed(vectors: list[list[object]], basis: list[list[object]]) -> Iterator[fmpq_poly]:
+    """Each vector's coefficients in the basis, as a polynomial. Raises ZeroDivisionError if that is no basis."""
+    solution = fmpq_mat(basis).transpose().solve(fmpq_mat(vectors).transpose())
+    return map(fmpq_poly, solution.transpose().tolist())
+
+
+def _field_at(polynomial: fmpz_poly, ball: Callable[[], arb], tick: Tick) -> NumberField:
+    """For a real number that is known to be a root. Its ball always meets the ball of that root."""
+    factors = [factor for factor, _ in polynomial.factor()[1]]
+    for precision in _PRECISIONS:
+        tick()
+        with ctx.workprec(precision):
+            wanted = ball()
+            factors = [factor for factor in factors if arb_poly(factor)(wanted).contains(0)]
+            if len(factors) != 1:
+                continue
+            if factors[0].degree() > MAX_DEGREE:
+                break
+            near = [index for index, root in enumerate(_real_roots(factors[0])) if root.overlaps(wanted)]
+            if len(near) == 1:
+                return NumberField(factors[0], near[0])
+    raise NoField
