@@ -123,8 +123,6 @@ def _completed(found: Found, given: dict[str, Any]) -> Found:
     keys, notes = dict(found.keys), list(found.notes)
     if "time" in given and str(keys.get("time") or given["time"]).strip().lower() != str(given["time"]).lower():
         raise InputError(f"time is given as {quoted(given['time'])}, but the file says {quoted(keys['time'])}")
-    if "dt" in keys and keys["dt"] is None and "time" not in keys | given:
-        raise InputError("A and B may be in continuous time: give time (--time), and dt (--dt) if they are")
     if (keys | given).get("dt") is not None and (keys | given).get("time") is None:
         raise InputError(
             "dt is given without time, which is ambiguous: give time (--time) as continuous to sample A and B with a "

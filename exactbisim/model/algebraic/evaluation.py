@@ -7,7 +7,7 @@ from functools import reduce
 
 from flint import arb, fmpq_poly, fmpz, fmpz_poly
 
-from exactbisim.model.algebraic.field import MAX_DEGREE, MAX_EXTENSION, RATIONALS, NoField, NumberField, X, adjoin
+from exactbisim.model.algebraic.field import MAX_DEGREE, RATIONALS, NoField, NumberField, X, adjoin
 from exactbisim.model.exact import to_fmpq
 from exactbisim.model.expressions.ranges import Tick
 from exactbisim.model.expressions.terms import apply, fold
@@ -17,11 +17,14 @@ _WAVES = ("cos", "sin", "tan")
 _ALGEBRAIC = ("sum", "product", "inverse", "power", "root", "abs", *_WAVES)
 
 
-def in_one_field(values: Sequence[Value], tick: Tick) -> tuple[NumberField, list[fmpq_poly]]:
-    """A field that holds all the values and their parts, and each value in it. Raises `NoField`."""
+def in_one_field(values: Sequence[Value], largest: int, tick: Tick) -> tuple[NumberField, list[fmpq_poly]]:
+    """A field that holds all the values and their parts, and each value in it. Raises `NoField`.
+
+    No extension whose degree may be above `largest` is tried.
+    """
     terms: dict[Term, None] = {}
     _collect(values, terms)
-    evaluation = _Evaluation({term: _turns(term.args[0]) for term in terms if term.op in _WAVES}, tick)
+    evaluation = _Evaluation({term: _turns(term.args[0]) for term in terms if term.op in _WAVES}, largest, tick)
     for term in terms:
         tick()
         number = evaluation.computed(term)  # first, since it may rewrite all the others
@@ -62,10 +65,10 @@ def _cosines(op: str, turns: Fraction) -> list[Fraction]:
 class _Evaluation:
     """The field starts as that of 2cos(2π/order), which holds all the sines and cosines."""
 
-    def __init__(self, turns: dict[Term, Fraction], tick: Tick) -> None:
-        self.turns, self.tick = turns, tick
+    def __init__(self, turns: dict[Term, Fraction], largest: int, tick: Tick) -> None:
+        self.turns, self.largest, self.tick = turns, largest, tick
         self.order = math.lcm(*(x.denominator for term in turns for x in _cosines(term.op, turns[term])))
-        if self.order > 20 * MAX_DEGREE or fmpz(self.order).euler_phi() > 2 * MAX_DEGREE:
+        if self.order > 20 * MAX_DEGREE or fmpz(self.order).euler_phi() > 2 * min(largest, MAX_DEGREE):
             raise NoField
         polynomial = fmpz_poly.cos_minpoly(self.order)
         self.field = NumberField(polynomial, polynomial.degree() - 1) if turns else RATIONALS  # its largest root
@@ -105,7 +108,7 @@ class _Evaluation:
         """The positive root. Each entry has terms of its own, so that the same root may be asked for many times."""
         if order == 1 or not radicand:
             return radicand
-        if order > MAX_EXTENSION or self.field.sign(radicand) < 0:
+        if self.field.degree * order > self.largest or self.field.sign(radicand) < 0:
             raise NoField
         if (key := (self.field.degree, str(radicand), order)) not in self.known:
             base, lower = self.field, [-radicand, *[fmpq_poly()] * (order - 1)]

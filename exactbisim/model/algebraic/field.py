@@ -1,8 +1,8 @@
 """Real number fields Q(θ). A number in one is a polynomial in θ, taken modulo the minimal polynomial of θ."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from itertools import count
+from itertools import product
 
 from flint import arb, arb_poly, ctx, fmpq_mat, fmpq_poly, fmpz_poly
 
@@ -11,6 +11,7 @@ from exactbisim.model.limits import MAX_BITS
 
 MAX_DEGREE = 48  # so the sines and cosines of all whole degrees fit
 MAX_EXTENSION = 3 * MAX_DEGREE  # the degree of an extension before its polynomial is factored
+MAX_WORK = 2_000_000  # its square times the bits of a coefficient, which keeps each of flint's steps to about a second
 _PRECISIONS = tuple(128 << doublings for doublings in range(11))
 
 X = fmpq_poly([0, 1])
@@ -53,11 +54,13 @@ class NumberField:
 
     def reduced(self, number: fmpq_poly) -> fmpq_poly:
         remainder = number % fmpq_poly(self.polynomial)
-        if max(remainder.numer().height_bits(), remainder.denom().bit_length()) > 2 * MAX_BITS:
+        if height(remainder) > 2 * MAX_BITS:
             raise NoField
         return remainder
 
     def inverse(self, number: fmpq_poly) -> fmpq_poly:
+        if number.degree() > 0 and self.degree * height(number) > 4 * MAX_BITS:  # about the height of the inverse
+            raise NoField
         divisor, cofactor, _ = number.xgcd(fmpq_poly(self.polynomial))
         if divisor != 1:
             raise NoField
@@ -83,6 +86,11 @@ class NumberField:
 RATIONALS = NumberField(fmpz_poly([0, 1]), 0)
 
 
+def height(number: fmpq_poly) -> int:
+    """The bits of the longest integer in it."""
+    return int(max(number.numer().height_bits(), number.denom().bit_length()))
+
+
 def _real_roots(polynomial: fmpz_poly) -> list[arb]:
     """Disjoint balls in rising order. FLINT gives a real root an imaginary part of exactly 0."""
     return sorted((root.real for root, _ in polynomial.complex_roots() if root.imag.is_zero()), key=arb.mid)
@@ -106,50 +114,52 @@ class Extension:
 def adjoin(base: NumberField, lower: Sequence[fmpq_poly], ball: Callable[[], arb], tick: Tick) -> Extension:
     """The least field that holds `base` and a real number α, which `ball` encloses at Arb's current precision.
 
-    α is a simple root of yʳ + Σ lower[i]·yⁱ. Compute with a formal y that obeys this equation and no other. For all but
-    a few integers k, the powers of t = y + kθ span all that can be made of y and θ. Linear algebra then gives y and θ
-    as polynomials in t, and an equation for t. These stay true for y = α, so α + kθ is the new θ, and it is the one
-    root of that equation that lies in its ball.
+    α is a simple root of yʳ + Σ lower[i]·yⁱ. Compute with a formal y that obeys this equation and no other. Multiplying
+    by t = y + kθ is a linear map, and t is a root of its characteristic polynomial. For all but a few integers k that
+    has no repeated root, and then θ is a combination of the powers of t. Both equations stay true for y = α. So α + kθ
+    is the new θ, and it is the one root of the polynomial that lies in its ball.
     """
     size = base.degree * len(lower)
-    if size > MAX_EXTENSION:
+    if size > MAX_EXTENSION or size**2 * max(map(height, (fmpq_poly(base.polynomial), *lower))) > MAX_WORK:
         raise NoField
-    nothing = [fmpq_poly()] * (len(lower) - 1)
-    one, theta = [fmpq_poly(1), *nothing], [base.reduced(X), *nothing]
-    for k in count():
-        powers = [one]
-        for _ in range(size):
-            tick()
-            powers.append(_times_generator(base, lower, powers[-1], k))
-        columns = [[x for part in element for x in base.coordinates(part)] for element in (*powers, theta)]
-        try:
-            highest, former = _expressed(columns[size:], columns[:size])
+    for k in range(size**2):
+        tick()
+        times_t = _multiplication(base, lower, k)
+        polynomial = times_t.charpoly().numer()
+        if polynomial.gcd(polynomial.derivative()).degree() == 0:
             break
-        except ZeroDivisionError:
-            if k > size**2:
-                raise NoField from None
-    larger = _field_at((X**size - highest).numer(), lambda: ball() + k * base.theta(), tick)
+    else:
+        raise NoField
+    larger = _field_at(polynomial, lambda: ball() + k * base.theta(), tick)
+    if size**2 * polynomial.height_bits() > MAX_WORK:
+        raise NoField
+    powers = [fmpq_mat(1, size, [1, *[0] * (size - 1)])]
+    for _ in range(size - 1):
+        powers.append(powers[-1] * times_t)
+    theta = base.coordinates(base.reduced(X)) + [0] * (size - base.degree)
+    former = _expressed(theta, [power.entries() for power in powers])
     former = larger.reduced(former)
     number = larger.reduced(X - k * former)
     if larger.degree > base.degree:
         return Extension(larger, former, number)
     # α was there already. Going back to the former θ keeps the coefficients short.
     basis = [larger.coordinates(larger.power(former, exponent)) for exponent in range(base.degree)]
-    return Extension(base, base.reduced(X), *_expressed([larger.coordinates(number)], basis))
+    return Extension(base, base.reduced(X), _expressed(larger.coordinates(number), basis))
 
 
-def _times_generator(
-    base: NumberField, lower: Sequence[fmpq_poly], element: Sequence[fmpq_poly], k: int
-) -> list[fmpq_poly]:
-    """Σ element[i]·yⁱ times y + kθ."""
-    shifted = [fmpq_poly(), *element[:-1]]
-    return [base.reduced(up - element[-1] * low + k * X * own) for up, low, own in zip(shifted, lower, element)]
+def _multiplication(base: NumberField, lower: Sequence[fmpq_poly], k: int) -> fmpq_mat:
+    """Multiplying by y + kθ. Rows and columns stand for the products yⁱ·θʲ, with j varying fastest."""
+    rows = []
+    for i, j in product(range(len(lower)), range(base.degree)):
+        factor = [-low if i + 1 == len(lower) else fmpq_poly(int(at == i + 1)) for at, low in enumerate(lower)]
+        factor[i] += k * X
+        rows.append([x for part in factor for x in base.coordinates(base.reduced(part.left_shift(j)))])
+    return fmpq_mat(rows)
 
 
-def _expressed(vectors: list[list[object]], basis: list[list[object]]) -> Iterator[fmpq_poly]:
-    """Each vector's coefficients in the basis, as a polynomial. Raises ZeroDivisionError if that is no basis."""
-    solution = fmpq_mat(basis).transpose().solve(fmpq_mat(vectors).transpose())
-    return map(fmpq_poly, solution.transpose().tolist())
+def _expressed(vector: list[object], basis: list[list[object]]) -> fmpq_poly:
+    """The vector's coefficients in the basis, as a polynomial."""
+    return fmpq_poly(fmpq_mat(basis).transpose().solve(fmpq_mat([vector]).transpose()).entries())
 
 
 def _field_at(polynomial: fmpz_poly, ball: Callable[[], arb], tick: Tick) -> NumberField:

@@ -32,14 +32,14 @@ class FieldSystem:
         return [entry for rows in (self.A, self.B, self.U) for row in rows for entry in row]
 
 
-def in_one_field(system: System, tick: Tick = lambda: None) -> FieldSystem | None:
+def in_one_field(system: System, tick: Tick = lambda: None, largest: int = MAX_EXTENSION) -> FieldSystem | None:
     """None if the system is sampled, has a tolerance or a transcendental entry, or needs too large a field."""
     values = resolved(system)
     if values.dt is not None:
         return None
     matrices = values.A, values.B, values.U
     try:
-        field, numbers = evaluation.in_one_field([x for rows in matrices for row in rows for x in row], tick)
+        field, numbers = evaluation.in_one_field([x for rows in matrices for row in rows for x in row], largest, tick)
     except NoField:
         return None
     entries = iter(numbers)

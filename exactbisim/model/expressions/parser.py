@@ -58,7 +58,6 @@ class Expression:
     text: str  # spaced and spelt in one way, and read back as the same tree
     tree: Tree
     names: frozenset[str]
-    tower: bool  # whether it has a^b^c, which is a^(b^c) here and (a^b)^c in MATLAB
 
 
 def plain(written: str) -> str:
@@ -103,7 +102,6 @@ class _Parser:
         self.tokens = [*_TOKEN.findall(plain(written).replace("**", "^")), ""]
         self.at = self.depth = 0
         self.names: set[str] = set()
-        self.tower = False
 
     def expression(self) -> Expression:
         if len(self.tokens) == 1:
@@ -111,7 +109,7 @@ class _Parser:
         tree = self.sum()
         if self.tokens[self.at]:
             raise self.unexpected()
-        return Expression("".join(self.tokens), tree, frozenset(self.names), self.tower)
+        return Expression("".join(self.tokens), tree, frozenset(self.names))
 
     def take(self, *choices: str) -> str:
         token = self.tokens[self.at]
@@ -143,15 +141,14 @@ class _Parser:
             factors.append(Node("inverse", (factor,)) if sign == "/" else factor)
         return factors[0] if len(factors) == 1 else Node("product", tuple(factors))
 
-    def signed(self, in_exponent: bool = False) -> Tree:
+    def signed(self) -> Tree:
         negative = False
         while sign := self.take("+", "-"):
             negative ^= sign == "-"
         self.depth += 1
         tree = self.atom()
         if self.take("^"):
-            self.tower |= in_exponent
-            tree = Node("power", (tree, self.signed(in_exponent=True)))
+            tree = Node("power", (tree, self.signed()))
         self.depth -= 1
         return Node("negative", (tree,)) if negative else tree
 

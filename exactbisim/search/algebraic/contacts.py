@@ -8,6 +8,7 @@ from itertools import pairwise
 import networkx as nx
 
 from exactbisim.budget import Budget
+from exactbisim.model.algebraic.field import MAX_EXTENSION
 from exactbisim.model.algebraic.of_system import FieldSystem, as_certified, in_one_field
 from exactbisim.model.enclosure.box import Algebraic, Enclosure
 from exactbisim.model.system import System, resolved
@@ -21,7 +22,8 @@ from exactbisim.search.witness import Link, Step
 MAX_COORDINATES = 200  # states times the degree of the field
 MAX_INPUTS = 1000
 MAX_EFFORT = 20_000_000  # in all, which bounds the memory
-TURN, LONGER_TRY = 2000, 300_000  # of effort
+QUICK_DEGREE = 12  # such a field takes milliseconds, and a larger one up to a second
+TURN, AMPLE = 2000, 150_000  # of effort
 
 Lasso = tuple[list[Step], int]  # steps from a root, and how many of the last repeat
 
@@ -48,7 +50,7 @@ class ExactContacts:
     def advance(self, effort: int, budget: Budget) -> list[Link]:
         """Go on for about so many microseconds, giving each pair a turn. Returns all links so far."""
         if self._is_due and effort >= len(self.system.A) ** 3:
-            self._begin(budget)
+            self._begin(MAX_EXTENSION if effort >= AMPLE else QUICK_DEGREE, budget)
         if not (graph := self._graph):
             return self.links
         stop = min(graph.effort + effort, MAX_EFFORT)
@@ -60,7 +62,7 @@ class ExactContacts:
     def has_found_more(self, budget: Budget) -> bool:
         """A longer try, for when a box has failed: its midpoint may have parted pieces that do touch."""
         known = len(self.links)
-        return len(self.advance(LONGER_TRY, budget)) > known
+        return len(self.advance(2 * AMPLE, budget)) > known
 
     def certified(self, links: Iterable[Link], box: Enclosure) -> Algebraic | None:
         """What the certificate must say of the entries, if one of its links does not hold on the whole box."""
@@ -71,10 +73,10 @@ class ExactContacts:
             return None
         return as_certified(self._exact, box)
 
-    def _begin(self, budget: Budget) -> None:
-        """Put off until here, since most systems are decided without it."""
-        self._exact = exact = in_one_field(self.system, budget.tick)
-        self._is_due = False
+    def _begin(self, largest: int, budget: Budget) -> None:
+        """Most systems are decided without their field, so it is put off until here, and a large one for longer."""
+        self._exact = exact = in_one_field(self.system, budget.tick, largest)
+        self._is_due = not exact and largest < MAX_EXTENSION
         if exact and len(exact.A) * exact.field.degree <= MAX_COORDINATES:
             self._graph = graph = SumGraph(Lifted(exact))
             self._tasks += (_Task(pairs, _walk(graph, pairs[0])) for pairs in graph.close_pairs())

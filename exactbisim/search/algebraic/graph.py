@@ -101,7 +101,7 @@ class SumGraph:
         return places[us] - places[vs], sizes[us] + sizes[vs]
 
     def close_pairs(self) -> Iterator[list[Step]]:
-        """Pairs of inputs that floats do not part, by their difference. The farthest come first: they may just touch."""
+        """Pairs of inputs that floats do not part, by their difference. The farthest, which may touch, first."""
         us, vs = np.triu_indices(len(self.labels), 1)
         moves, sizes = self._differences(0, us, vs)
         near = self.hulls[1].near(np.zeros(self.system.n), moves, sizes)

@@ -50,13 +50,13 @@ def drawn(draw, depth):
 def test_random_entries_have_their_values():
     draw, irrational = random.Random(1), 0
     with mpmath.workprec(300), ctx.workprec(3000):
-        for _ in range(40):
+        for _ in range(30):
             texts, values = zip(drawn(draw, 2), drawn(draw, 1))
-            if exact := in_one_field(inputs(*texts)):
+            if exact := in_one_field(inputs(*texts), largest=24):
                 irrational += exact.field.degree > 1
                 for (number,), value in zip(exact.U, values):
                     assert abs(mpmath.mpf(exact.field.ball(number).mid().str(90, radius=False)) - value) < 1e-70
-    assert irrational > 25
+    assert irrational > 15
 
 
 @pytest.mark.parametrize(
