@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import combinations
 
 from flint import fmpq, fmpq_mat
 
@@ -24,9 +23,8 @@ from exactbisim.search.sharp.classes import (
 )
 from exactbisim.search.sharp.pieces import PieceSearch
 from exactbisim.search.stability import spectrum, unstable_box_verdict
-from exactbisim.search.touching.contacts import GRIDS, Contacts
-from exactbisim.search.touching.determinants import holds_exactly
-from exactbisim.search.witness import Blocks, Cells, Link, Norm, Obstacle, Pair, TooWide
+from exactbisim.search.touching.contacts import GRIDS, for_box
+from exactbisim.search.witness import Blocks, Cells, Link, Norm, Obstacle, TooWide
 
 
 @dataclass(frozen=True)
@@ -130,23 +128,11 @@ class Search:
             raise TooWide("the attractor of its midpoint is connected, but no proof of that covers all of it")
         return Connected(next(stable_norms(self.dynamics, pieces.rho, self.budget))[0], links)
 
-    def _links(self, pieces: PieceSearch, blocks: Blocks, rounds: int, budget: Budget) -> list[Link] | None:
+    def _links(self, pieces: PieceSearch, blocks: Blocks, grids: int, budget: Budget) -> list[Link] | None:
         """Links that span each block in every system of the box, if they can be found."""
-        dynamics, contacts = self.dynamics, pieces.contacts
-        if contacts.touching.count != len(blocks) or len(blocks[0][0]) > 1:
+        if pieces.contacts.touching.count != len(blocks) or len(blocks[0][0]) > 1:
             return None
-        if dynamics.is_box:
-            contacts = Contacts(dynamics, pieces.rho, budget)
-            periodic = (link for link in pieces.contacts.links if link.rule == "periodic")
-            contacts.add(link for link in periodic if holds_exactly(dynamics, link.steps))
-            pairs: list[Pair] = [link.steps[0] for link in pieces.contacts.links]
-            pairs += [(a[0], b[0]) for block in blocks for a, b in combinations(block[:64], 2)]
-            contacts.try_determinants(pairs, len(pairs), budget)
-            for cells in GRIDS[:rounds]:
-                if contacts.touching.count > len(blocks):
-                    budget.say("covering for the whole box")
-                    core = dynamics.invariant_span([(u, 0) for u in range(dynamics.q)])
-                    contacts.try_covers(pairs, core, 0, lambda pair: [(pair,)], cells, budget)
+        contacts = for_box(self.dynamics, pieces.contacts, grids, budget) if self.dynamics.is_box else pieces.contacts
         return contacts.links if contacts.touching.count == len(blocks) else None
 
     def _finest(self, pieces: PieceSearch, blocks: Blocks) -> list[Link] | None:

@@ -93,13 +93,16 @@ class Dynamics:
 
     def errors(self, steps: Sequence[Step]) -> fmpq_mat:
         """The same for each Bu − Bv."""
-        if not self.is_box:
+        if not self.is_box or not steps:
             return fmpq_mat(len(steps), self.n)
-        choice = fmpq_mat(len(steps), self.q)
-        for row, (u, v) in enumerate(steps):
-            if u != v:
-                choice[row, u], choice[row, v] = 1, -1
-        return self.error(choice * self.U, absolute(choice) * self.U_radius)
+        us, vs = zip(*steps)
+        # A step from an input to itself is exactly 0, wherever that input lies in the box.
+        radii = [[(x + y) * int(u != v) for x, y in zip(self._input_radii[u], self._input_radii[v])] for u, v in steps]
+        return self.error(part(self.U, us, None) - part(self.U, vs, None), fmpq_mat(radii))
+
+    @cached_property
+    def _input_radii(self) -> list[list[fmpq]]:
+        return list(self.U_radius.tolist())
 
     def reached(self, steps: Sequence[Step]) -> tuple[int, ...]:
         """The states that these differences can move in some system of the box."""

@@ -99,6 +99,14 @@ def outward(bounds: Bounds, digits: int) -> Bounds:
     return (bounds[0] / low).floor() * low, (bounds[1] / high).ceil() * high
 
 
+def significant(matrix: fmpq_mat, digits: int) -> fmpq_mat:
+    """Each entry rounded to about so many significant digits."""
+    units = [x and fmpq(10) ** (math.floor(log2(abs(x)) / math.log2(10)) + 1 - digits) for x in matrix.entries()]
+    return fmpq_mat(
+        matrix.nrows(), matrix.ncols(), [x and (x / u).round() * u for x, u in zip(matrix.entries(), units)]
+    )
+
+
 def quotient(top: int, bottom: int) -> float:
     try:
         return max(-HUGE, min(HUGE, top / bottom))
@@ -119,6 +127,16 @@ def to_floats(matrix: fmpq_mat) -> Array:
 def from_floats(values: Array) -> fmpq_mat:
     """The exact values of a matrix of floats or of Decimals."""
     return fmpq_mat(*values.shape, [fmpq(*x.as_integer_ratio()) for x in values.ravel().tolist()])
+
+
+def leading_columns(matrix: Array) -> list[int]:
+    """As many columns as there are rows, each the farthest from the span of those before it."""
+    chosen = []
+    for _ in range(len(matrix)):
+        chosen.append(int((matrix**2).sum(axis=0).argmax()))
+        column = matrix[:, chosen[-1]]
+        matrix = matrix - np.outer(column, column @ matrix / (column @ column))
+    return sorted(chosen)
 
 
 def spectral_norm(matrix: Array) -> float:

@@ -14,7 +14,7 @@ from exactbisim.model.exact import midpoint
 from exactbisim.search.linalg.exact import log2, spectral_norm, to_float, to_floats
 
 
-def _rational(matrix: arb_mat) -> fmpq_mat:
+def midpoints(matrix: arb_mat) -> fmpq_mat:
     return fmpq_mat(matrix.nrows(), matrix.ncols(), [midpoint(x) for x in matrix.entries()])
 
 
@@ -33,7 +33,7 @@ def gramian(A: fmpq_mat, Q: fmpq_mat, rho: fmpq, rate: fmpq, bits: int, budget: 
             power = (power * power).mid()
         if not all(abs(x) < arb(2) ** bits for x in power.entries()):
             return None
-        return _rational(total + total.transpose()) / 2
+        return midpoints(total + total.transpose()) / 2
 
 
 def whitening(W: fmpq_mat, bits: int) -> fmpq_mat | None:
@@ -54,7 +54,7 @@ def whitening(W: fmpq_mat, bits: int) -> fmpq_mat | None:
         for i, row in enumerate(factor):
             solved = [-sum(row[k] * inverse[k][j] for k in range(j, i)) / row[i] for j in range(i)]
             inverse.append([x.mid() for x in solved] + [(1 / row[i]).mid()] + [arb(0)] * (n - 1 - i))
-        return _rational(arb_mat(inverse))
+        return midpoints(arb_mat(inverse))
 
 
 def near_inverse(matrix: fmpq_mat) -> fmpq_mat:
@@ -67,7 +67,7 @@ def near_inverse(matrix: fmpq_mat) -> fmpq_mat:
             inverse = arb_mat(matrix).inv(nonstop=True)
             scale = max(abs(x).upper() for x in arb_mat(matrix).entries())
             if all(x.rad() * scale < arb(2) ** -(bits // 2) for x in inverse.entries()):
-                return _rational(inverse)
+                return midpoints(inverse)
         bits *= 2
 
 

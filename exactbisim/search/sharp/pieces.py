@@ -23,6 +23,7 @@ from exactbisim.search.touching.cover import Start
 from exactbisim.search.witness import Link, Obstacle, Pair
 
 MAX_INPUTS = 3000  # the search and the certificate have an entry for each pair
+MANY_INPUTS = 100  # from here on, even a list of the pairs costs more than a filter
 EFFORTS = (1_500, 6_000, 30_000, 80_000, 150_000, 400_000, 1_500_000)  # for the walks, round by round
 # Once the verdict is "separated", further work can only add classes or prove them finest, so it gets less.
 SETTLING_ROUNDS, SETTLING_GRIDS = 7, 3
@@ -59,6 +60,8 @@ class PieceSearch:
 
     def run(self, wanted: int, ample: float = math.inf) -> None:
         """Go on until all pairs are settled or the means run out. Try less from `wanted` blocks on; stop at `ample`."""
+        if self.dynamics.q > MANY_INPUTS and not self.apart_only:
+            self.contacts.try_filters(self.budget)
         if self.is_connected:
             return
         if self.dynamics.q > MAX_INPUTS:
@@ -86,9 +89,21 @@ class PieceSearch:
                 return
             budget.say(f"round {round_ + 1}: {len(unsettled)} pairs of pieces unsettled, {blocks} block(s) so far")
             self._try_cheap_links(unsettled, round_, effort_of(round_, pairs), budget)
+            if grids and round_ >= min(self._filter_round, grids - 1) and pairs.unsettled():
+                self.contacts.try_filters(budget)
             self._walk(pairs, effort_of(round_, pairs), budget)
             if 0 < round_ < grids:
                 self._try_grids(pairs.unsettled(), round_, budget)
+
+    @cached_property
+    def _filter_round(self) -> int:
+        """Grids make the plainer proof, so they go first in the few dimensions in which they mostly succeed.
+
+        Elsewhere a filter waits for the first walks only if the pieces are small enough to be apart.
+        """
+        if self.frames.bases[-1].nrows() <= 3:
+            return 5
+        return 0 if abs(self.dynamics.A.det()) * self.dynamics.q >= 1 else 2
 
     def _try_cheap_links(self, unsettled: list[Pair], round_: int, effort: int, budget: Budget) -> None:
         """Determinants; and on a line the segment, which settles every pair that meets."""

@@ -1,6 +1,7 @@
 """Gathers proofs that pieces meet, for an exact system or for a whole box."""
 
 from collections.abc import Callable, Iterable, Sequence
+from itertools import combinations
 
 from flint import fmpq, fmpq_mat
 
@@ -8,7 +9,8 @@ from exactbisim.budget import Budget
 from exactbisim.search.dynamics import Dynamics
 from exactbisim.search.groups import Groups
 from exactbisim.search.touching.cover import MAX_DIMENSION, Start, Subspace
-from exactbisim.search.touching.determinants import Determinants, equal_links
+from exactbisim.search.touching.determinants import Determinants, equal_links, holds_exactly
+from exactbisim.search.touching.filters.links import FilterSearch
 from exactbisim.search.witness import Link, Pair
 
 GRIDS = (0, 4000, 25_000, 160_000, 640_000, 2_000_000, 6_000_000)  # cells, round by round; 0 tries segments only
@@ -22,6 +24,7 @@ class Contacts:
         self.dynamics, self.rho, self.budget = dynamics, rho, budget
         self.touching, self.links = Groups(dynamics.q), list[Link]()
         self._determinants, self._tried = Determinants(dynamics, rho), set[Pair]()
+        self._has_filtered = False
         self._spans: dict[Pair, fmpq_mat] = {}
         self._subspaces: dict[tuple[object, ...], Subspace | None] = {}
         self.add(equal_links(dynamics))
@@ -40,6 +43,13 @@ class Contacts:
                 self.add(filter(None, [self._determinants.link(pair)]))
                 if (most := most - 1) <= 0:
                     return
+
+    def try_filters(self, budget: Budget) -> None:
+        """Once is enough, since this rule has no finer setting."""
+        if not self._has_filtered and self.touching.count > 1:
+            self._has_filtered = True
+            budget.say("looking for a filter")
+            self.add(FilterSearch(self.dynamics, self.touching, budget).links())
 
     def _subspace(self, basis: fmpq_mat, shift: int) -> Subspace | None:
         key = (shift, *basis.entries())
@@ -78,3 +88,26 @@ class Contacts:
             if any(map(needed, starts)):
                 found = subspace.grid_links(starts, needed, cells, budget) if cells else subspace.segment_links(starts)
                 self.add(found)
+
+
+def for_box(box: Dynamics, at_midpoint: Contacts, grids: int, budget: Budget) -> Contacts:
+    """Joins again, for every system of the box, as much as it can of what hangs together at the midpoint."""
+    contacts, known = Contacts(box, at_midpoint.rho, budget), at_midpoint.links
+
+    def is_done() -> bool:
+        return contacts.touching.count <= at_midpoint.touching.count
+
+    contacts.add(link for link in known if link.rule == "periodic" and holds_exactly(box, link.steps))
+    if any(link.filter for link in known):
+        contacts.try_filters(budget)
+    pairs: list[Pair] = [link.steps[0] for link in known]
+    pairs += [pair for group in at_midpoint.touching.members() for pair in combinations(group[:64], 2)]
+    contacts.try_determinants(pairs, len(pairs), budget)
+    for round_, cells in enumerate(GRIDS[:grids]):
+        if not is_done():
+            budget.say("covering for the whole box")
+            core = box.invariant_span([(u, 0) for u in range(box.q)])
+            contacts.try_covers(pairs, core, 0, lambda pair: [(pair,)], cells, budget)
+        if not is_done() and round_ == min(3, grids - 1):
+            contacts.try_filters(budget)
+    return contacts

@@ -7,6 +7,7 @@ import numpy as np
 from flint import fmpq, fmpq_mat
 
 from exactbisim.budget import Budget
+from exactbisim.search.beam import Trail
 from exactbisim.search.dynamics import Dynamics
 from exactbisim.search.linalg.exact import HUGE, Array, absolute, completed, diagonal, is_zero, part, pivots, to_floats
 from exactbisim.search.linalg.hull import Hull
@@ -142,21 +143,15 @@ class Chart:
             centres, halves = self.grid([step]).preimages(centres, halves + 1e-13 * grid.extent, 0)
             if not grid.cells(centres, halves)[2][0]:
                 return None
-        history: list[tuple[Array, Array]] = []
-        while len(centres) and len(history) < 80:
+        trail, width = Trail(), 3 + 3 * BEAM // len(self.steps)
+        while len(centres) and len(trail) < 80:
             budget.tick()
             landed = np.flatnonzero(cells.holds(centres, halves))
             if len(landed):
-                index, found = landed[0], []
-                for parents, taken in reversed(history):
-                    found.append(self.steps[taken[index]])
-                    index = parents[index]
-                return (*start, *reversed(found))
+                return (*start, *(self.steps[index] for index in trail.path(landed[0])))
             parents, taken = np.divmod(np.arange(len(centres) * len(self.steps)), len(self.steps))
             # The half widths carry the floats' own error along, since each step magnifies it.
             centres, halves = grid.preimages(centres[parents], halves[parents] + 1e-13 * grid.extent, taken)
-            kept = np.flatnonzero(grid.cells(centres, halves)[2])
-            kept = kept[np.argsort((centres[kept] ** 2).sum(axis=1), kind="stable")[: 3 + 3 * BEAM // len(self.steps)]]
+            kept = trail.keep((centres**2).sum(axis=1), grid.cells(centres, halves)[2], width, parents, taken)
             centres, halves = centres[kept], halves[kept]
-            history.append((parents[kept], taken[kept]))
         return None

@@ -1,0 +1,115 @@
+"""Tries filters on the likely coordinates and channels, and joins neighbouring inputs with those that work."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from exactbisim.budget import Budget
+from exactbisim.search.dynamics import Dynamics
+from exactbisim.search.groups import Groups
+from exactbisim.search.linalg.exact import Array, leading_columns, log2, part, pivots
+from exactbisim.search.touching.filters.coordinates import Coordinates, coordinate_systems
+from exactbisim.search.touching.filters.landing import Landing
+from exactbisim.search.touching.filters.quantiser import Quantiser, quantiser_of
+from exactbisim.search.touching.filters.taps import Designer, Orbit, least_taps
+from exactbisim.search.witness import Link, Step
+
+CELLS = (1000, 20_000)  # a small grid makes a short certificate, and mostly has levels enough
+MAX_AXES = 8  # even two levels a channel take 3⁸ cells
+MAX_PROGRAMS = 40
+MAX_FAILURES = 20  # different first steps for which one filter finds no landing
+
+
+def _axis_sets(size: int) -> Iterator[list[int]]:
+    """All axes, and then ever fewer neighbouring ones: a channel whose pieces are apart must be left out."""
+    for count in range(min(size, MAX_AXES), 0, -1):
+        for start in range(size if count < size else 1):
+            yield sorted((start + i) % size for i in range(count))
+
+
+def _neighbours(points: Array, inputs: Array, touching: Groups) -> Iterator[Step]:
+    """Pairs that may join these inputs, without a look at every pair.
+
+    First each with its nearest, the closest first. Then, for inputs that lie in clusters, each group with the nearest
+    input outside it, for as long as the caller joins any.
+    """
+    from scipy.spatial import KDTree
+
+    points, count = points[inputs], min(len(inputs), 3 ** min(points.shape[1], 3))
+    distances, nearest = KDTree(points).query(points, range(1, count + 1))
+    for index in np.argsort(distances.round(9), axis=None, kind="stable").tolist():
+        yield int(inputs[index // count]), int(inputs[nearest.flat[index]])
+    groups = 0
+    while groups != (groups := touching.count):
+        labels = np.array(touching.labels())[inputs]
+        for inside in (labels == label for label in np.unique(labels)[1:]):
+            distances, nearest = KDTree(points[~inside]).query(points[inside])
+            yield int(inputs[inside][distances.argmin()]), int(inputs[~inside][nearest[distances.argmin()]])
+
+
+class FilterSearch:
+    """`touching` is the caller's, who joins the inputs of each link before asking for the next."""
+
+    def __init__(self, dynamics: Dynamics, touching: Groups, budget: Budget) -> None:
+        self.dynamics, self.touching, self.budget = dynamics, touching, budget
+        self._programs = 0
+
+    def links(self) -> Iterator[Link]:
+        systems = list(coordinate_systems(self.dynamics))
+        candidates = [(whole, axes) for whole in systems for axes in _axis_sets(whole.size)]
+        for whole, axes in sorted(candidates, key=lambda both: min(both[0].size, MAX_AXES) - len(both[1])):
+            self.budget.tick()
+            if self.touching.count == 1 or self._programs >= MAX_PROGRAMS:
+                return
+            yield from self._links_along(whole.along(axes))
+
+    def _open_fibres(self, coordinates: Coordinates) -> list[Array]:
+        labels = np.array(self.touching.labels())
+        return [fibre for fibre in coordinates.fibres if np.ptp(labels[fibre])]
+
+    def _links_along(self, coordinates: Coordinates) -> Iterator[Link]:
+        resolution = 0.0
+        for cells in CELLS:
+            quantiser = quantiser_of(coordinates, cells) if self._open_fibres(coordinates) else None
+            if quantiser is None or quantiser.resolution < resolution + 0.01:
+                continue
+            resolution = quantiser.resolution
+            landing = self._landing(coordinates, quantiser)
+            for fibre in self._open_fibres(coordinates) if landing else ():
+                yield from self._joined(fibre, landing)
+
+    def _joined(self, fibre: Array, landing: Landing) -> Iterator[Link]:
+        for pair in _neighbours(landing.coordinates.points / landing.quantiser.error, fibre, self.touching):
+            if self.touching.count == 1 or landing.failures >= MAX_FAILURES:
+                return
+            first = min(pair), max(pair)
+            if not self.touching.together(*first) and (steps := landing.steps_after(first, self.budget)) is not None:
+                yield Link("filter", (first, *steps), filter=landing.design.filter)
+
+    def _landing(self, coordinates: Coordinates, quantiser: Quantiser) -> Landing | None:
+        """A filter for this quantiser, if there is one."""
+        dynamics = self.dynamics
+        spanning = quantiser.steps[leading_columns(coordinates.of(quantiser.steps).T)]
+        span = dynamics.invariant_span([(u, v) for u, v in spanning.tolist()])
+        if not span.nrows():
+            return None
+        # A shrinks each volume, and the steps must make up for that. This spares most systems the linear program.
+        states = pivots(span)
+        shrink = abs(part(dynamics.A * span.transpose(), states, None).det())
+        if not shrink or log2(shrink) * math.log(2) + quantiser.resolution < 0:
+            return None
+        is_askew = sum(map(bool, span.entries())) > len(states)
+        shortest = max(24, 3 * len(states) // coordinates.size)
+        for length in (shortest, 4 * shortest):
+            if (orbit := Orbit.of(dynamics, coordinates.basis, states, length, self.budget)) is None:
+                return None
+            self._programs += 1
+            taps, share = least_taps(orbit, quantiser, self.budget)
+            if share < 1:
+                designer = Designer(dynamics, coordinates, quantiser, orbit, taps)
+                if design := designer.exact() if is_askew else designer.rounded():
+                    return Landing(coordinates, quantiser, orbit, design)
+            if not taps[:, -coordinates.size * length // 4 :].any():  # more taps help only where the last are in use
+                return None
+        return None
