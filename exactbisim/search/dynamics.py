@@ -8,13 +8,12 @@ from flint import fmpq, fmpq_mat, nmod_mat
 
 from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.model.exact import identity, to_flint
-from exactbisim.search.linalg.exact import absolute, integers, is_zero, log2, part, row_basis, stack
+from exactbisim.search.linalg.exact import absolute, integers, is_zero, log2, modular, part, row_basis, stack
 from exactbisim.search.witness import Step
 
 
 def _reaches_everything(rows: fmpq_mat, At: fmpq_mat) -> bool:
-    """A rank that is full modulo a prime is full, and needs no long numbers."""
-    span, power = (nmod_mat(matrix.numer_denom()[0], 2**61 - 1) for matrix in (rows, At))
+    span, power = modular(rows), modular(At)
     for _ in range(At.nrows().bit_length()):
         reduced, rank = span.rref()
         span = nmod_mat(reduced.tolist()[:rank] + (reduced * power).tolist()[: max(1, rank)], span.modulus())
@@ -60,10 +59,12 @@ class Dynamics:
     @cached_property
     def extents(self) -> list[fmpq]:
         """Roughly how far each state moves. A state that never moves gets the least extent of the others."""
-        rows, total = self.offsets, [fmpq(0)] * self.n
+        (rows, den), (At, At_den) = self.offsets.numer_denom(), self.At.numer_denom()
+        total = [fmpq(0)] * self.n
         for _ in range(min(self.n, 8) + 1):
-            total = [old + max(map(abs, column)) for old, column in zip(total, rows.transpose().tolist())]
-            rows = rows * self.At
+            self._tick()
+            total = [old + fmpq(max(map(abs, column)), den) for old, column in zip(total, rows.transpose().tolist())]
+            rows, den = rows * At, den * At_den
         least = min((x for x in total if x), default=fmpq(1))
         return [x or least for x in total]
 

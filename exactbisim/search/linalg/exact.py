@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
-from flint import fmpq, fmpq_mat
+from flint import fmpq, fmpq_mat, nmod_mat
 from numpy.typing import NDArray
 
 from exactbisim.model.exact import identity, to_fmpq, to_fraction
@@ -66,6 +66,11 @@ def completed(vectors: fmpq_mat, basis: fmpq_mat) -> fmpq_mat:
     """Columns: `vectors`, which span what the echelon `basis` spans, then axes that make a basis of everything."""
     n, chosen = basis.ncols(), pivots(basis)
     return stack(vectors, part(identity(n), [i for i in range(n) if i not in chosen], None)).transpose()
+
+
+def modular(matrix: fmpq_mat) -> nmod_mat:
+    """A multiple of it modulo a prime. A rank that is full there is full, and needs no long numbers."""
+    return nmod_mat(matrix.numer_denom()[0], 2**61 - 1)
 
 
 def is_semidefinite(symmetric: fmpq_mat) -> bool:

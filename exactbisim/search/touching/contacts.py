@@ -28,7 +28,7 @@ class Contacts:
         self._spans: dict[Pair, fmpq_mat] = {}
         self._subspaces: dict[tuple[object, ...], Subspace | None] = {}
         self.add(equal_links(dynamics))
-        self.try_determinants([(0, v) for v in range(1, dynamics.q)], dynamics.q, budget)
+        self.try_determinants([(0, v) for v in range(1, dynamics.q)], 100, budget)
 
     def add(self, links: Iterable[Link]) -> None:
         for link in links:
@@ -36,12 +36,14 @@ class Contacts:
                 self.links.append(link)
 
     def try_determinants(self, pairs: Iterable[Pair], most: int, budget: Budget) -> None:
+        """Until the rule has failed for `most` pairs."""
         for pair in pairs if self._determinants.possible else ():
             if pair not in self._tried and not self.touching.together(*pair):
                 budget.tick()
                 self._tried.add(pair)
-                self.add(filter(None, [self._determinants.link(pair)]))
-                if (most := most - 1) <= 0:
+                if link := self._determinants.link(pair):
+                    self.add([link])
+                elif (most := most - 1) <= 0:
                     return
 
     def try_filters(self, budget: Budget) -> None:

@@ -6,11 +6,11 @@ from functools import cache
 from itertools import pairwise
 from operator import itemgetter
 
-from flint import fmpq, fmpq_mat
+from flint import fmpq, fmpq_mat, nmod_mat
 
 from exactbisim.model.exact import identity
 from exactbisim.search.dynamics import Dynamics
-from exactbisim.search.linalg.exact import absolute, completed, integers, is_zero, part, pivots
+from exactbisim.search.linalg.exact import absolute, completed, integers, is_zero, modular, part, pivots
 from exactbisim.search.witness import CoverSet, Link, Step
 
 
@@ -43,13 +43,26 @@ def equal_links(dynamics: Dynamics) -> Iterator[Link]:
 
 
 class Determinants:
-    """The determinant rule, on the states that a difference moves or on the least invariant subspace."""
+    """The determinant rule, on the states that a difference moves or on the least invariant subspace.
+
+    If A keeps at least half of each volume there, the two pieces of a two-input system cannot lie apart: each would
+    have half the volume of the whole. No subspace of more than `longest` dimensions can keep that much.
+    """
 
     def __init__(self, dynamics: Dynamics, rho: fmpq) -> None:
         self.dynamics = dynamics
         self.possible = 2 * rho >= 1
         self.longest = next((s for s in range(1, dynamics.n) if 2 * rho ** (s + 1) < 1), dynamics.n)
+        self._modular_At = modular(dynamics.At)
         self.least = cache(lambda J: least_determinant(part(dynamics.A, J, J), part(dynamics.A_radius, J, J)))
+
+    def _orbit(self, member: fmpq_mat | nmod_mat, At: fmpq_mat | nmod_mat, most: int) -> fmpq_mat | nmod_mat:
+        """The rows x, Ax, A²x, …, of the same kind as x."""
+        rows = []
+        for _ in range(min(most, self.longest + 1)):
+            rows.append(member.entries())
+            member = member * At
+        return nmod_mat(rows, At.modulus()) if isinstance(At, nmod_mat) else fmpq_mat(rows)
 
     def link(self, step: Step) -> Link | None:
         dynamics = self.dynamics
@@ -58,13 +71,13 @@ class Determinants:
             return Link("determinant", (step,))
         if not states or not dynamics.is_exact_on(states):
             return None
-        member, orbit = dynamics.seeds([step]), []
-        for _ in range(self.longest + 1):
-            orbit.append(member.entries())
-            member = member * dynamics.At
+        member = dynamics.seeds([step])
+        # An orbit that spans all these states has the determinant that has just failed, and a long one has less.
+        if self._orbit(modular(member), self._modular_At, len(states)).rank() == min(len(states), self.longest + 1):
+            return None
         # The first dependent member gives the polynomial, and its constant term is the determinant.
-        reduced, degree = fmpq_mat(orbit).transpose().rref()
-        if degree < len(orbit) and 2 * abs(reduced[0, degree]) >= 1:
+        reduced, degree = self._orbit(member, dynamics.At, self.longest + 1).transpose().rref()
+        if degree <= self.longest and 2 * abs(reduced[0, degree]) >= 1:
             return Link("cyclic", (step,), degree)
         return None
 

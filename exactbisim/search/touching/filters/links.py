@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
+from flint import fmpq_mat
 
 from exactbisim.budget import Budget
 from exactbisim.search.dynamics import Dynamics
@@ -69,15 +70,23 @@ class FilterSearch:
         return [fibre for fibre in coordinates.fibres if np.ptp(labels[fibre])]
 
     def _links_along(self, coordinates: Coordinates) -> Iterator[Link]:
-        resolution = 0.0
+        fibre = max(coordinates.fibres, key=len)
+        if len(fibre) <= coordinates.size or not self._open_fibres(coordinates):
+            return
+        offsets = coordinates.points[fibre] - coordinates.points[fibre[0]]
+        span = self.dynamics.invariant_span([(u, int(fibre[0])) for u in fibre[leading_columns(offsets.T)].tolist()])
+        # A shrinks each volume in the span, and the steps must make up for that. Most systems end here.
+        shrink = abs(part(self.dynamics.A * span.transpose(), pivots(span), None).det()) if span.nrows() else 0
+        if shrink * len(fibre) ** 2 < 1:
+            return
+        resolution = -log2(shrink) * math.log(2)
         for cells in CELLS:
             quantiser = quantiser_of(coordinates, cells) if self._open_fibres(coordinates) else None
-            if quantiser is None or quantiser.resolution < resolution + 0.01:
-                continue
-            resolution = quantiser.resolution
-            landing = self._landing(coordinates, quantiser)
-            for fibre in self._open_fibres(coordinates) if landing else ():
-                yield from self._joined(fibre, landing)
+            if quantiser and quantiser.resolution > resolution:
+                resolution = quantiser.resolution + 0.01
+                if landing := self._landing(coordinates, quantiser, span):
+                    for fibre in self._open_fibres(coordinates):
+                        yield from self._joined(fibre, landing)
 
     def _joined(self, fibre: Array, landing: Landing) -> Iterator[Link]:
         for pair in _neighbours(landing.coordinates.points / landing.quantiser.error, fibre, self.touching):
@@ -87,18 +96,9 @@ class FilterSearch:
             if not self.touching.together(*first) and (steps := landing.steps_after(first, self.budget)) is not None:
                 yield Link("filter", (first, *steps), filter=landing.design.filter)
 
-    def _landing(self, coordinates: Coordinates, quantiser: Quantiser) -> Landing | None:
-        """A filter for this quantiser, if there is one."""
-        dynamics = self.dynamics
-        spanning = quantiser.steps[leading_columns(coordinates.of(quantiser.steps).T)]
-        span = dynamics.invariant_span([(u, v) for u, v in spanning.tolist()])
-        if not span.nrows():
-            return None
-        # A shrinks each volume, and the steps must make up for that. This spares most systems the linear program.
-        states = pivots(span)
-        shrink = abs(part(dynamics.A * span.transpose(), states, None).det())
-        if not shrink or log2(shrink) * math.log(2) + quantiser.resolution < 0:
-            return None
+    def _landing(self, coordinates: Coordinates, quantiser: Quantiser, span: fmpq_mat) -> Landing | None:
+        """A filter for this quantiser in this invariant subspace, if there is one."""
+        dynamics, states = self.dynamics, pivots(span)
         is_askew = sum(map(bool, span.entries())) > len(states)
         shortest = max(24, 3 * len(states) // coordinates.size)
         for length in (shortest, 4 * shortest):
