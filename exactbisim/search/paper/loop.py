@@ -17,8 +17,7 @@ from exactbisim.search.apart.closure import ClosureBound
 from exactbisim.search.apart.cuts import exact_trees
 from exactbisim.search.apart.pairs import WordPairs
 from exactbisim.search.dynamics import Dynamics
-from exactbisim.search.linalg.exact import Bounds
-from exactbisim.search.linalg.exact import outward
+from exactbisim.search.linalg.exact import Bounds, outward
 from exactbisim.search.paper.drift import Drift
 from exactbisim.search.paper.levels import LevelTable
 from exactbisim.search.paper.partition import PartitionSearch, as_words

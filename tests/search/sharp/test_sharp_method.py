@@ -10,10 +10,13 @@ from hypothesis import strategies as st
 from listing import EXAMPLE_4, systems
 
 import exactbisim as eb
+from exactbisim.budget import Budget
 from exactbisim.certificate.record import dumps
+from exactbisim.model.enclosure.of_system import enclose
 from exactbisim.model.numbers import from_text
 from exactbisim.search.apart import cuts
-from exactbisim.search.witness import Cut
+from exactbisim.search.decide import Request, Search
+from exactbisim.search.witness import Cut, Obstacle
 
 HAIR = F(1, 10**30)
 
@@ -72,10 +75,10 @@ def test_a_slow_mode_gives_a_large_depth_and_a_short_certificate():
     assert len(dumps(result.certificate)) < 1000
 
 
-def test_a_depth_past_the_limit_is_undecided_and_says_why():
-    summary = certify([["1 - 1e-9", 1], [0, "1/10"]], [[0, 0], [0, 1]]).summary
-    assert (summary["verdict"], summary["cause"]) == ("undecided", "limit")
-    assert "depth" in summary["message"]
+def test_a_depth_past_the_limit_ends_the_search_and_says_why():
+    system = eb.System([["1 - 1e-9", 1], [0, "1/10"]], U=[[0, 0], [0, 1]])
+    with pytest.raises(Obstacle, match="depth"):
+        Search(enclose(system), Request(), Budget(None)).run()
 
 
 def test_example_4_fits_on_one_screen():
