@@ -129,10 +129,11 @@ def command(
     0 every point is settled, whatever its verdict; 3 some are undecided; 70 some failed.
     """
     from exactbisim.sweep.grid import axes_of
-    from exactbisim.sweep.plan import Plan, samples, validate
+    from exactbisim.sweep.plan import Plan, samples, validate, with_dt_for_ts
 
     axes = axes_of(vary)
-    plan = Plan(read(system, samples(axes)), axes, **options)
+    model = read(system, samples(axes))
+    plan = Plan(model, with_dt_for_ts(axes, model), **options)
     for words in validate(plan):
         note(f"note: {words}")
     with _solver(jobs, scheduler) as solve:  # first, so that a wrong address leaves no folder behind

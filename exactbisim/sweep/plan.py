@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -59,6 +59,13 @@ def samples(axes: Sequence[Axis]) -> list[dict[str, Fraction]]:
     """A few points of the grid, at one of which to read a file that has no usable values of its own."""
     spread = ([axis.value(i) for i in sorted({0, axis.count // 3, axis.count // 2, axis.count - 1})] for axis in axes)
     return [{axis.name: value for axis, value in zip(axes, values)} for values in itertools.product(*spread)]
+
+
+def with_dt_for_ts(axes: tuple[Axis, ...], system: System) -> tuple[Axis, ...]:
+    """MATLAB's name for the sampling time means dt, unless the system has a Ts of its own."""
+    if system.dt is None or "Ts" in system.parameters or any(axis.name == "dt" for axis in axes):
+        return axes
+    return tuple(replace(axis, name="dt") if axis.name == "Ts" else axis for axis in axes)
 
 
 def _named(system: System) -> dict[str, Entry]:

@@ -76,6 +76,37 @@ def test_a_sampled_lag_separates_past_log_2_whatever_dt_the_file_has(sweep, tmp_
     assert "dt = -0.35: dt must be positive" in ran.out
 
 
+LAG = "tau = 1; Ts = 0.1;\nM = diag([tau 1]);\nF = -inv(M); G = M\\[1; 0];\nplant = c2d(ss(F, G, eye(2), 0), Ts);"
+LAG_FLAGS = ("--variables", "A=F,B=G", "--inputs", "0 1", "--time", "continuous")
+
+
+@pytest.mark.parametrize(("vary", "column"), [("tau=0.2:0.1:2", "tau"), ("dt=0.6:0.8:2", "dt"), ("Ts=0.6:0.8:2", "dt")])
+def test_the_scalars_of_a_matlab_script_can_be_varied(sweep, tmp_path, rows, vary, column):
+    (path := tmp_path / "lag.m").write_text(LAG)
+    assert sweep(path, *LAG_FLAGS, "--vary", vary).code == 0
+    assert [row["verdict"] for row in rows()] == ["connected", "separated"]  # the border is dt = tau·ln 2
+    for row in rows():
+        values = {"tau": 1, "dt": "0.1", column: row[column]}
+        A, B = [["-1/tau", 0], [0, -1]], ["1/tau", 0]
+        plant = eb.System(A, B, [0, 1], time="continuous", dt=values["dt"], parameters={"tau": values["tau"]})
+        eb.check(tmp_path / "out" / row["certificate"], plant)
+
+
+def test_a_ts_that_the_entries_use_is_not_the_sampling_time(sweep, tmp_path, rows):
+    path = system(tmp_path, 'time = "continuous"\ndt = 1\nA = "-1/Ts"\nU = [0, 1]\nparameters = { Ts = 1 }')
+    sweep(path, "--vary", "Ts=1:2:2")
+    assert [(row["Ts"], row["verdict"]) for row in rows()] == [("1", "separated"), ("2", "connected")]
+
+
+def test_a_plant_of_many_states_is_swept_with_reduced_models(sweep, tmp_path, rows):
+    (path := tmp_path / "rod.m").write_text(
+        "n = 70; k = 1; A = k*toeplitz([-2 1 zeros(1, n-2)]); B = [1; zeros(n-1, 1)]; U = [0; 1];"
+    )
+    assert sweep(path, "--time", "continuous", "--dt", "1", "--vary", "k=0.001:2:2", "--timeout", "inf").code == 0
+    assert [row["verdict"] for row in rows()] == ["connected", "separated"]
+    assert json.loads((tmp_path / "out" / rows()[1]["certificate"]).read_text("utf-8"))["version"] == 2
+
+
 def test_a_division_by_zero_costs_one_point(sweep, tmp_path, rows):
     ran = sweep(system(tmp_path, 'A = "1/(4*c)"\nU = [0, 1]\n[parameters]\nc = 1'), "--vary", "c=-1:1:3")
     assert (ran.code, [row["verdict"] for row in rows()]) == (0, ["separated", "invalid", "separated"])
