@@ -15,8 +15,8 @@ from exactbisim.model.system import System
 from exactbisim.readers.load import load
 
 if TYPE_CHECKING:
-    from exactbisim.api.export import export
     from exactbisim.api.verify import Verification, verify
+    from exactbisim.exports.exporting import export
     from exactbisim.figures.plotting import plot
     from exactbisim.oracle.cases import OracleCase, load_oracle_cases, oracle_cases
 
@@ -45,7 +45,7 @@ __all__ = [
 _HOMES = {
     "OracleCase": "oracle.cases",
     "Verification": "api.verify",
-    "export": "api.export",
+    "export": "exports.exporting",
     "load_oracle_cases": "oracle.cases",
     "oracle_cases": "oracle.cases",
     "plot": "figures.plotting",

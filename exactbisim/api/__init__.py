@@ -1,4 +1,4 @@
-"""What Python and the command line both call: `certify`, `check`, `verify` and `export`.
+"""What Python and the command line both call: `certify`, `check` and `verify`.
 
 A `System` and options come in. A `Result` goes out, with a certificate that the checker has accepted, a summary for
 programs and a report for people. Start with `certify`, which hands the work to `attempt`. The words are in `summary`

@@ -7,6 +7,7 @@ The first and the last only change numbers in the claim, so the checker is simpl
 
 import math
 from bisect import bisect_left
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -31,13 +32,17 @@ from exactbisim.search.linalg.exact import log2
 MAX_CLASSES = 10**1000
 
 
+class _OutOfReach(Exception):
+    """Its message says why the classes cannot be made narrow enough."""
+
+
 def is_narrow(result: Result, wanted: Fraction) -> bool:
     bound = result.summary.get("diameter")
     return bound is not None and from_text(bound) <= wanted
 
 
 def narrow_classes(system: System, request: Request, wanted: Fraction, unbounded: bool, budget: Budget) -> Result:
-    """The first result whose classes are narrow enough; or else the narrowest, with a note."""
+    """The first result whose classes are narrow enough; or else the last one found, with a note."""
 
     def attempt(classes: int | None) -> Result:
         return Attempt(system, replace(request, classes=classes), budget, unbounded).result()
@@ -45,31 +50,40 @@ def narrow_classes(system: System, request: Request, wanted: Fraction, unbounded
     best = attempt(request.classes or (2 if request.paper else None))  # asking for classes selects Algorithm 2
     if best.verdict != "separated":
         return best
+    cause = ""
     try:
         while not is_narrow(best, wanted):
-            cause = "no bound holds for classes that are unbounded"
-            if best.summary["diameter"] is None:
-                break
-            narrowing = _Narrowing(best, system, wanted, budget)
-            try:
-                best, cause = narrowing.refined(), "refining stops at 10^1000 classes"
-                break
-            except InvalidCertificate as error:
-                cause = f"they cannot be refined, as {error.cause}, and no more were found"
-            more = attempt(best.summary["classes"] + 1)
-            if (more.summary["classes"] or 0) <= best.summary["classes"]:
-                budget.tick()
-                best = narrowing.with_smaller_cells() or best
-                break
-            best = more
+            best = _narrowed(best, system, wanted, budget, attempt)
+    except _OutOfReach as error:
+        cause = str(error)
     except OutOfTime:
         cause = "the time ran out"
     summary = {key: value for key, value in best.summary.items() if key != "classes_requested"}
     summary |= {"classes_requested": request.classes} if request.classes else {}
-    if not is_narrow(best, wanted):
+    if cause:
         shortfall = f"The diameter {approximate(wanted)} was asked for, and the classes do not reach it: {cause}."
         summary["notes"] = [shortfall, *summary["notes"]]
     return replace(best, summary=summary | {"diameter_requested": text(wanted)})
+
+
+def _narrowed(
+    result: Result, system: System, wanted: Fraction, budget: Budget, attempt: Callable[[int], Result]
+) -> Result:
+    """Classes that are narrow enough, or at least more of them."""
+    if result.summary["diameter"] is None:
+        raise _OutOfReach("these are unbounded")
+    narrowing = _Narrowing(result, system, wanted, budget)
+    try:
+        return narrowing.refined()
+    except InvalidCertificate as error:
+        obstacle = error.cause
+    more = attempt(result.summary["classes"] + 1)
+    if (more.summary["classes"] or 0) > result.summary["classes"]:
+        return more
+    budget.tick()
+    if smaller := narrowing.with_smaller_cells():
+        return smaller
+    raise _OutOfReach(f"they cannot be refined, as {obstacle}, and no more were found")
 
 
 class _Narrowing:
@@ -92,15 +106,18 @@ class _Narrowing:
         return Result("separated", summary, record)
 
     def refined(self) -> Result:
-        """Refined as often as it takes, within the limit on classes."""
+        """Refined as often as it takes. Raises InvalidCertificate if they cannot be refined at all."""
         self.budget.say("refining the classes")
         claim, diameter = self.claim, diameters(self.certificate, self.claim, self.budget)
         if claim.word_length > 1:
             raise InvalidCertificate("refinement", "claim.blocks", "their blocks are made of longer words")
         most = max(claim.refinements, int(math.log(MAX_CLASSES, len(claim.blocks)) - 1.001))
+        accept(resized(self.record, replace(claim, refinements=1)), self.budget.tick)
         low = high = claim.refinements
         while high < most and diameter(high) > self.wanted:
             low, high = high, min(most, 2 * high + 1)
+        if (least := diameter(high)) > self.wanted:
+            raise _OutOfReach(f"even 10^1000 classes could be {approximate(Fraction(least))} wide")
         eta = bisect_left(range(high), True, low, key=lambda eta: diameter(eta) <= self.wanted)
         return self._with(replace(claim, refinements=eta))
 

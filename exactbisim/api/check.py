@@ -56,7 +56,11 @@ def checked(given: Given, system: System | None = None) -> tuple[Certificate, st
     """The certificate, once accepted, and the statement that it proves."""
     if not isinstance(system, System | None):
         raise InputError(f"system: expected a System, not {type(system).__name__}")
-    record = record_of(given)
+    return checked_record(record_of(given), system)
+
+
+def checked_record(record: Any, system: System | None = None) -> tuple[Certificate, str]:
+    """As `checked`, for any JSON: a string in it is not taken for a path."""
     statements = [accept(record)]
     certificate = parse(record)
     if certificate.source is not None:

@@ -1,11 +1,14 @@
-"""A certificate as a whole: its envelope, its bytes, and its passage through the checker."""
+"""A certificate as a whole: its bytes, and its passage through the checker."""
 
+import hashlib
 import json
 import os
+import tempfile
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
-from exactbisim.checker.main import check_certificate, read_certificate
+from exactbisim.checker.main import MAX_BYTES, check_certificate, read_certificate
 from exactbisim.checker.reading import Rejected
 from exactbisim.errors import InputError, InvalidCertificate
 
@@ -30,7 +33,24 @@ def read(path: str | os.PathLike[str]) -> Any:
     except Rejected as error:
         raise InvalidCertificate(*error.args) from None
     except OSError as error:
-        raise InputError(f"{os.fspath(path)}: cannot read: {error.strerror or error}") from None
+        raise _unreadable(path, error) from None
+
+
+def read_with_hash(path: str | os.PathLike[str]) -> tuple[Any, str]:
+    """The same, with the SHA-256 of the very bytes that were parsed. The file is read once, as it may be a pipe."""
+    try:
+        with open(path, "rb") as stream:
+            data = stream.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise _unreadable(path, error) from None
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder, "certificate.json")
+        copy.write_bytes(data)
+        return read(copy), hashlib.sha256(data).hexdigest()
+
+
+def _unreadable(path: str | os.PathLike[str], error: OSError) -> InputError:
+    return InputError(f"{os.fspath(path)}: cannot read: {error.strerror or error}")
 
 
 def _layout(value: Any, indent: str) -> str:

@@ -2,13 +2,10 @@
 
 import hashlib
 import os
-import tempfile
 from collections.abc import Callable
-from pathlib import Path
 
-from exactbisim.api.check import Given, checked, record_of
-from exactbisim.certificate.record import dumps
-from exactbisim.checker.main import MAX_BYTES
+from exactbisim.api.check import Given, checked_record, record_of
+from exactbisim.certificate.record import dumps, read_with_hash
 from exactbisim.errors import InputError
 from exactbisim.exports.checker import standalone_checker
 from exactbisim.exports.coq.document import coq
@@ -32,18 +29,11 @@ def source_of(given: Given | None) -> Source:
     """The certificate, once accepted, with the hash of its file; or of the file that `save` would write for it."""
     if given is None:
         raise InputError("certificate: it is None; only the checker can be exported without one")
-    if not isinstance(given, str | os.PathLike):
-        record = record_of(given)
-        return Source(checked(record)[0], hashlib.sha256(dumps(record).encode()).hexdigest())
-    try:
-        with open(given, "rb") as stream:
-            data = stream.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"{os.fspath(given)}: cannot read: {error.strerror or error}") from None
-    with tempfile.TemporaryDirectory() as folder:  # so the hash is of the very bytes accepted, also from a pipe
-        copy = Path(folder, "certificate.json")
-        copy.write_bytes(data)
-        return Source(checked(copy)[0], hashlib.sha256(data).hexdigest())
+    if isinstance(given, str | os.PathLike):
+        record, sha256 = read_with_hash(given)
+        return Source(checked_record(record)[0], sha256)
+    record = record_of(given)
+    return Source(checked_record(record)[0], hashlib.sha256(dumps(record).encode()).hexdigest())
 
 
 def written(source: Source | None, to: str, standalone: bool) -> Written:

@@ -115,7 +115,7 @@ class CellMachine(Machine):
         if not self._region.is_in_ellipsoid(spot):
             reason = "it lies outside the ellipsoid that bounds the classes"
         elif self._eta and self._region.word_of(spot, budget):
-            return Outside("it is near the attractor, but these refined classes lie nearer still", self._eta)
+            return Outside("it lies in an unrefined class, but refining has made the classes thinner", self._eta)
         elif self._claim.reduction:
             reason = "the classes lie close round the values that y = Cx settles on, and its y is too far from those"
         else:

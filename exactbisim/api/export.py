@@ -1,1 +1,0 @@
-from exactbisim.exports.exporting import export as export  # ALIAS
