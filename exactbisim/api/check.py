@@ -14,6 +14,7 @@ from exactbisim.certificate.write import about_the_box
 from exactbisim.errors import InputError, InvalidCertificate
 from exactbisim.machine.base import Machine
 from exactbisim.machine.build import machine_of
+from exactbisim.model.algebraic.of_system import denotes
 from exactbisim.model.enclosure.of_system import contains, contains_continuous
 from exactbisim.model.system import System
 from exactbisim.readers.text import read_bytes
@@ -92,7 +93,7 @@ def _for_system(record: Record, certificate: Certificate, system: System) -> Cer
 def _is_about(certificate: Certificate, system: System, rule: str, place: str) -> bool:
     try:
         if certificate.algebraic:
-            return False
+            return denotes(certificate.algebraic, system)
         if certificate.continuous:
             return contains_continuous(certificate.continuous, system)
         return contains(certificate.plant, system)

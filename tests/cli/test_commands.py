@@ -12,8 +12,8 @@ import exactbisim as eb
 from exactbisim import budget, files
 
 EXAMPLE = PROOFS / "example4.toml"
-# Sierpinski's pentagon: its pieces just touch, at an irrational ratio, so no enclosure settles it.
-CORNERS = [[f"cos(2*pi*{i}/5)", f"sin(2*pi*{i}/5)"] for i in range(5)]
+# Sierpinski's pentagon: its pieces just touch, and its corners are transcendental, so nothing settles it.
+CORNERS = [[f"pi*cos(2*pi*{i}/5)", f"pi*sin(2*pi*{i}/5)"] for i in range(5)]
 HARD = f'A = [["(3 - sqrt(5))/2", 0], [0, "(3 - sqrt(5))/2"]]\nU = {CORNERS}'
 
 
