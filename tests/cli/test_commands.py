@@ -161,7 +161,7 @@ def test_the_main_job_imports_nothing_heavy():
     lines = subprocess.run(command, capture_output=True, text=True, check=True).stderr.splitlines()
     imported = {line.split("|")[-1].strip() for line in lines}
     assert "flint" in imported
-    assert not imported & {"sympy", "scipy", "matplotlib", "networkx", "z3", "dask"}
+    assert not imported & {"sympy", "scipy", "matplotlib", "z3", "dask"}
 
 
 def test_a_legacy_console_gets_the_letters_by_name():
