@@ -21,10 +21,10 @@ class Trail:
         self._levels.append((parents[kept], steps[kept]))
         return kept
 
-    def path(self, index: int) -> list[int]:
-        """The steps of one of the words that were last kept."""
+    def path(self, index: int, length: int | None = None) -> list[int]:
+        """The steps of one of the words that were kept at this length, or else last."""
         found = []
-        for parents, steps in reversed(self._levels):
+        for parents, steps in reversed(self._levels[:length]):
             found.append(int(steps[index]))
             index = parents[index]
         return found[::-1]

@@ -2,57 +2,94 @@
 
 from collections import Counter
 from contextlib import suppress
+from dataclasses import dataclass
 from itertools import islice
 
 from flint import fmpq
 
 from exactbisim.budget import Budget, OutOfTime
-from exactbisim.search.linalg.exact import largest_row_sum, to_floats
+from exactbisim.search.dynamics import Dynamics
+from exactbisim.search.linalg.exact import largest_row_sum, quiet_floats
+from exactbisim.search.sharp.nearest import FLOOR, Nearest, NearestWords
 from exactbisim.search.sharp.pieces import PieceSearch
 from exactbisim.search.witness import Pair, Step
 
-GREEDY_STEPS = 30
+BEAMS = (100, 1000, 10_000)  # children a level; all pairs get one beam before any gets the next
+SECONDS = 2
 
 
-def _greedy_words(pieces: PieceSearch, pairs: list[Pair], budget: Budget) -> list[list[Step]]:
-    """For each pair, the steps that bring the two words closest one level at a time, one word after the other."""
-    dynamics = pieces.dynamics
-    words, moves, At = [[pair] for pair in pairs], to_floats(dynamics.offsets), to_floats(dynamics.At)
-    points = [moves[u] - moves[v] for u, v in pairs]
-    with suppress(OutOfTime):
-        for _ in range(GREEDY_STEPS):
-            moves = moves @ At
-            if not abs(moves).max() < 1e100:
-                break
-            for word, point in zip(words, points):
-                budget.tick()
-                v = int(abs(point + moves.mean(axis=0) - moves).sum(axis=1).argmin())
-                u = int(abs(point + moves - moves[v]).sum(axis=1).argmin())
-                point += moves[u] - moves[v]
-                word.append((u, v))
-    return words
+@dataclass(frozen=True)
+class Approach:
+    """How close two pieces come at the midpoint.
 
-
-def open_pairs(pieces: PieceSearch, blocked: list[Pair], most: int) -> tuple[int, list[tuple[Pair, fmpq]]]:
-    """How many pairs remain, and for `most` of them a 1-norm distance that their pieces come within, at the midpoint.
-
-    `blocked` are pairs that are apart at the midpoint but not over the box. The search's time is up, so this is brief.
+    They do come `within` this 1-norm distance. `share` is the least distance that floats found, over the attractor's
+    diameter, or None if there was no time to look. It is no proof. If it `is_falling`, longer words would come closer.
     """
-    dynamics, budget = pieces.dynamics, Budget(0.1)
-    if pieces.is_connected:  # at the midpoint only
-        links = pieces.contacts.links
-        return len(links), [((min(link.steps[0]), max(link.steps[0])), fmpq(0)) for link in links[:most]]
-    if pieces.pairs is None:
-        q, label = dynamics.q, pieces.contacts.touching.labels()
-        listed = list(islice(((u, v) for v in range(q) for u in range(v) if label[u] != label[v]), most))
-        count = (q * q - sum(size * size for size in Counter(label).values())) // 2
-    else:
+
+    pair: Pair
+    within: fmpq
+    share: float | None
+    is_falling: bool = False
+
+
+def _listed(pieces: PieceSearch, blocked: list[Pair], most: int) -> tuple[int, list[Pair]]:
+    if pieces.pairs is not None:
         unsettled = pieces.pairs.unsettled() + blocked
-        count, listed = len(unsettled), sorted(unsettled[:most])
-    found = []
-    for pair, greedy in zip(listed, _greedy_words(pieces, listed, budget)):
-        words = [[pair], greedy]
+        return len(unsettled), sorted(unsettled[:most])
+    q, label = pieces.dynamics.q, pieces.contacts.touching.labels()
+    count = (q * q - sum(size * size for size in Counter(label).values())) // 2
+    return count, list(islice(((u, v) for v in range(q) for u in range(v) if label[u] != label[v]), most))
+
+
+def _nearest(pieces: PieceSearch, pairs: list[Pair], budget: Budget) -> dict[Pair, Nearest]:
+    """A beam that aims at 0 goes astray if the pieces are apart, so a second one aims just below what was found."""
+    alike: dict[tuple[fmpq, ...], list[Pair]] = {}
+    for pair in pairs:
+        alike.setdefault(tuple(pieces.dynamics.differences([pair]).entries()), []).append(pair)
+    found: dict[Pair, Nearest] = {}
+    with suppress(OutOfTime), quiet_floats():
+        words = NearestWords(pieces.dynamics, pieces.rho, budget)
+        for children in BEAMS:
+            for same in alike.values():
+                for factor in (0, 0.1):
+                    known = found.get(same[0])
+                    if known is None or (known.share > FLOOR and not known.is_falling):
+                        new = words.search(same[0], children, max(FLOOR / 10, factor * known.share if known else 0))
+                        found |= dict.fromkeys(same, known if known and known.share <= new.share else new)
+    return found
+
+
+def _within(dynamics: Dynamics, pair: Pair, words: list[list[Step]], budget: Budget) -> fmpq:
+    """Exact sums grow with each step, so long words are cut short."""
+    longest = min(400, 8 + 10**6 // (dynamics.n**2 * dynamics.A.numer_denom()[1].bit_length()))
+    least = largest_row_sum(dynamics.total([pair]))
+    with suppress(OutOfTime):
+        for word in words:
+            budget.tick()
+            least = min(least, largest_row_sum(dynamics.total([pair, *word[:longest]])))
+    return least
+
+
+def approaches(pieces: PieceSearch, blocked: list[Pair], most: int) -> tuple[int, list[Approach]]:
+    """How many pairs remain, and how close `most` of them come. This takes a part of the little time that is left.
+
+    `blocked` are pairs that are apart at the midpoint but not over the box.
+    """
+    if pieces.is_connected:  # at the midpoint only
+        firsts = [link.steps[0] for link in pieces.contacts.links]
+        return len(firsts), [Approach((min(step), max(step)), fmpq(0), 0.0) for step in firsts[:most]]
+    count, listed = _listed(pieces, blocked, most)
+    budget = Budget(max(0.15, min(SECONDS, 0.7 * pieces.budget.remaining())))
+    nearest, found = _nearest(pieces, listed, budget.portion(0.7)) if listed else {}, []
+    for pair in listed:
+        words = [nearest[pair].steps] if pair in nearest else []
         if pieces.pairs is not None and (walk := pieces.pairs.started_walk(pair)):
-            words += [[pair, *walk.steps_to(node)[:400]] for node in walk.deepest(3)]
-        found.append((pair, min(largest_row_sum(dynamics.total(word)) for word in words)))
+            words += map(walk.steps_to, walk.deepest(3))
+        within, near = _within(pieces.dynamics, pair, words, budget), nearest.get(pair)
+        found.append(Approach(pair, within, near.share, near.is_falling) if near else Approach(pair, within, None))
     return count, found
+
+
+def open_pairs(pieces: PieceSearch, blocked: list[Pair], most: int) -> tuple[int, list[tuple[Pair, fmpq]]]:  # ALIAS
+    count, found = approaches(pieces, blocked, most)
+    return count, [(approach.pair, approach.within) for approach in found]
