@@ -24,7 +24,7 @@ from exactbisim.search.sharp.classes import (
 from exactbisim.search.sharp.pieces import PieceSearch
 from exactbisim.search.stability import spectrum, unstable_box_verdict
 from exactbisim.search.touching.contacts import GRIDS, for_box
-from exactbisim.search.witness import Blocks, Cells, Link, Norm, Obstacle, TooWide
+from exactbisim.search.witness import Blocks, Cells, ExactLinks, Link, Norm, Obstacle, TooWide
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,8 @@ class Separated:
 class Search:
     """One attempt. When `run` raises Obstacle or OutOfTime, the attributes tell what is known so far."""
 
-    def __init__(self, enclosure: Enclosure, request: Request, budget: Budget) -> None:
+    def __init__(self, enclosure: Enclosure, request: Request, budget: Budget, exact: ExactLinks | None = None) -> None:
+        self.exact = exact
         self.dynamics, self.request, self.budget = (
             Dynamics(enclosure, budget.tick, request.disturbance),
             request,
@@ -109,7 +110,7 @@ class Search:
         if dynamics.is_box:
             next(stable_norms(dynamics, rho, budget))
 
-        self.pieces = pieces = PieceSearch(dynamics.midpoint, rho, budget, request.apart_only)
+        self.pieces = pieces = PieceSearch(dynamics.midpoint, rho, budget, request.apart_only, self.exact)
         if request.paper and not request.classes:
             pieces.run(2, ample=3)  # Algorithm 1's two blocks are then not the finest, whatever else is found
         else:
@@ -130,9 +131,11 @@ class Search:
 
     def _links(self, pieces: PieceSearch, blocks: Blocks, grids: int, budget: Budget) -> list[Link] | None:
         """Links that span each block in every system of the box, if they can be found."""
-        if pieces.contacts.touching.count != len(blocks) or len(blocks[0][0]) > 1:
+        contacts = pieces.contacts
+        if contacts.touching.count != len(blocks) or len(blocks[0][0]) > 1:
             return None
-        contacts = for_box(self.dynamics, pieces.contacts, grids, budget) if self.dynamics.is_box else pieces.contacts
+        if self.dynamics.is_box:
+            contacts = for_box(self.dynamics, contacts, grids, budget, self.exact)
         return contacts.links if contacts.touching.count == len(blocks) else None
 
     def _finest(self, pieces: PieceSearch, blocks: Blocks) -> list[Link] | None:

@@ -5,6 +5,8 @@ from typing import Protocol
 
 from flint import fmpq, fmpq_mat
 
+from exactbisim.budget import Budget
+
 Word = tuple[int, ...]
 Step = tuple[int, int]  # the inputs (u, v) of two words at one position; it stands for Bu − Bv
 Pair = tuple[int, int]  # two inputs, or the numbers of two words, the smaller first
@@ -79,6 +81,13 @@ class Link:
     number: int = 0
     cover: CoverSet | None = None
     filter: Filter | None = None
+
+
+class ExactLinks(Protocol):
+    """A search that knows the user's own entries. Its links hold for those, and not for the box or its midpoint."""
+
+    def advance(self, effort: int, budget: Budget) -> list[Link]:
+        """Go on for about so many microseconds, and return all links so far."""
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ from exactbisim.search.dynamics import Dynamics
 from exactbisim.search.groups import Groups
 from exactbisim.search.touching.contacts import GRIDS, Contacts
 from exactbisim.search.touching.cover import Start
-from exactbisim.search.witness import Link, Obstacle, Pair
+from exactbisim.search.witness import ExactLinks, Link, Obstacle, Pair
 
 MAX_INPUTS = 3000  # the search and the certificate have an entry for each pair
 MANY_INPUTS = 100  # from here on, even a list of the pairs costs more than a filter
@@ -43,10 +43,12 @@ def effort_of(round_: int, pairs: WordPairs) -> int:
 class PieceSearch:
     """After `run`, `contacts` has the pieces that meet, and `pairs` those that are apart, if any were sought."""
 
-    def __init__(self, dynamics: Dynamics, rho: fmpq, budget: Budget, apart_only: bool = False) -> None:
+    def __init__(
+        self, dynamics: Dynamics, rho: fmpq, budget: Budget, apart_only: bool = False, exact: ExactLinks | None = None
+    ) -> None:
         """With `apart_only`, no costly proof that pieces meet is sought, and one block is soon given up."""
         self.dynamics, self.rho, self.budget, self.apart_only = dynamics, rho, budget, apart_only
-        self.contacts = Contacts(dynamics, rho, budget)
+        self.contacts, self.exact = Contacts(dynamics, rho, budget), exact
         self.pairs: WordPairs | None = None
         self.timed_out = False
 
@@ -106,8 +108,10 @@ class PieceSearch:
         return 0 if abs(self.dynamics.A.det()) * self.dynamics.q >= 1 else 2
 
     def _try_cheap_links(self, unsettled: list[Pair], round_: int, effort: int, budget: Budget) -> None:
-        """Determinants; and on a line the segment, which settles every pair that meets."""
+        """Determinants, equalities among algebraic entries, and on a line the segment, which settles every pair that meets."""
         self.contacts.try_determinants(unsettled, effort // 40, budget)
+        if self.exact:
+            self.contacts.add(self.exact.advance(effort, budget))
         if round_ == 0 and self.frames.bases[-1].nrows() == 1 and self.frames.shift <= 1:
             self._try_covers(unsettled, 0, budget)
 

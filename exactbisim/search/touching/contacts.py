@@ -11,7 +11,7 @@ from exactbisim.search.groups import Groups
 from exactbisim.search.touching.cover import MAX_DIMENSION, Start, Subspace
 from exactbisim.search.touching.determinants import Determinants, equal_links, holds_exactly
 from exactbisim.search.touching.filters.links import FilterSearch
-from exactbisim.search.witness import Link, Pair
+from exactbisim.search.witness import ExactLinks, Link, Pair
 
 GRIDS = (0, 4000, 25_000, 160_000, 640_000, 2_000_000, 6_000_000)  # cells, round by round; 0 tries segments only
 MAX_SUBSPACES = 16
@@ -92,7 +92,7 @@ class Contacts:
                 self.add(found)
 
 
-def for_box(box: Dynamics, at_midpoint: Contacts, grids: int, budget: Budget) -> Contacts:
+def for_box(box: Dynamics, at_midpoint: Contacts, grids: int, budget: Budget, exact: ExactLinks | None) -> Contacts:
     """Joins again, for every system of the box, as much as it can of what hangs together at the midpoint."""
     contacts, known = Contacts(box, at_midpoint.rho, budget), at_midpoint.links
 
@@ -106,6 +106,8 @@ def for_box(box: Dynamics, at_midpoint: Contacts, grids: int, budget: Budget) ->
     pairs += [pair for group in at_midpoint.touching.members() for pair in combinations(group[:64], 2)]
     contacts.try_determinants(pairs, len(pairs), budget)
     for round_, cells in enumerate(GRIDS[:grids]):
+        if exact and not is_done():
+            contacts.add(exact.advance(3000 + cells // 4, budget))
         if not is_done():
             budget.say("covering for the whole box")
             core = box.invariant_span([(u, 0) for u in range(box.q)])
