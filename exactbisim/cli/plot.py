@@ -25,6 +25,9 @@ FORMATS = ("pdf", "svg", "png")
 @click.option("--states", metavar="I,J", help="One or two states to draw, counted from 1.  [default: 1,2]")
 @click.option("--projection", metavar="C", help='Draw Cx instead, for one or two rows: "[1 0 1/2; 0 1 1/3]".')
 @click.option("--title", metavar="TEXT", help='In place of the system\'s name; "" for none.')
+@click.option("--xlabel", metavar="TEXT", help="A name for the horizontal axis of the classes.")
+@click.option("--ylabel", metavar="TEXT", help="And for the vertical one.")
+@click.option("--input-names", metavar="NAMES", help="A name for each row of U, with commas between: off,on.")
 @click.option("--width", metavar="INCHES", type=float, help="[default: 3.5 for one view, 7.16 for more]")
 @click.option(
     "--dpi", type=click.IntRange(50, 1200), default=600, show_default=True, help="Of a PNG, or of dense parts."
@@ -39,6 +42,9 @@ def command(
     states: str | None,
     projection: str | None,
     title: str | None,
+    xlabel: str | None,
+    ylabel: str | None,
+    input_names: str | None,
     width: float | None,
     dpi: int,
     timeout: float,
@@ -59,6 +65,9 @@ def command(
         states=states,
         projection=projection,
         title=title,
+        xlabel=xlabel,
+        ylabel=ylabel,
+        input_names=input_names,
         width=width,
         timeout=timeout,
     )

@@ -15,22 +15,26 @@ from exactbisim.figures.frame import Plane, squared
 from exactbisim.figures.labels import MAX_TAGS
 from exactbisim.figures.outlines import MAX_CELLS, Outlines, area, outlines
 from exactbisim.figures.panel import TINY, Panel, Tag, add_dots, add_shape, lane, mark, projection_notes, set_axes
-from exactbisim.figures.scene import Scene, Words, is_uncertain, scene_of, window_of
-from exactbisim.figures.series import Floats, Series, cell_is_exact, series_of
+from exactbisim.figures.scene import Scene, Words, is_uncertain, scene_of, series_in, window_of
+from exactbisim.figures.series import Floats, Series, cell_is_exact
 from exactbisim.figures.style import PALETTE, colour, counted, raised
 
 MAX_CLASSES = 256  # refined classes that are drawn one by one
 MAX_REFINEMENTS = 4000  # for one class to be drawn; `certify` stays below it
 MAX_VERTICES = 40_000  # past this, a vector file gets the shapes as an image
 MAX_RIMS = 16
+MAX_SPELT, MAX_LABEL = 5, 24  # classes whose labels spell their inputs, and the characters of each
 MARGIN = Fraction(1, 12)
 
 
 class Painting:
-    """Classes are light with a dark rim, and the attractor in them is dark. Sets that pile up get only their rims."""
+    """Classes are light with a dark rim, and the attractor in them is dark. Sets that pile up get only their rims.
 
-    def __init__(self, plane: Plane, scene: Scene) -> None:
-        self.plane, self.scene = plane, scene
+    A scene without cells has pieces of the attractor, one for each `owner`: an input, or a class.
+    """
+
+    def __init__(self, plane: Plane, scene: Scene, owner: str = "input") -> None:
+        self.plane, self.scene, self.owner = plane, scene, owner
         self.may_overlap = (plane.is_lossy or not scene.cells) and not plane.is_line and len(scene.heads) > 1
         shifted = [head + scene.shift for head in scene.heads]
         # Classes that overlap are drawn translucent, and then the edge of every cell would show.
@@ -130,16 +134,23 @@ class Painting:
     def key(self) -> str:
         repeat = " Colours repeat." * (len(self.bodies) > len(PALETTE))
         if self.is_pile:
-            return f"Lines: {'classes' if self.cells else 'the piece of each input'}. Grey: the attractor.{repeat}"
-        return ("Light: classes. Dark: the attractor." if self.cells else "One piece for each input.") + repeat
+            return (
+                f"Lines: {'classes' if self.cells else f'the piece of each {self.owner}'}. Grey: the attractor.{repeat}"
+            )
+        return ("Light: classes. Dark: the attractor." if self.cells else f"One piece for each {self.owner}.") + repeat
 
     def notes(self, certificate: Certificate) -> list[str]:
         claim = certificate.claim if isinstance(certificate.claim, Bisimulation) else None
         notes = projection_notes(self.plane, "classes" if self.cells else "pieces")
         if claim and self.cells and not self.cells.listed:
-            notes.append(f"Outer bounds of the classes: the cells of depth {claim.depth:,} are too many to draw.")
-        elif claim and not cell_is_exact(claim.norm):
+            depth = claim.depth + claim.refinements
+            notes.append(f"Outer bounds of the classes: the cells of depth {depth:,} are too many to draw.")
+        elif claim and self.cells and not cell_is_exact(claim.norm):
             notes.append("Outer bounds of the cells, since T is complex.")
+        if claim and not self.cells:
+            notes.append("The classes are slices of an ellipsoid, of which only the attractor is drawn.")
+        elif claim and claim.reduction and claim.reduction.disturbance and claim.refinements:
+            notes.append("The refined classes are those of the reduced model, without what the other modes add.")
         if self.is_pile and len(self.bodies) > MAX_RIMS:
             notes.append(f"Of the {len(self.bodies)} rims, one in {-(-len(self.bodies) // MAX_RIMS)} is drawn.")
         if self.is_tiny:
@@ -153,9 +164,11 @@ class Painting:
 
 
 def _series(certificate: Certificate, plane: Plane, word: Sequence[int] = ()) -> Series:
-    series = series_of(certificate, plane, word)
+    series = series_in(certificate, plane, word)
     if series is None:
-        raise InputError("certificate: the spectral radius is too close to 1 to draw the attractor")
+        raise InputError(
+            "certificate: the spectral radius is too close to 1, or an entry too large, to draw the attractor"
+        )
     return series
 
 
@@ -175,7 +188,7 @@ def _groups(certificate: Certificate) -> tuple[list[Words], bool]:
     """The words that each drawn set begins with, and whether these sets are the classes themselves."""
     claim = certificate.claim
     if not isinstance(claim, Bisimulation):
-        return [[[u]] for u in range(len(certificate.cell_system.U))], False
+        return [[[u]] for u in range(len(certificate.plant.U))], False
     blocks, eta = claim.blocks, claim.refinements
     if not eta:
         return list(blocks), True
@@ -184,14 +197,31 @@ def _groups(certificate: Certificate) -> tuple[list[Words], bool]:
     return [[word] for word in product([block[0][0] for block in blocks], repeat=eta + 1)], True
 
 
-def draw_classes(axes: Axes, certificate: Certificate, plane: Plane, marked: int | None) -> Panel:
+def _names(groups: Sequence[Words], single: bool, inputs: Sequence[str]) -> list[str]:
+    """The label of each set. A class has its number, and with the user's `inputs` its words too, if they are short."""
+    if not single:
+        return [inputs[words[0][0]] if inputs else f"$u_{{{words[0][0]}}}$" for words in groups]
+    if inputs and len(groups) <= MAX_SPELT:
+        spelt = [" or ".join(", ".join(inputs[u] for u in word) for word in words) for words in groups]
+        if max(map(len, spelt)) <= MAX_LABEL:
+            return [f"{index}: {words}" for index, words in enumerate(spelt)]
+    return [str(index) for index in range(len(groups))]
+
+
+def draw_classes(
+    axes: Axes, certificate: Certificate, plane: Plane, marked: int | None, inputs: Sequence[str]
+) -> Panel:
     claim, (groups, single), series = certificate.claim, _groups(certificate), _series(certificate, plane)
     scales = squared(plane, window_of(series, groups, MARGIN))
-    painting = Painting(plane, scene_of(series, groups, scales))
+    painting = Painting(plane, scene_of(series, groups, scales), "class" if single else "input")
     painting.paint(axes, range(len(groups)))
     if marked is not None and isinstance(claim, Bisimulation):
         mark(axes, plane, scales, window_of(*_one_class(certificate, claim, plane, marked), Fraction(1, 50)))
-    names = [str(index) if single else f"$u_{{{words[0][0]}}}$" for index, words in enumerate(groups)]
+    names, key = _names(groups, single, inputs), painting.key()
+    if single and names[0] != "0":
+        key += " Labels: the class, and the inputs that led to it" + (
+            ", newest first." if len(groups[0][0]) > 1 else "."
+        )
     title, notes = "connected attractor", painting.notes(certificate)
     if isinstance(claim, Bisimulation):
         base, power = len(claim.blocks), claim.refinements + 1
@@ -200,15 +230,17 @@ def draw_classes(axes: Axes, certificate: Certificate, plane: Plane, marked: int
     shape = set_axes(axes, plane, scales)
     if plane.is_line and plane.is_lossy:
         shown = range(0, len(names), -(-len(names) // 16))
-        axes.set_yticks([lane(plane, i, len(names))[0] for i in shown], [names[i] for i in shown])
+        axes.set_yticks(
+            [lane(plane, i, len(names))[0] for i in shown], [names[i] for i in shown], parse_math=not inputs
+        )
         axes.tick_params(axis="y", length=0)
-        return Panel(title, shape, painting.key(), notes)
-    return Panel(title, shape, painting.key(), notes, painting.tags(names, not single))
+        return Panel(title, shape, key, notes)
+    return Panel(title, shape, key, notes, painting.tags(names, not single and not inputs))
 
 
 def draw_zoom(axes: Axes, certificate: Certificate, claim: Bisimulation, plane: Plane, number: int) -> Panel:
     (series, block), (groups, single) = _one_class(certificate, claim, plane, number), _groups(certificate)
     scales = squared(plane, window_of(series, block, MARGIN))
-    painting = Painting(plane, scene_of(series, block, scales))
+    painting = Painting(plane, scene_of(series, block, scales), "class")
     painting.paint(axes, [number if single else number // len(groups) ** claim.refinements])
     return Panel(f"class {counted(number)}", set_axes(axes, plane, scales), painting.key(), painting.notes(certificate))

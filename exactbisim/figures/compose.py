@@ -23,11 +23,12 @@ from exactbisim.figures.style import SMALL, Sheet, house_style, printable
 from exactbisim.machine.build import machine_of
 
 DPI = 144
+MAX_NAME = 16  # characters, of an input
 EDGE, GUTTER = 0.04, 0.14  # inches
 
 
 def _draw(axes: Axes, view: str, certificate: Certificate, request: Request) -> Panel:
-    claim = certificate.claim
+    claim, names = certificate.claim, [printable(name, MAX_NAME) for name in request.input_names or ()]
     if view == "distances":
         return draw_distances(axes, certificate, request.timeout)
     if view == "machine":
@@ -35,12 +36,12 @@ def _draw(axes: Axes, view: str, certificate: Certificate, request: Request) -> 
         machine = None if is_too_fine else machine_of(certificate)
         if machine is None:
             raise InputError(f"view 'machine': it can be drawn for up to {MAX_REFINEMENTS} refinements")
-        return draw_machine(axes, machine, named=isinstance(claim, Polyhedra))
+        return draw_machine(axes, machine, names, named=isinstance(claim, Polyhedra))
     if isinstance(claim, Polyhedra):
         return draw_polyhedra(axes, certificate, claim, request.plane, request.number, view == "zoom")
     if view == "zoom" and isinstance(claim, Bisimulation):
         return draw_zoom(axes, certificate, claim, request.plane, request.number or 0)
-    return draw_classes(axes, certificate, request.plane, request.number)
+    return draw_classes(axes, certificate, request.plane, request.number, names)
 
 
 def _wrapped(words: str, size: float, inches: float) -> list[str]:

@@ -24,7 +24,7 @@ MAX_MARKERS = 40
 def _rerun(system: System, claim: Bisimulation, timeout: float | None) -> dict[str, Any]:
     """A certificate holds only the last row, so the algorithm is run again, with its T and γ if it has them."""
     norm, options = claim.norm, dict[str, Any]()
-    if isinstance(norm, L1Norm):
+    if isinstance(norm, L1Norm) and not claim.reduction:
         options |= {"transform": norm.T, "gamma": norm.gamma}
         if norm.T_imaginary:
             entries = (zip(*rows) for rows in zip(norm.T, norm.T_imaginary))

@@ -1,27 +1,35 @@
 """Where a picture lies: the plane that is drawn, and axes that floats can hold at any size and distance."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import chain
 
-from exactbisim.certificate.types import Bisimulation, Certificate, Claim
+from exactbisim.certificate.types import Bisimulation, Certificate, Reduction
 from exactbisim.errors import InputError
 from exactbisim.model.entries import exact_matrix, exact_vector
+from exactbisim.model.exact import identity, to_flint, to_matrix
 from exactbisim.model.numbers import Matrix, Vector, approximate, exponent, round_down
 
 MAX_OFFSET_DIGITS = 9
+RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 @dataclass(frozen=True)
 class Plane:
-    """The picture shows `rows`·x. With one row it is a line. `words` say so, unless it is simply the state."""
+    """The picture shows `rows`·x. With one row it is a line. `words` say so, unless it is simply the state.
+
+    With `is_reduced`, x is the state of a reduced model. `names` are symbols in TeX, and `labels` the user's text.
+    """
 
     rows: Matrix
     names: tuple[str, ...]
     words: str | None
     is_lossy: bool
+    is_reduced: bool = False
+    labels: tuple[str | None, str | None] = (None, None)
 
     @property
     def is_line(self) -> bool:
@@ -29,11 +37,22 @@ class Plane:
 
 
 def plane_of(certificate: Certificate, states: object, projection: object) -> Plane:
-    n = len(certificate.cell_system.A)
+    n, claim = len(certificate.plant.A), certificate.claim
     if states is not None and projection is not None:
         raise InputError("states and projection both say what to draw: give only one")
-    if isinstance(projection, str) and projection == "gap":
-        return _across_gaps(certificate.claim, n)
+    is_gap = isinstance(projection, str) and projection == "gap"
+    if isinstance(claim, Bisimulation) and claim.reduction:
+        if is_gap or (states is None and projection is None):
+            return _reduced(claim, claim.reduction, is_gap)
+        if not claim.reduction.ellipsoid:
+            raise InputError(
+                f"{'projection' if states is None else 'states'}: the classes are unbounded, and there may be no "
+                "attractor. Without this option they are drawn in the coordinates y = Cx that define them"
+            )
+    if is_gap:
+        if not isinstance(claim, Bisimulation):
+            raise InputError("projection: 'gap' needs a certificate from `certify` with the verdict 'separated'")
+        return _oblique(n, _across_gaps(claim, n), "directions C that separate classes in the proof")
     if projection is not None:
         return _oblique(n, exact_matrix(projection, "projection"))
     chosen = range(1, min(n, 2) + 1) if states is None else exact_vector(states, "states")
@@ -49,23 +68,27 @@ def _is_parallel(first: Vector, second: Vector) -> bool:
     return pivot is None or all(x * second[pivot] == y * first[pivot] for x, y in zip(first, second))
 
 
+def _formula(rows: Matrix, unnamed: str) -> str:
+    sign = "=" if all(x == round_down(x, 3) for row in rows for x in row) else "≈"
+    written = "[" + "; ".join(" ".join(approximate(x, 3) for x in row) for row in rows) + "]"
+    return f"y {sign} {written} x" if len(written) <= 60 else f"y = Cx for {unnamed}"
+
+
+def _names(rows: Matrix) -> tuple[str, ...]:
+    return ("y_1", "y_2") if len(rows) == 2 else ("y",)
+
+
 def _oblique(n: int, rows: Matrix, unnamed: str = "the given C") -> Plane:
     if len(rows) > 2 or len(rows[0]) != n:
         raise InputError(f"projection: expected 'gap', or a matrix with one or two rows and {n} columns")
     if not any(rows[0]) or any(_is_parallel(rows[0], row) for row in rows[1:]):
         raise InputError("projection: its rows must be linearly independent")
-    entries = [[approximate(x, 3) for x in row] for row in rows]
-    sign = "=" if all(x == round_down(x, 3) for row in rows for x in row) else "≈"
-    written = "[" + "; ".join(map(" ".join, entries)) + "]"
-    formula = f"y {sign} {written} x" if len(written) <= 60 else f"y = Cx for {unnamed}"
-    names = ("y_1", "y_2") if len(rows) == 2 else ("y",)
-    return Plane(rows, names, f"{'Projection' if len(rows) < n else 'Coordinates'} {formula}", len(rows) < n)
+    words = f"{'Projection' if len(rows) < n else 'Coordinates'} {_formula(rows, unnamed)}"
+    return Plane(rows, _names(rows), words, len(rows) < n)
 
 
-def _across_gaps(claim: Claim, n: int) -> Plane:
+def _across_gaps(claim: Bisimulation, n: int) -> Matrix:
     """Along the two directions that the proof uses most to keep classes apart. A state serves if there is one only."""
-    if not isinstance(claim, Bisimulation):
-        raise InputError("projection: 'gap' needs a certificate from `certify` with the verdict 'separated'")
     trees = claim.trees
     uses = Counter(entry for entries in (trees.pairs, *trees.branches) for entry in entries if entry >= 0)
     rows: list[Vector] = []
@@ -76,7 +99,21 @@ def _across_gaps(claim: Claim, n: int) -> Plane:
             rows.append(tuple(x / largest for x in cut))
         if len(rows) == 2:
             break
-    return _oblique(n, tuple(rows), "directions C that separate classes in the proof")
+    return tuple(rows)
+
+
+def _reduced(claim: Bisimulation, reduction: Reduction, is_gap: bool) -> Plane:
+    """The coordinates in which the classes of a reduced model are defined; or of more than two, those of the gaps."""
+    size, n = len(reduction.C), len(reduction.C[0])
+    rows = _across_gaps(claim, size) if is_gap or size > 2 else to_matrix(identity(size))
+    seen = to_matrix(to_flint(rows) * to_flint(reduction.C))
+    formula = _formula(seen, f"{'rows' if size > 1 else 'a row'} C from the reduced model")
+    if size > 2:
+        words = f"Projection of the {n} states, {formula}"
+    else:
+        within = " of an invariant ellipsoid" * bool(reduction.ellipsoid)
+        words = f"A class holds the states{within} whose y lies in its set, where {formula}"
+    return Plane(rows, _names(rows), words, size > 2, is_reduced=True)
 
 
 @dataclass(frozen=True)
@@ -119,6 +156,14 @@ class Scale:
             name += ("-" if self.offset > 0 else "+") + mantissa + (rf"\cdot 10^{{{power}}}" if power else "")
             name = f"({name})" if self.power else name
         return rf"${name}\,/\,10^{{{self.power}}}$" if self.power else f"${name}$"
+
+    def plain_label(self, words: str) -> str:
+        """The same for a user's words, which must not pass through TeX."""
+        before, after = self.label("@").strip("$").split("@")
+        after = re.sub(r"\^\{(-?\d+)\}", lambda power: power[1].translate(RAISED), after)
+        for tex, sign in ((r"\,", " "), (r"\ldots", "…"), (r"\cdot ", "·"), ("-", " − "), ("+", " + ")):
+            after = after.replace(tex, sign)
+        return before + words + after
 
 
 def scales_around(lows: Sequence[Fraction], highs: Sequence[Fraction], margin: Fraction) -> tuple[Scale, ...]:

@@ -22,16 +22,16 @@ MARKERS = "os^Dv<>P"
 NODE = 0.17
 
 
-def _inputs(machine: Machine, letters: Sequence[int], values: bool) -> str:
-    """The names of some inputs; for a single one, also its value if that is short."""
+def _inputs(machine: Machine, given: Sequence[str], letters: Sequence[int], values: bool) -> str:
+    """The names of some inputs. If the user has `given` none they are in TeX, and a single one has its value too."""
     if len(letters) == len(machine.inputs) > 1:
         return "any input"
-    names = ", ".join(f"$u_{{{u}}}$" for u in letters[: 4 if len(letters) == 4 else 3])
+    names = ", ".join(given[u] if given else f"$u_{{{u}}}$" for u in letters[: 4 if len(letters) == 4 else 3])
     if len(letters) > 4:
         return f"{names}, … ({len(letters)})"
     row = machine.inputs[letters[0]]
     value = ", ".join(readable(x) if x.denominator < 1000 else f"≈{approximate(x, 3)}" for x in row).replace("-", "−")
-    if not values or len(letters) > 1 or len(value) > 14:
+    if given or not values or len(letters) > 1 or len(value) > 14:
         return names
     return f"{names} = ({value})" if len(row) > 1 else f"{names} = {value}"
 
@@ -64,7 +64,7 @@ def _edge(axes: Axes, angles: Floats, source: int, target: int) -> Floats:
     return place
 
 
-def _diagram(axes: Axes, machine: Machine, table: list[list[int]], named: bool) -> Panel:
+def _diagram(axes: Axes, machine: Machine, names: Sequence[str], table: list[list[int]], named: bool) -> Panel:
     count = len(table)
     angles = (np.pi if count == 2 else np.pi / 2) - 2 * np.pi * np.arange(count) / count
     edges: dict[tuple[int, int], list[int]] = defaultdict(list)
@@ -82,14 +82,24 @@ def _diagram(axes: Axes, machine: Machine, table: list[list[int]], named: bool) 
             x, y, level = 0.87 * x, 1.25 * NODE, "bottom"
         if not shared:
             ground = {"boxstyle": "round,pad=0.1", "facecolor": "white", "linewidth": 0}
-            words = _inputs(machine, letters, count == 2)
-            axes.text(x, y, words, size=SMALL + (count <= 3), ha="center", va=level, bbox=ground, color=INK)
+            words = _inputs(machine, names, letters, count == 2)
+            axes.text(
+                x,
+                y,
+                words,
+                size=SMALL + (count <= 3),
+                ha="center",
+                va=level,
+                bbox=ground,
+                color=INK,
+                parse_math=not names,
+            )
     for state, angle in enumerate(angles):
         x, y = _polar(angle)
         axes.add_patch(Circle((x, y), NODE, facecolor=colour(state, 0.62), edgecolor=colour(state, -0.15), lw=0.7))
         axes.text(x, y, str(state), size=9, ha="center", va="center_baseline", color=INK)
         lines = [(words, False) for words in outside[state]]
-        lines += [(_inputs(machine, letters, True), True) for letters in entering[state] if shared]
+        lines += [(_inputs(machine, names, letters, True), not names) for letters in entering[state] if shared]
         up, side = 1 if y > 0.1 else -1, "center"
         if (state, state) in edges:  # clear of the loop, and of its label if it has one
             reach = 1.3 if abs(y) < 0.9 else 1.24
@@ -109,7 +119,7 @@ def _diagram(axes: Axes, machine: Machine, table: list[list[int]], named: bool) 
     return Panel("machine", (high - low) / 3.7, key)
 
 
-def _chart(axes: Axes, machine: Machine, states: list[int], table: list[list[int]]) -> Panel:
+def _chart(axes: Axes, machine: Machine, names: Sequence[str], states: list[int], table: list[list[int]]) -> Panel:
     count, q = machine.class_count, len(machine.inputs)
     power = exponent(Fraction(count)) if count > 10**4 else 0
     unit, scale = 10**power, rf" $/\,10^{{{power}}}$" if power else ""
@@ -119,13 +129,15 @@ def _chart(axes: Axes, machine: Machine, states: list[int], table: list[list[int
         axis.set_major_locator(MaxNLocator(6, integer=not power, steps=[1, 2, 5, 10]))
     if q <= len(PALETTE):
         for u in range(q):
-            size, name = float(np.clip(80 / len(states), 1.2, 4)), _inputs(machine, [u], True)
-            axes.plot(xs, ys[:, u], MARKERS[u], color=colour(u), markersize=size, markeredgewidth=0, label=name)
+            size = float(np.clip(80 / len(states), 1.2, 4))
+            axes.plot(xs, ys[:, u], MARKERS[u], color=colour(u), markersize=size, markeredgewidth=0, label=str(u))
         axes.set_ylabel("next class" + scale)
         axes.grid(color="0.9", linewidth=0.4)
-        axes.legend(
+        legend = axes.legend(
             loc="center left", bbox_to_anchor=(1, 0.5), markerscale=4 / size, handletextpad=0, borderpad=0, reverse=True
         )
+        for text in legend.get_texts():  # afterwards, since a legend drops a label that begins with _
+            text.set(text=_inputs(machine, names, [int(text.get_text())], True), parse_math=not names)
     else:
         extent = (-0.5 / unit if unit < 10**9 else 0, (2 * count - 1) / (2 * unit), -0.5, q - 0.5)
         image = axes.imshow(ys.T, "cividis", origin="lower", aspect="auto", extent=extent, interpolation="nearest")
@@ -133,15 +145,22 @@ def _chart(axes: Axes, machine: Machine, states: list[int], table: list[list[int
         bar.locator = MaxNLocator(6, integer=not power)
         axes.set_ylabel("input")
         axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
+        if names:
+            shown = range(0, q, -(-q // 16))
+            axes.set_yticks(shown, [names[u] for u in shown], parse_math=False)
     notes = [f"The machine is shown at {len(states)} of its {counted(count)} classes."] * (len(states) < count)
     return Panel("machine", 0.9, notes=notes)
 
 
-def draw_machine(axes: Axes, machine: Machine, named: bool) -> Panel:
-    """`named` says that the classes have names of the user's."""
+def draw_machine(axes: Axes, machine: Machine, names: Sequence[str], named: bool) -> Panel:
+    """`names` are those of the inputs, if any. `named` says that the classes have names of the user's."""
     count = machine.class_count
     shown = min(count, MAX_COLUMNS)
     states = [i * (count - 1) // max(1, shown - 1) for i in range(shown)]
     # By index and not by value: two inputs of a box can have one midpoint.
     table = [[successor(machine, state, letter) for letter in range(len(machine.inputs))] for state in states]
-    return _diagram(axes, machine, table, named) if count <= MAX_NODES else _chart(axes, machine, states, table)
+    return (
+        _diagram(axes, machine, names, table, named)
+        if count <= MAX_NODES
+        else _chart(axes, machine, names, states, table)
+    )

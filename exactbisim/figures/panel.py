@@ -13,7 +13,7 @@ from matplotlib.typing import ColorType
 
 from exactbisim.figures.frame import Plane, Scale
 from exactbisim.figures.series import Floats
-from exactbisim.figures.style import INK
+from exactbisim.figures.style import INK, printable
 
 TINY = 5e-3  # of the picture
 
@@ -47,7 +47,9 @@ class Panel:
 def set_axes(axes: Axes, plane: Plane, scales: Sequence[Scale]) -> float:
     """Label and limit the axes, and return their shape: true to scale unless that makes a sliver."""
     axes.set_xlim(*scales[0].limits)
-    axes.set_xlabel(scales[0].label(plane.names[0]))
+    for name, label, scale, axis in zip(plane.names, plane.labels, scales, (axes.xaxis, axes.yaxis)):
+        words = scale.label(name) if label is None else scale.plain_label(printable(label, 80))
+        axis.set_label_text(words, parse_math=label is None)
     axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     if plane.is_line:
         axes.set_ylim(0, 1)
@@ -55,7 +57,6 @@ def set_axes(axes: Axes, plane: Plane, scales: Sequence[Scale]) -> float:
         axes.spines[["left", "right", "top"]].set_visible(False)
         return 0.6 if plane.is_lossy else 0.25
     axes.set_ylim(*scales[1].limits)
-    axes.set_ylabel(scales[1].label(plane.names[1]))
     axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     shape = (scales[1].high - scales[1].low) / (scales[0].high - scales[0].low)
     return float(shape) if 0.69 <= shape <= 1 else 0.8

@@ -20,6 +20,9 @@ def plot(
     states: int | str | Sequence[int] | None = None,
     projection: object = None,
     title: str | None = None,
+    xlabel: str | None = None,
+    ylabel: str | None = None,
+    input_names: str | Sequence[str] | None = None,
     width: float | None = None,
     timeout: float | None = 60,
 ) -> "Sheet":
@@ -27,6 +30,7 @@ def plot(
 
     `view` is "classes", "zoom", "machine" or "distances", or several of them. `class_` is the class to zoom on and to
     box. `states` names one or two states to draw, counted from 1; `projection` is instead a matrix C, to draw Cx.
+    `xlabel` and `ylabel` name those axes, and `input_names` has a name for each row of U.
     `width` is in inches, and `timeout` limits the run of the paper's method behind "distances".
 
     The result is a matplotlib.figure.Figure. Its `notes` say where it shows outer bounds or a projection.
@@ -42,7 +46,19 @@ def plot(
     if not isinstance(certificate, str | dict | os.PathLike) and not hasattr(certificate, "verdict"):
         raise InputError(f"certificate: expected a path, a dict or a result, not {type(certificate).__name__}")
     accepted = checked(certificate)[0]
-    request = request_of(accepted, view, class_, states, projection, title, width, timeout)
+    request = request_of(
+        accepted,
+        view,
+        number=class_,
+        states=states,
+        projection=projection,
+        title=title,
+        xlabel=xlabel,
+        ylabel=ylabel,
+        input_names=input_names,
+        width=width,
+        timeout=timeout,
+    )
     from exactbisim.figures.compose import compose
 
     return compose(accepted, request)

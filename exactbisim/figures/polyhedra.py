@@ -13,8 +13,8 @@ from exactbisim.figures.frame import Plane, Scale, scales_around, squared
 from exactbisim.figures.labels import MAX_TAGS
 from exactbisim.figures.outlines import outlines
 from exactbisim.figures.panel import TINY, Panel, Tag, add_dots, add_shape, lane, mark, projection_notes, set_axes
-from exactbisim.figures.scene import scene_of, window_of
-from exactbisim.figures.series import Floats, series_of
+from exactbisim.figures.scene import scene_of, series_in, window_of
+from exactbisim.figures.series import Floats
 from exactbisim.figures.shadows import ZERO, Point, extremes, point_in, seen, shadow
 from exactbisim.figures.style import PALETTE, colour, printable
 from exactbisim.model.exact import to_column, to_flint, to_matrix
@@ -117,7 +117,7 @@ def _paint(axes: Axes, plane: Plane, union: Sequence[Polyhedron], corners: list[
 
 def _attractor(axes: Axes, certificate: Certificate, plane: Plane, scales: Sequence[Scale]) -> bool | None:
     """Draw it in grey if A is stable and it is about as large as the picture, or smaller. Returns `sharp`."""
-    series = series_of(certificate, plane)
+    series = series_in(certificate, plane)
     if series is None or (plane.is_line and plane.is_lossy):
         return None
     own = window_of(series, [[()]], MARGIN)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 
 from exactbisim.budget import budget_of
@@ -25,6 +25,7 @@ class Request:
     title: str | None
     width: float
     timeout: float | None
+    input_names: tuple[str, ...] | None
 
 
 def _views(view: object, claim: Claim) -> tuple[str, ...]:
@@ -62,13 +63,39 @@ def _number(given: object, views: Sequence[str], claim: Claim) -> int | None:
     return int(number)
 
 
+def _input_names(given: object, views: Sequence[str], certificate: Certificate) -> tuple[str, ...] | None:
+    if given is None:
+        return None
+    count = len(certificate.plant.U)
+    names = given.split(",") if isinstance(given, str) and count > 1 else [given] if isinstance(given, str) else given
+    if not isinstance(names, Sequence) or not all(isinstance(name, str) and name.strip() for name in names):
+        raise InputError(f"input names: expected some text for each input, not {quoted(given)}")
+    if len(names) != count:
+        raise InputError(f"input names: there are {len(names)}, but the system has {count} input(s), the rows of U")
+    if len({name.strip() for name in names}) < count:
+        raise InputError("input names: two inputs have the same name")
+    if "machine" not in views and ("classes" not in views or isinstance(certificate.claim, Polyhedra)):
+        raise InputError("input names: these views show no inputs; the view 'machine' does")
+    return tuple(name.strip() for name in names)
+
+
+def _text(given: object, place: str) -> str | None:
+    if not isinstance(given, str | None):
+        raise InputError(f"{place}: expected text, not {type(given).__name__}")
+    return given
+
+
 def request_of(
     certificate: Certificate,
     view: object,
+    *,
     number: object,
     states: object,
     projection: object,
     title: object,
+    xlabel: object,
+    ylabel: object,
+    input_names: object,
     width: object,
     timeout: float | None,
 ) -> Request:
@@ -76,10 +103,14 @@ def request_of(
     plane = plane_of(certificate, states, projection)
     if (states is not None or projection is not None) and "classes" not in views and "zoom" not in views:
         raise InputError("states and projection belong to the views 'classes' and 'zoom'")
-    if not isinstance(title, str | None):
-        raise InputError(f"title: expected text, not {type(title).__name__}")
+    if (xlabel is not None or ylabel is not None) and "classes" not in views and "zoom" not in views:
+        raise InputError("xlabel and ylabel belong to the views 'classes' and 'zoom'")
+    if ylabel is not None and plane.is_line:
+        raise InputError("ylabel: the picture has only one axis; xlabel names it")
+    plane = replace(plane, labels=(_text(xlabel, "xlabel"), _text(ylabel, "ylabel")))
     width = (COLUMN if len(views) == 1 else PAGE) if width is None else width
     if not isinstance(width, Real) or math.isnan(width) or not 2 <= float(width) <= 20:
         raise InputError(f"width: expected 2 to 20 inches, not {quoted(width)}")
     budget_of(timeout)
-    return Request(views, plane, _number(number, views, certificate.claim), title, float(width), timeout)
+    chosen, names = _number(number, views, certificate.claim), _input_names(input_names, views, certificate)
+    return Request(views, plane, chosen, _text(title, "title"), float(width), timeout, names)

@@ -6,12 +6,14 @@ from fractions import Fraction
 
 import numpy as np
 
-from exactbisim.certificate.types import Certificate
-from exactbisim.figures.frame import Scale, scales_around
+from exactbisim.certificate.types import Bisimulation, Certificate
+from exactbisim.figures.frame import Plane, Scale, scales_around
+from exactbisim.figures.large import large_series_of
 from exactbisim.figures.outlines import Sum
-from exactbisim.figures.series import LEAST_TERMS, Floats, Series
+from exactbisim.figures.series import LEAST_TERMS, Floats, Series, series_of
 from exactbisim.model.enclosure.of_system import has_tolerances
 
+MAX_STATES = 20  # for an attractor to be worked out in long numbers
 Words = Sequence[Sequence[int]]
 
 
@@ -36,6 +38,16 @@ class Scene:
         for term, mean in zip(self.attractor.terms[:LEAST_TERMS], means):
             error += term[np.argmin(np.hypot(*(error + term - mean).T))] - mean
         return np.asarray(point + means.sum(axis=0) + error)
+
+
+def series_in(certificate: Certificate, plane: Plane, word: Sequence[int] = ()) -> Series | None:
+    """With the cells, if they lie in the space that is drawn. Else the attractor alone. None if A is not stable."""
+    claim = certificate.claim
+    if isinstance(claim, Bisimulation):
+        is_small = plane.is_reduced or not claim.reduction
+    else:
+        is_small = certificate.box is not None and len(certificate.box.A) <= MAX_STATES
+    return (series_of if is_small else large_series_of)(certificate, plane, word)
 
 
 def _scene(series: Series, groups: Sequence[Words], start: Floats, stretch: Floats) -> Scene:
@@ -66,5 +78,5 @@ def scene_of(series: Series, groups: Sequence[Words], scales: Sequence[Scale]) -
 
 def is_uncertain(certificate: Certificate) -> bool:
     """Whether the system is a box by its user's tolerances. The enclosure of a known system is too thin to see."""
-    is_box = certificate.cell_system.radius is not None
+    is_box = bool(certificate.plant.radius or (certificate.continuous and certificate.continuous.dt_radius))
     return is_box and (certificate.source is None or has_tolerances(certificate.system))

@@ -9,14 +9,16 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
-from flint import arb, arb_mat, ctx
+from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
 from numpy.typing import NDArray
 
+from exactbisim.budget import Budget
 from exactbisim.certificate.types import Bisimulation, Certificate, Norm, QuadraticNorm
 from exactbisim.figures.frame import Plane
 from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.model.exact import identity, midpoint, to_flint, to_fmpq, to_fraction
 from exactbisim.model.numbers import Vector
+from exactbisim.search.linalg.lyapunov import gramian
 
 Floats = NDArray[np.float64]
 
@@ -54,13 +56,12 @@ def _spectral_radius(A: arb_mat) -> arb:
     return (size.log() / 2 ** (DOUBLINGS + 20)).exp().mid() if size > 0 else arb(0)
 
 
-def _gramian(A: arb_mat, steps: arb_mat, rho: arb) -> arb_mat:
+def _gramian(A: fmpq_mat, steps: fmpq_mat, rho: fmpq) -> arb_mat | None:
     """W with Σ_i max_u |c·Aⁱ·step_u| ≤ √(cᵀWc) for every c, by Cauchy-Schwarz with the weights γⁱ."""
     gamma = (1 + rho) / 2
-    W, power = steps * steps.transpose(), (A / gamma).mid()
-    for _ in range(DOUBLINGS):
-        W, power = (W + power * W * power.transpose()).mid(), (power * power).mid()
-    return W / (1 - gamma * gamma)
+    largest = max(x.p.bit_length() - x.q.bit_length() for x in A.entries())  # which the powers of A must outlast
+    W = gramian(A, steps * steps.transpose(), rho, gamma, BITS + 4 * max(largest, 0), Budget(None))
+    return None if W is None else arb_mat(W / (1 - gamma * gamma))
 
 
 def _ellipse(rows: arb_mat, form: arb_mat) -> arb_mat:
@@ -146,17 +147,18 @@ def series_of(certificate: Certificate, plane: Plane, word: Sequence[int] = ()) 
     """The picture of f_word(attractor) and of the cells in it. None if A is not stable."""
     system, claim = certificate.cell_system, certificate.claim
     n, exact_A, exact_B = len(system.A), to_flint(system.A), to_flint(system.B)
+    exact_steps = exact_B * to_flint(_differences(system)).transpose()
     with ctx.workprec(BITS):
-        A, steps = arb_mat(exact_A), arb_mat(exact_B * to_flint(_differences(system)).transpose())
+        A, steps = arb_mat(exact_A), arb_mat(exact_steps)
         rho = _spectral_radius(A)
-        if not rho < 1 - arb(2) ** (10 - DOUBLINGS):
+        if not rho < 1 - arb(2) ** (10 - DOUBLINGS) or (W := _gramian(exact_A, exact_steps, midpoint(rho))) is None:
             return None
         fixed = arb_mat((identity(n) - exact_A).solve(exact_B * to_flint(system.U[:1]).transpose()))
         point = arb_mat(n, 1)
         for letter in reversed(word):
             point = (A * point + arb_mat([[steps[i, letter]] for i in range(n)])).mid()
         C = arb_mat(to_flint([*plane.rows, (Fraction(0),) * n][:2]))
-        rows, W = C * A ** len(word), _gramian(A, steps, rho)
+        rows = C * A ** len(word)
         rows = _diagonal([arb(int(moves)) for moves in _moving(rows, A, steps)]) * rows
         depth, cell, shift = 0, [], arb_mat(2, 1)
         if isinstance(claim, Bisimulation):

@@ -14,6 +14,7 @@ from matplotlib import font_manager
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
+from exactbisim.figures.frame import RAISED
 from exactbisim.model.numbers import approximate
 
 Colour = tuple[float, float, float]
@@ -95,7 +96,7 @@ def printable(words: str, limit: int) -> str:
 
 
 def raised(base: int, power: int) -> str:
-    return str(base) + str(power).translate(str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹"))
+    return str(base) + str(power).translate(RAISED)
 
 
 def _scientific(count: int) -> str:
