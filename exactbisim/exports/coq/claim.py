@@ -15,10 +15,9 @@ from exactbisim.model.exact import to_flint, to_matrix
 from exactbisim.model.numbers import Matrix, text
 
 
-def plant_module(certificate: Certificate, claim: Bisimulation) -> str:
+def plant_definitions(certificate: Certificate, claim: Bisimulation) -> str:
     plant = discrete_plant(certificate)
     parts = [
-        "Module Plant.\nImport String Classes.\nLocal Open Scope Q_scope.\n",
         f"Definition name := {terms.string(printable(certificate.name))}%string.\n" if certificate.name else "",
         "(** The system x+ = Ax + Bu. Each row of U is an input. *)",
         *(terms.definition(key, "qmatrix", terms.matrix(getattr(plant, key))) for key in "ABU"),
@@ -28,7 +27,6 @@ def plant_module(certificate: Certificate, claim: Bisimulation) -> str:
         *_classes(claim, len(plant.A)),
         *_machine(claim, len(plant.U)),
         terms.definition("claim", "Prop", _proposition(claim, is_box=plant.radius is not None)),
-        "End Plant.\n",
     ]
     return "\n".join(filter(None, parts))
 

@@ -7,11 +7,12 @@ from pathlib import PurePath
 from exactbisim.certificate.types import Bisimulation, Certificate, Connected
 from exactbisim.errors import InputError
 from exactbisim.exports.coq import library, proof
-from exactbisim.exports.coq.claim import discrete_plant, plant_module
+from exactbisim.exports.coq.claim import discrete_plant, plant_definitions
 from exactbisim.exports.source import Source
 
 TRUSTED = ("Statement", "Classes")
 QUIET = 'Set Warnings "-abstract-large-number".\n'
+RATIONAL = "Local Open Scope Q_scope.\n"
 BORDER = "(** * The claim ends here. Coq checks all that follows. *)\n"
 
 
@@ -24,9 +25,12 @@ def coq(source: Source) -> str:
             _preface(certificate, claim, source.sha256),
             library.standard_library(theories) + QUIET,
             library.modules(TRUSTED),
-            plant_module(certificate, claim),
+            f"Module Plant.\nImport String Classes.\n{RATIONAL}",
+            plant_definitions(certificate, claim),
+            "End Plant.\n",
             BORDER,
             library.modules(name for name in theories if name not in TRUSTED),
+            f"Import {' '.join(proof.theories_for(claim))}.\n{RATIONAL}",
             proof.data(certificate, claim),
             proof.theorem(certificate, claim),
             "Print Plant.claim.\nCheck claim_holds.\nPrint Assumptions claim_holds.\n",

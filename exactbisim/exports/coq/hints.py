@@ -59,7 +59,7 @@ def decay_hint(ellipsoid: Ellipsoid | None, plant: Enclosure) -> str:
     spill, rest = _despite_radii(loss, _congruence_radius(P, A, radius))
     return terms.record(
         decay_rate=text(ellipsoid.decay.rate),
-        floor=_vector(floor),
+        floor_of_P=_vector(floor),
         squares_of_floor=_written(squares(P - diagonal(floor))),
         decay_spill=spill,
         squares_of_decay=_written(rest or []),
@@ -81,19 +81,19 @@ def invertibility(plant: Enclosure, large: bool) -> str:
 
 def _congruence_radius(P: fmpq_mat, A: fmpq_mat, radius: fmpq_mat) -> fmpq_mat:
     """The radius of AᵀPA, as in theories/Congruence.v."""
-    return radius.transpose() * (absolute(P * A) * 2 + absolute(P) * radius)
+    mixed = radius.transpose() * absolute(P * A)
+    return mixed + mixed.transpose() + radius.transpose() * absolute(P) * radius
 
 
 def _despite_radii(middle: fmpq_mat, radius: fmpq_mat) -> tuple[str, Squares | None]:
     """A diagonal matrix that outweighs `radius`, and the squares for what it leaves of `middle`."""
     if is_zero(radius):
         return NO_SPILL, squares(middle)
-    both = (radius + radius.transpose()) / 2
     for scales in _scalings(middle):
-        weighted = (both * fmpq_mat([[scale] for scale in scales])).entries()
+        weighted = (radius * fmpq_mat([[scale] for scale in scales])).entries()
         spill = [total / scale * fmpq(4097, 4096) for total, scale in zip(weighted, scales)]
         if (rest := rounded_squares(middle - diagonal(spill))) is not None:
-            outweighs = _written(squares(diagonal(spill) - both))
+            outweighs = _written(squares(diagonal(spill) - radius))
             return terms.record(spill=_vector(spill), squares_of_spill=outweighs), rest
     return NO_SPILL, None
 

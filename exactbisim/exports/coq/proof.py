@@ -1,4 +1,4 @@
-"""The module `Certificate`: the data on which Coq runs its checker, and the theorem that follows if it accepts."""
+"""The data on which Coq runs its checker, and the theorem that follows if it accepts."""
 
 from exactbisim.certificate.types import Bisimulation, Certificate, Trees
 from exactbisim.exports.coq import hints, terms
@@ -36,7 +36,6 @@ def data(certificate: Certificate, claim: Bisimulation) -> str:
         separating=_trees(claim.trees, claim.depth),
     )
     parts = [
-        f"Import {' '.join(theories_for(claim))}.\nLocal Open Scope Q_scope.\n",
         terms.definition("whole", "box", terms.record(midpoint="Plant.plant", radii=tolerances)),
         terms.definition("cells_data", "cells_proof", cells),
         *_reduction(claim, plant),

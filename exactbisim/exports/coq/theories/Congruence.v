@@ -7,7 +7,8 @@ Local Open Scope exact_scope.
 
 Definition congruence (P : qmatrix) (X : ball) : ball :=
   let PM := mmul P (mid X) in
-  {| mid := cross (mid X) PM; rad := cross (rad X) (madd (mscale 2 (mabs PM)) (mmul (mabs P) (rad X))) |}.
+  {| mid := cross (mid X) PM;
+     rad := madd (cross (mabs PM) (rad X)) (cross (rad X) (madd (mabs PM) (mmul (mabs P) (rad X)))) |}.
 
 (** The form of a ball's radii is at most that of the diagonal matrix [spill]. *)
 Record spill_hint := { spill : qvector; squares_of_spill : squares }.
@@ -34,7 +35,9 @@ Section Congruence.
     intro Hx; pose proof (Hf _ _ Hx) as error; pose proof (bounded_times (real_matrix (mmul P (mid X))) _ _ Hx) as image.
     pose proof (bounded_add _ _ _ _ (bounded_add _ _ _ _ image image) (bounded_times (real_matrix P) _ _ error)) as both.
     generalize (bounded_dot _ _ _ _ error both) (form_symmetric P (f x) (times (real_matrix (mid X)) x) transposed).
-    unfold form; cbn [congruence mid rad]; rewrite !dot_cross; autorewrite with real; rewrite !abs_le; linear; lra.
+    unfold form; cbn [congruence mid rad]; rewrite times_madd, (dot_add_r b), !dot_cross.
+    rewrite (dot_comm (times (real_matrix (mabs _)) b)).
+    autorewrite with real; rewrite !abs_le; linear; lra.
   Qed.
 
   Lemma congruence_spill hint x : spills G hint = true ->

@@ -1,20 +1,20 @@
 (** * The rules [decay] and [ellipsoid], in discrete time
 
-    No system of the box leaves the ellipsoid x'Px < R^2. As P exceeds the diagonal matrix [floor], the ellipsoid
+    No system of the box leaves the ellipsoid x'Px < R^2. As P exceeds the diagonal matrix [floor_of_P], the ellipsoid
     also bounds what the modes that a reduced model leaves out can do to it. *)
 
 From Exactbisim Require Export Box Congruence QuadraticNorm.
 Local Open Scope exact_scope.
 
 Record decay_proof := {
-  decay_rate : Q; floor : qvector; squares_of_floor : squares; decay_spill : spill_hint; squares_of_decay : squares }.
+  decay_rate : Q; floor_of_P : qvector; squares_of_floor : squares; decay_spill : spill_hint; squares_of_decay : squares }.
 
 Definition is_decaying (p : box) (P : qmatrix) (proof : decay_proof) : bool :=
   let kept := 1 - decay_rate proof in
   let G := congruence P (ball_of qA p) in
   let loss := msub (msub (mscale (kept * kept) P) (mid G)) (diagonal (spill (decay_spill proof))) in
-  (0 <? decay_rate proof) && (0 <? kept) && equals_its_transpose P && is_positive (box_dimension p) (floor proof) &&
-  is_semidefinite (msub P (diagonal (floor proof))) (squares_of_floor proof) &&
+  (0 <? decay_rate proof) && (0 <? kept) && equals_its_transpose P && is_positive (box_dimension p) (floor_of_P proof) &&
+  is_semidefinite (msub P (diagonal (floor_of_P proof))) (squares_of_floor proof) &&
   spills G (decay_spill proof) && is_semidefinite loss (squares_of_decay proof).
 
 Definition pushes_within (p : box) (P : qmatrix) (push : Q) : bool :=
@@ -31,12 +31,12 @@ Proof. intro H; revert x; induction H as [|a w ? _ IH]; intros [|b x]; simpl; tr
 
 Lemma decay p P proof sys : is_decaying p P proof = true -> member p sys ->
   0 < real (decay_rate proof) < 1 /\ equals_its_transpose P = true /\ seminorm (measure (Quadratic P)) /\
-  is_positive (box_dimension p) (floor proof) = true /\
-  (forall x, dot (reals (floor proof)) (squared x) <= form P x x) /\
+  is_positive (box_dimension p) (floor_of_P proof) = true /\
+  (forall x, dot (reals (floor_of_P proof)) (squared x) <= form P x x) /\
   contracts (measure (Quadratic P)) (A sys) (1 - real (decay_rate proof)).
 Proof.
   unfold is_decaying; rewrite !andb_true_iff; intros [[[[[[? ?] transposed] positive] above] spilling] loss] Hsys.
-  assert (floored : forall x, dot (reals (floor proof)) (squared x) <= form P x x).
+  assert (floored : forall x, dot (reals (floor_of_P proof)) (squared x) <= form P x x).
   { intro x; generalize (semidefinite _ _ x above); rewrite form_msub, form_diagonal; lra. }
   passed; split; [lra|]; split; [|split; [|split; [|split]]]; auto.
   - apply (quadratic_seminorm transposed); intro x; eapply Rle_trans; [|apply floored].

@@ -16,7 +16,7 @@ Definition check_region (p : box) (bound : option (qmatrix * Q)) (E : qmatrix) (
   | Some (P, R) =>
       require rule_decay : is_decaying p P proof ;;
       require rule_ellipsoid :
-        (0 <? R) && pushes_within p P (decay_rate proof * R) && disturbs_within E (floor proof) R eps ;;
+        (0 <? R) && pushes_within p P (decay_rate proof * R) && disturbs_within E (floor_of_P proof) R eps ;;
       Accepted
   end.
 
