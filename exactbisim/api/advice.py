@@ -65,11 +65,12 @@ def advice_for(
                 yield Advice("If a controller stabilises the plant, certify the closed loop")
             yield from _own_classes(system)
         case _:
-            yield from _unsettled(summary, system, voice)
+            yield from _unsettled(summary, system, voice, longer_dt)
 
 
 def _narrower(summary: Mapping[str, Any], voice: Voice) -> Iterator[Advice]:
-    if summary["diameter"] and not {"classes_requested", "diameter_requested"} & summary.keys():
+    is_promising = "C" not in summary and all(len(block) == 1 for block in summary["blocks"])
+    if is_promising and not {"classes_requested", "diameter_requested"} & summary.keys():
         tenth = round_up(from_text(summary["diameter"]) / 10, 1)
         yield Advice("Ask for narrower classes", voice.again(diameter=approximate(tenth)))
 
@@ -91,9 +92,17 @@ def _own_classes(system: System) -> Iterator[Advice]:
         yield Advice("If you have classes of your own, `verify` proves or refutes them")
 
 
-def _unsettled(summary: Mapping[str, Any], system: System, voice: Voice) -> Iterator[Advice]:
+def _unsettled(
+    summary: Mapping[str, Any], system: System, voice: Voice, longer_dt: Callable[[], Fraction | None]
+) -> Iterator[Advice]:
     if summary["method"] == "paper":
         yield Advice("The sharp method needs no minimum, and may well settle this system", voice.again(method="sharp"))
+    outlooks = {pair["outlook"] for pair in summary.get("remaining_pairs", ())}
+    is_all_listed = summary.get("remaining_count") == len(summary.get("remaining_pairs", ()))
+    if is_all_listed and outlooks and outlooks <= {"meet", "closing"} and not has_tolerances(system):
+        yield Advice("The attractor is probably connected, so more time is unlikely to give classes")
+        yield from _slower(system, voice, longer_dt)
+        return
     if summary["cause"] == "timeout":
         yield Advice("Allow more time", voice.again(timeout="600"))
     if summary["cause"] == "box too wide" and has_tolerances(system):

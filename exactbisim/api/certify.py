@@ -1,13 +1,13 @@
 """`certify`: the user's options, checked, and the attempts that answer them."""
 
+import time
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
 
 from exactbisim.api.accuracy import MAX_CLASSES, narrow_classes
 from exactbisim.api.attempt import Attempt
 from exactbisim.api.result import Result
-from exactbisim.api.sampling import LOOK_SECONDS, longer_separated_dt
+from exactbisim.api.sampling import LongerSampling
 from exactbisim.budget import Budget, budget_of
 from exactbisim.errors import InputError
 from exactbisim.model.entries import exact_number, gaussian_matrix
@@ -43,11 +43,12 @@ def diameter_of(diameter: object) -> Fraction | None:
 
 def decide(system: System, request: Request, diameter: Fraction | None, unbounded: bool, budget: Budget) -> Result:
     """`certify`, once its options are read."""
+    start = time.monotonic()
     if diameter is None:
         result = Attempt(system, request, budget, unbounded).result()
     else:
         result = narrow_classes(system, request, diameter, unbounded, budget)
-    return replace(result, _system=system, _longer_dt=partial(longer_separated_dt, system, LOOK_SECONDS))
+    return replace(result, _system=system, _longer_dt=LongerSampling(system, time.monotonic() - start).separated_dt)
 
 
 def certify(

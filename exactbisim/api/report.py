@@ -6,7 +6,7 @@ from typing import Any
 
 from exactbisim.api.advice import Advice
 from exactbisim.api.paper_report import paper_lines
-from exactbisim.api.wording import decimal, listed, number, printable, statement_text, unbroken, wrapped
+from exactbisim.api.wording import decimal, enclosed, listed, number, printable, statement_text, unbroken, wrapped
 from exactbisim.model.enclosure.of_system import has_tolerances
 from exactbisim.model.entries import Entry, counted
 from exactbisim.model.numbers import approximate, from_text, text
@@ -14,6 +14,8 @@ from exactbisim.model.system import System
 
 Summary = Mapping[str, Any]
 MAX_INPUTS = 8
+MAX_ENTRIES = 12
+LEAST_SHARE = 1e-12  # that floats can see
 MAX_PAIRS = 6
 
 
@@ -94,18 +96,38 @@ def _facts(summary: Summary, system: System | None) -> Iterator[tuple[str, str]]
         ]
         shown = ", ".join(pairs) + ", …" * (count > len(pairs))
         yield "open", f"for {counted(count, 'pair')} of inputs, the pieces come close in the 1-norm: {shown}"
+        if outlook := " ".join(_outlook(summary)):
+            yield "guess", f"{outlook} This is no proof."
     yield from (("note", statement_text(printable(words))) for words in summary["notes"])
+
+
+def _outlook(summary: Summary) -> Iterator[str]:
+    """What a search over words in floating point makes of the open pairs."""
+    may_part = "; a longer search may part them" if summary["cause"] != "box too wide" else ""
+    findings = {
+        "meet": "almost surely meet: they come within {} of the attractor's size.",
+        "closing": "probably meet: they come within {} of the attractor's size, and were still closing in.",
+        "apart": "came no closer than {} of the attractor's size" + may_part + ".",
+    }
+    for outlook, finding in findings.items():
+        if pairs := [pair for pair in summary["remaining_pairs"] if pair["outlook"] == outlook]:
+            share = (min if outlook == "apart" else max)(pair["share"] for pair in pairs)
+            whose = "u{} and u{}".format(*pairs[0]["inputs"]) if len(pairs) == 1 else f"{len(pairs)} pairs"
+            yield f"The pieces of {whose} {finding.format(f'{max(share, LEAST_SHARE):g}')}"
 
 
 def _classes(summary: Summary) -> Iterator[tuple[str, str]]:
     blocks = summary["blocks"]
     if len(blocks[0][0]) == 1:
         names = [unbroken("{" + listed([f"u{u}" for (u,) in block], ", ") + "}") for block in blocks]
-        yield "blocks", f"{listed(names)}, {'proved' if summary['finest'] else 'not proved'} to be the finest possible"
+        finest = f", {'proved' if summary['finest'] else 'not proved'} to be the finest possible"
+        yield "blocks", listed(names) + (finest if summary["finest"] or max(map(len, blocks)) > 1 else "")
     else:
         yield "blocks", f"{len(blocks)}, of words of {len(blocks[0][0])} inputs"
-    if size := summary.get("reduced_states"):
-        yield "model", f"the classes are read from y = Cx, which has {counted(size, 'coordinate')}"
+    if C := summary.get("C"):
+        entries = "; ".join(" ".join(map(enclosed, row)) for row in C) if len(C) * len(C[0]) <= MAX_ENTRIES else ""
+        which = f"with C = [{entries}]" if entries else f"which has {counted(len(C), 'coordinate')}"
+        yield "model", f"the classes are read from y = Cx, {which}"
     refined = f", refined {counted(summary['refinements'], 'time')}" if summary["refinements"] else ""
     yield "cells", f"depth {summary['depth']}, radius {number(from_text(summary['radius']))}{refined}"
     if summary["diameter"] is None:

@@ -4,17 +4,25 @@ The longer an input is held, the less the state remembers of earlier ones, so th
 That is no law, as an oscillation can bring them together again. So only the time that was tried is ever claimed.
 """
 
+import math
+from bisect import bisect_left
+from contextlib import suppress
+from dataclasses import dataclass
 from fractions import Fraction
+
+import numpy as np
 
 from exactbisim.api.attempt import Attempt
 from exactbisim.budget import Budget
 from exactbisim.errors import InputError
+from exactbisim.model.enclosure.box import Continuous
 from exactbisim.model.enclosure.of_system import enclose_continuous
 from exactbisim.model.numbers import exponent
 from exactbisim.model.system import System, definition
 from exactbisim.search.decide import Request
+from exactbisim.search.linalg.exact import quiet_floats, quotient
 
-LOOK_SECONDS = 4
+LOOK_SECONDS = 3
 LEADING_DIGITS = (1, 2, 5)
 DECADES = 12
 
@@ -25,25 +33,42 @@ def _round_times(above: Fraction) -> list[Fraction]:
     return [time for time in times if time > above]
 
 
-def longer_separated_dt(system: System, seconds: float) -> Fraction | None:
-    """A round sampling time for which `certify` has proved `separated`, as short as could be found in the time."""
-    plant = enclose_continuous(system)
-    budget = Budget(seconds)
-    times = _round_times(plant.dt + plant.dt_radius)
+def _first_guess(plant: Continuous, times: list[Fraction]) -> int:
+    """The first time in which the fastest mode falls by the square of the number of inputs."""
+    with quiet_floats(), suppress(np.linalg.LinAlgError):
+        A = np.array([[quotient(x.numerator, x.denominator) for x in row] for row in plant.matrices.A])
+        if (rate := -np.linalg.eigvals(A).real.min()) > 0:
+            return min(bisect_left(times, 2 * math.log(len(plant.matrices.U)) / float(rate)), len(times) - 1)
+    return 0
 
-    def is_separated(index: int) -> bool:
+
+@dataclass(frozen=True)
+class LongerSampling:
+    """The look for a plant whose own verdict took `spent` seconds. Each time that is tried takes about as long."""
+
+    system: System
+    spent: float
+
+    def separated_dt(self, limit: Budget | None = None) -> Fraction | None:
+        """A round sampling time for which `certify` has proved `separated`, as short as was found in the time."""
+        budget = (limit or Budget(None)).portion(1, most=LOOK_SECONDS + 3 * self.spent)
+        if budget.remaining() < self.spent:
+            return None
+        plant = enclose_continuous(self.system)
+        times = _round_times(plant.dt + plant.dt_radius)
+        # Stride ever farther until one is separated, and then halve the way back to the last that was not.
+        failed, found, index, stride = -1, None, _first_guess(plant, times), 1
+        while failed < index and budget.remaining() > self.spent:
+            if self._is_separated(times[index], budget.portion(0.6)):
+                found = index
+            else:
+                failed, stride = index, 2 * stride
+            index = min(failed + stride, len(times) - 1) if found is None else max(found - 2, (failed + found) // 2)
+        return None if found is None else times[found]
+
+    def _is_separated(self, dt: Fraction, budget: Budget) -> bool:
         try:
-            slower = System(**dict(definition(system), dt=times[index]))
-            return Attempt(slower, Request(), budget.portion(0.4)).result().verdict == "separated"
+            slower = System(**dict(definition(self.system), dt=dt))
+            return Attempt(slower, Request(), budget).result().verdict == "separated"
         except InputError:  # the time is past a limit on numbers
             return False
-
-    # Stride ever farther until one is separated, and then halve the way back to the last that was not.
-    failed, found = -1, None
-    while budget.remaining() > 0 and failed + 1 < (len(times) if found is None else found):
-        index = min(2 * failed + 3, len(times) - 1) if found is None else (failed + found) // 2
-        if is_separated(index):
-            found = index
-        else:
-            failed = index
-    return None if found is None else times[found]

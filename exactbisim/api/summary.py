@@ -17,11 +17,12 @@ from exactbisim.search.decide import Request, Search, Separated
 from exactbisim.search.linalg.exact import is_zero, largest_row_sum, outward
 from exactbisim.search.paper.loop import Row
 from exactbisim.search.sharp.classes import MAX_WORDS
-from exactbisim.search.sharp.open_pairs import open_pairs
+from exactbisim.search.sharp.open_pairs import Approach, approaches
 from exactbisim.search.witness import Pair
 
 Summary = dict[str, Any]
 MAX_LISTED_PAIRS = 50
+MEETING_SHARE = 1e-9  # in planar trials, pieces that meet came within 1e-12, and others no closer than 1e-5
 
 
 def whole(verdict: str, system: System, request: Request, details: Summary) -> Summary:
@@ -129,7 +130,9 @@ def separated(record: Record, found: Separated, search: Search) -> Summary:
     summary |= {"classes_requested": wanted} if wanted else {}
     summary |= {"contraction": text(claim.norm.gamma), "finest": claim.finest is not None}
     summary |= {"blocks": [list(map(list, block)) for block in claim.blocks]}
-    summary |= {"reduced_states": len(claim.reduction.C)} if claim.reduction else {}
+    summary |= (
+        {"reduced_states": len(claim.reduction.C), "C": matrix_text(claim.reduction.C)} if claim.reduction else {}
+    )
     summary |= _paper(found, search, claim)
     notes = _shortfall(found, claim.class_count, wanted, search.dynamics.q)
     if found.paper and not found.paper.is_first:
@@ -142,14 +145,22 @@ def separated(record: Record, found: Separated, search: Search) -> Summary:
     return summary | {"notes": notes}
 
 
+def _approach(near: Approach) -> Summary:
+    """`within` is proved. `share` and `outlook` come from floats, and are not."""
+    entry: Summary = {"inputs": list(near.pair), "within": str(outward((near.within, near.within), 3)[1])}
+    if near.share is None:
+        return entry | {"share": None, "outlook": None}
+    outlook = "meet" if near.share <= MEETING_SHARE else "closing" if near.is_falling else "apart"
+    return entry | {"share": float(f"{near.share:.2g}"), "outlook": outlook}
+
+
 def undecided(message: str, search: Search | None, blocked: list[Pair]) -> Summary:
     """What is known so far."""
     summary: Summary = {"message": message}
     notes = []
     if search and search.pieces:
-        count, near = open_pairs(search.pieces, blocked, MAX_LISTED_PAIRS)
-        within = [{"inputs": list(pair), "within": str(outward((d, d), 3)[1])} for pair, d in near]
-        summary |= {"remaining_count": count, "remaining_pairs": within}
+        count, near = approaches(search.pieces, blocked, MAX_LISTED_PAIRS)
+        summary |= {"remaining_count": count, "remaining_pairs": list(map(_approach, near))}
         notes.append(
             "A is Schur stable." if is_zero(search.dynamics.A_radius) else "Every A in the box is Schur stable."
         )

@@ -1,5 +1,6 @@
 """`exactbisim certify`."""
 
+import time
 from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
@@ -17,7 +18,13 @@ if TYPE_CHECKING:
 @click.command()
 @click.argument("system", type=click.Path())
 @click.option("-o", "--output", metavar="CERT", type=click.Path(), help="Write the certificate here.")
-@click.option("--method", type=click.Choice(["sharp", "paper"]), default="sharp", show_default=True)
+@click.option(
+    "--method",
+    type=click.Choice(["sharp", "paper"]),
+    default="sharp",
+    show_default=True,
+    help="The paper's is Fan and Tarraf's Algorithm 1 or 2.",
+)
 @click.option("--classes", metavar="Z", help="Ask for at least Z classes. With --method paper: Algorithm 2.")
 @click.option("--diameter", metavar="D", help="Ask for enough classes that each is at most D wide in the 1-norm.")
 @click.option("--gamma", metavar="G", help="The paper's ρ(A) + ε.")
@@ -48,21 +55,22 @@ def command(
     from exactbisim.api.advice import advice_for
     from exactbisim.api.certify import decide, diameter_of, request_of
     from exactbisim.api.report import report_text
-    from exactbisim.api.sampling import LOOK_SECONDS, longer_separated_dt
+    from exactbisim.api.sampling import LongerSampling
     from exactbisim.budget import budget_of
     from exactbisim.cli.voice import ShellVoice
 
     check_output(output, system)
     request, widest, model = request_of(method, classes, gamma, transform), diameter_of(diameter), read(system)
     with status_line() as show:
-        budget = budget_of(timeout, show)
+        start, budget = time.monotonic(), budget_of(timeout, show)
         result = decide(model, request, widest, unbounded, budget)
     write_certificate(output, result.certificate)
     summary, words = result.summary, ""
     if not as_json:
-        look = partial(longer_separated_dt, model, min(LOOK_SECONDS, budget.remaining()))
-        advice = advice_for(summary, model, ShellVoice(click.get_current_context()), look)
         unseen = [remark for remark in summary["notes"] if remark not in model.notes]  # `read` has shown the others
+        with status_line() as budget.progress:
+            look = partial(LongerSampling(model, time.monotonic() - start).separated_dt, budget)
+            advice = list(advice_for(summary, model, ShellVoice(click.get_current_context()), look))
         words = report_text(summary | {"notes": unseen}, model, advice)
     report(as_json, summary, words)
     if result.verdict != "separated":

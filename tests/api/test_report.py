@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import exactbisim as eb
-from exactbisim.api import certify as certify_module
+from exactbisim.api.sampling import LongerSampling
 from exactbisim.api.wording import abbreviated
 
 ROOM = """name = "Heated room"
@@ -59,7 +59,7 @@ def test_the_commands_offered_do_what_they_say(cli, room):
 
 def test_only_printing_looks_for_a_longer_sampling_time(room, monkeypatch):
     looks = []
-    monkeypatch.setattr(certify_module, "longer_separated_dt", lambda *_: looks.append(1) or Fraction(1, 4))
+    monkeypatch.setattr(LongerSampling, "separated_dt", lambda *_: looks.append(1) or Fraction(1, 4))
     result = eb.certify(eb.load(room, dt=60))
     assert (result.verdict, looks) == ("connected", [])
     assert str(result) == str(result)
@@ -92,3 +92,12 @@ def test_a_wide_table_of_transitions_is_cut_to_fit():
     report = str(eb.verify({"system": {"A": [[0]], "U": list(range(-6, 6))}, "classes": classes}))
     assert max(map(len, report.splitlines())) <= 80
     assert [report.count(f"u = {u}") for u in range(-6, 6)] == [1] * 12
+
+
+@pytest.mark.parametrize(
+    ("a", "outlook", "words"), [("1/3", "meet", "almost surely meet"), ("0.33 +/- 0.02", "apart", "no closer than")]
+)
+def test_an_undecided_report_guesses_and_says_that_it_does(a, outlook, words):
+    result = eb.certify(eb.System(A=a, U=[0, "pi", "2*pi"]), timeout=1)
+    assert {pair["outlook"] for pair in result.summary["remaining_pairs"]} == {outlook}
+    assert all(part in " ".join(str(result).split()) for part in (words, "This is no proof."))
