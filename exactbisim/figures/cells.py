@@ -15,7 +15,7 @@ from exactbisim.figures.frame import Plane, squared
 from exactbisim.figures.labels import MAX_TAGS
 from exactbisim.figures.outlines import MAX_CELLS, Outlines, area, outlines
 from exactbisim.figures.panel import TINY, Panel, Tag, add_dots, add_shape, lane, mark, projection_notes, set_axes
-from exactbisim.figures.scene import Scene, Words, is_uncertain, scene_of, series_in, window_of
+from exactbisim.figures.scene import Scene, Words, attractor_notes, is_uncertain, scene_of, series_in, window_of
 from exactbisim.figures.series import Floats, Series, cell_is_exact
 from exactbisim.figures.style import PALETTE, colour, counted, raised
 
@@ -155,8 +155,7 @@ class Painting:
             notes.append(f"Of the {len(self.bodies)} rims, one in {-(-len(self.bodies) // MAX_RIMS)} is drawn.")
         if self.is_tiny:
             notes.append(f"The {'classes' if self.cells else 'pieces'} are too small to see, and are drawn larger.")
-        if not self.pieces.sharp:
-            notes.append("Outer bounds of the attractor.")
+        notes += attractor_notes(self.scene, self.pieces)
         if is_uncertain(certificate):
             same = claim and not claim.refinements
             notes.append(f"The {'attractor' if same else 'picture'} is that of the midpoint of the box of systems.")

@@ -1,7 +1,7 @@
-"""The attractor of a plant that is too large for `series`, or that has no box: the same terms, in plain floats."""
+"""The attractor of a plant that is too large or too slow for `series`, or has no box: the same terms, in floats."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -12,6 +12,7 @@ from exactbisim.figures.frame import Plane
 from exactbisim.figures.series import LEAST_TERMS, MAX_POINTS, MAX_TERMS, NEGLIGIBLE, Floats, Series
 from exactbisim.model.numbers import Matrix
 
+PER_STRIDE = 32  # chunks of terms, before the stride doubles
 SLOWEST = 1e-13  # of 1 − ρ(A), which floats can still tell from 0
 
 
@@ -35,20 +36,34 @@ def _ellipse(rows: Floats, form: Floats) -> Floats:
     return np.asarray(vectors * np.sqrt(np.abs(values)))
 
 
-def _terms(rows: Floats, A: Floats, steps: Floats, W: Floats) -> tuple[Floats, Floats]:
-    """rows·Aⁱ·steps until the rest is negligible or the limits are met, and a bound on that rest."""
-    ahead = [steps]
-    while len(ahead) < LEAST_TERMS:
-        ahead.append(A @ ahead[-1])
-    chunk, leap = np.array(ahead), np.linalg.matrix_power(A, LEAST_TERMS)
+def _chunks(rows: Floats, A: Floats, steps: Floats, exact: int) -> Iterator[tuple[Floats, Floats, int]]:
+    """Some terms rows·Aⁱ·steps, the rows that the next ones begin with, and the stride between these terms.
+
+    After `exact` chunks the stride grows, and a term counts as many times as it is long. Its lengths 2ʲ + 1 keep it
+    from falling into step with a mode that turns.
+    """
+    doubled, stride, power, count = A, 1, A, exact
+    for j in range(1, 64):
+        ahead = [steps * stride]
+        while len(ahead) < LEAST_TERMS:
+            ahead.append(power @ ahead[-1])
+        chunk, leap = np.array(ahead), np.linalg.matrix_power(power, LEAST_TERMS)
+        for _ in range(count):
+            yield (rows @ chunk).transpose(0, 2, 1), (rows := rows @ leap), stride
+        doubled = doubled @ doubled
+        stride, power, count = 2**j + 1, doubled @ A, min(exact, PER_STRIDE)
+
+
+def _terms(rows: Floats, A: Floats, steps: Floats, W: Floats) -> tuple[Floats, Floats, bool]:
+    """The terms until the rest is negligible, a bound on that rest, and whether some were only sampled."""
     terms, extent = [], np.zeros(2)
-    while True:
-        terms.append((rows @ chunk).transpose(0, 2, 1))
-        rows, extent = rows @ leap, extent + np.ptp(terms[-1], axis=1).sum(axis=0)
-        rest = _ellipse(rows, W)
-        is_long = len(terms) * LEAST_TERMS >= min(MAX_TERMS, MAX_POINTS // steps.shape[1])
-        if is_long or (np.hypot(*rest.T) <= NEGLIGIBLE * extent).all():
-            return np.concatenate(terms), rest
+    exact = max(4, min(MAX_TERMS, MAX_POINTS // 8 // steps.shape[1]) // LEAST_TERMS)
+    for chunk, later, stride in _chunks(rows, A, steps, exact):
+        terms.append(chunk)
+        extent, rest = extent + np.ptp(chunk, axis=1).sum(axis=0), _ellipse(later, W)
+        if (np.hypot(*rest.T) <= NEGLIGIBLE * extent).all():
+            return np.concatenate(terms), rest, stride > 1
+    raise OverflowError
 
 
 def _series(certificate: Certificate, plane: Plane, word: Sequence[int]) -> Series | None:
@@ -65,8 +80,9 @@ def _series(certificate: Certificate, plane: Plane, word: Sequence[int]) -> Seri
     W = linalg.solve_discrete_lyapunov(A / gamma, steps @ steps.T) / (1 - gamma**2)
     rows = C @ np.linalg.matrix_power(A, len(word))
     sizes = np.sqrt(np.abs(np.diag(rows @ W @ rows.T)))
-    terms, rest = _terms(rows / np.where(sizes, sizes, np.inf)[:, None], A, steps, W)
-    return Series(tuple(map(Fraction, C @ point)), tuple(map(Fraction, sizes)), terms, rest, 0, np.zeros(2), None)
+    terms, rest, is_estimate = _terms(rows / np.where(sizes, sizes, np.inf)[:, None], A, steps, W)
+    origin, unit = tuple(map(Fraction, C @ point)), tuple(map(Fraction, sizes))
+    return Series(origin, unit, terms, rest, 0, np.zeros(2), None, is_estimate)
 
 
 def large_series_of(certificate: Certificate, plane: Plane, word: Sequence[int] = ()) -> Series | None:

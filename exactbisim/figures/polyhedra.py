@@ -13,7 +13,7 @@ from exactbisim.figures.frame import Plane, Scale, scales_around, squared
 from exactbisim.figures.labels import MAX_TAGS
 from exactbisim.figures.outlines import outlines
 from exactbisim.figures.panel import TINY, Panel, Tag, add_dots, add_shape, lane, mark, projection_notes, set_axes
-from exactbisim.figures.scene import scene_of, series_in, window_of
+from exactbisim.figures.scene import attractor_notes, scene_of, series_in, window_of
 from exactbisim.figures.series import Floats
 from exactbisim.figures.shadows import ZERO, Point, extremes, point_in, seen, shadow
 from exactbisim.figures.style import PALETTE, colour, printable
@@ -115,8 +115,8 @@ def _paint(axes: Axes, plane: Plane, union: Sequence[Polyhedron], corners: list[
     return not all(closed)
 
 
-def _attractor(axes: Axes, certificate: Certificate, plane: Plane, scales: Sequence[Scale]) -> bool | None:
-    """Draw it in grey if A is stable and it is about as large as the picture, or smaller. Returns `sharp`."""
+def _attractor(axes: Axes, certificate: Certificate, plane: Plane, scales: Sequence[Scale]) -> list[str] | None:
+    """Draw it in grey if A is stable and it is about as large as the picture, or smaller. Returns its notes."""
     series = series_in(certificate, plane)
     if series is None or (plane.is_line and plane.is_lossy):
         return None
@@ -135,7 +135,7 @@ def _attractor(axes: Axes, certificate: Certificate, plane: Plane, scales: Seque
     add_shape(axes, path, color="0.45", linewidth=0.4, zorder=1.0)
     if (high - low).max() < TINY and not plane.is_line:
         add_dots(axes, scene.heads[0] + (low + high) / 2, "0.45")
-    return found.sharp
+    return attractor_notes(scene, found)
 
 
 def _tags(name: str, shapes: list[Floats]) -> list[Tag]:
@@ -170,11 +170,11 @@ def draw_polyhedra(
         tags += _tags(names[owner], shapes) if len(owners) <= MAX_TAGS else []
     if chosen and not zoom:
         mark(axes, plane, scales, _window(chosen, rows))
-    sharp = _attractor(axes, certificate, plane, scales)
-    key = ["Grey: the attractor."] * (sharp is not None) + [
+    drawn = _attractor(axes, certificate, plane, scales)
+    key = ["Grey: the attractor."] * (drawn is not None) + [
         "Dashed edges and hollow dots are not in the class."
     ] * is_open
-    notes = projection_notes(plane, "classes") + ["Outer bounds of the attractor."] * (sharp is False)
+    notes = projection_notes(plane, "classes") + (drawn or [])
     if plane.is_lossy and any(g.strict for member in members for g in member.region):
         notes.append("Open edges are drawn closed.")
     if any(None in member.ends for member in members):

@@ -9,7 +9,7 @@ import numpy as np
 from exactbisim.certificate.types import Bisimulation, Certificate
 from exactbisim.figures.frame import Plane, Scale, scales_around
 from exactbisim.figures.large import large_series_of
-from exactbisim.figures.outlines import Sum
+from exactbisim.figures.outlines import Outlines, Sum
 from exactbisim.figures.series import LEAST_TERMS, Floats, Series, series_of
 from exactbisim.model.enclosure.of_system import has_tolerances
 
@@ -25,6 +25,7 @@ class Scene:
     attractor: Sum
     shift: Floats
     cells: Sum | None
+    is_estimate: bool
 
     def size(self, head: Floats) -> Floats:
         low, high = (self.cells or self.attractor).bounds
@@ -44,10 +45,9 @@ def series_in(certificate: Certificate, plane: Plane, word: Sequence[int] = ()) 
     """With the cells, if they lie in the space that is drawn. Else the attractor alone. None if A is not stable."""
     claim = certificate.claim
     if isinstance(claim, Bisimulation):
-        is_small = plane.is_reduced or not claim.reduction
-    else:
-        is_small = certificate.box is not None and len(certificate.box.A) <= MAX_STATES
-    return (series_of if is_small else large_series_of)(certificate, plane, word)
+        return (large_series_of if claim.reduction and not plane.is_reduced else series_of)(certificate, plane, word)
+    exact = series_of(certificate, plane) if certificate.box and len(certificate.box.A) <= MAX_STATES else None
+    return exact if exact and not exact.is_loose else large_series_of(certificate, plane) or exact
 
 
 def _scene(series: Series, groups: Sequence[Words], start: Floats, stretch: Floats) -> Scene:
@@ -56,7 +56,7 @@ def _scene(series: Series, groups: Sequence[Words], start: Floats, stretch: Floa
     cells = None
     if series.cell is not None:
         cells = Sum(terms[level : series.depth], rest * (series.depth > len(terms)), series.cell * stretch[:, None])
-    return Scene(heads, Sum(terms[level:], rest), series.shift * stretch, cells)
+    return Scene(heads, Sum(terms[level:], rest), series.shift * stretch, cells, series.is_estimate)
 
 
 def window_of(series: Series, groups: Sequence[Words], margin: Fraction) -> tuple[Scale, ...]:
@@ -74,6 +74,12 @@ def scene_of(series: Series, groups: Sequence[Words], scales: Sequence[Scale]) -
     stretch = np.array([float(unit / span) for unit, span in zip(series.unit, spans)])
     start = np.array([float((o - scale.low) / span) for o, scale, span in zip(series.origin, scales, spans)])
     return _scene(series, groups, start, stretch)
+
+
+def attractor_notes(scene: Scene, drawn: Outlines) -> list[str]:
+    if scene.is_estimate:
+        return ["The outline of the attractor is an estimate: a mode is so slow that old inputs are only sampled."]
+    return [] if drawn.sharp else ["Outer bounds of the attractor."]
 
 
 def is_uncertain(certificate: Certificate) -> bool:

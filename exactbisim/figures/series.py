@@ -43,6 +43,12 @@ class Series:
     depth: int
     shift: Floats
     cell: Floats | None
+    is_estimate: bool = False  # late terms each stand for many
+
+    @property
+    def is_loose(self) -> bool:
+        """Whether `rest`, which is a crude bound, makes up much of the picture."""
+        return bool((np.hypot(*self.rest.T) > 0.02 * np.ptp(self.terms, axis=1).sum(axis=0)).any())
 
 
 def _total(A: arb_mat) -> arb:

@@ -12,6 +12,7 @@ import exactbisim as eb
 from exactbisim.certificate.parse import parse
 from exactbisim.figures.frame import plane_of
 from exactbisim.figures.large import large_series_of
+from exactbisim.figures.scene import series_in, window_of
 from exactbisim.figures.series import series_of
 from exactbisim.figures.style import colour
 
@@ -32,12 +33,21 @@ def test_floats_give_the_terms_of_long_numbers(name, word):
     assert terms[0] == pytest.approx(terms[1], abs=1e-9)
 
 
-def test_terms_past_the_limit_are_bounded():
-    """The attractor of ẋ = (u − x)/1000 with u in {0, 1} is [0, 1], and 60,000 steps of 0.001 cover 6% of it."""
-    slow = eb.certify(eb.System(A="-0.001", B="0.001", U=[0, 1], time="continuous", dt="0.001")).certificate
-    series = large_series_of(parse(slow), plane_of(parse(slow), None, None))
-    listed, rest = series.terms[:, 1, 0].sum() * series.unit[0], np.hypot(*series.rest[0]) * series.unit[0]
-    assert listed < 0.1 and 1 <= listed + rest < 1.5
+@pytest.mark.parametrize(
+    ("system", "ends"),
+    [
+        ({"A": "-0.001", "B": "0.001", "time": "continuous", "dt": "0.001"}, (0, 1)),
+        ({"A": "-0.999999", "B": "0.000002"}, (-1, 1)),
+        ({"A": "[0 -0.999999; 0.999999 0]", "B": "[0.000004; 0]"}, (-1, 1)),
+    ],
+)
+def test_a_very_slow_plant_is_drawn_at_its_true_size(system, ends):
+    """A million steps matter, and only the first 60,000 are all taken. The ends are those of geometric series."""
+    result = eb.certify(eb.System(**system, U=[0, 1]))
+    certificate = parse(result.certificate)
+    (across, _) = window_of(series_in(certificate, plane_of(certificate, None, None)), [[()]], Fraction(1, 1000))
+    assert (float(across.low), float(across.high)) == pytest.approx(ends, abs=0.02)
+    assert "is an estimate" in eb.plot(result).notes[-1]
 
 
 def hue_at(figure, x, y):

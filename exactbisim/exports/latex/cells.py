@@ -107,7 +107,7 @@ def _closure(margins: Margins, claim: Bisimulation) -> list[str]:
         f"$s' = {moved}$.",
         *notation,
         r"Then $\|s'\| < r$, because $\|s\| < r$ and",
-        line(chain(left, margins.closure(claim), "r", claim.radius), "."),
+        line(chain(left, margins.closure(claim), "r", claim.radius, is_value=True), "."),
         same,
         "",
     ]
@@ -162,7 +162,7 @@ def _paper(margins: Margins, radius: Fraction, paper: PaperValues) -> list[str]:
         rf"So the test of Fan and Tarraf~{CITE} is passed{' at the midpoint' * bool(margins.box.radius)}:",
         line(rf"\kappa\, l_k \le {numbers}d_k", "."),
         "Two points of $S$ are closer in the 1-norm than",
-        line(chain(r"2r\|T\|_1", [across], "d", d), "."),
+        line(chain(r"2r\|T\|_1", [across], "d", d, is_value=True), "."),
     ]
 
 

@@ -26,6 +26,8 @@ MACROS = r"""\begingroup
 \def\ebfit#1{{\sbox0{#1}\ifdim\wd0>.97\linewidth\resizebox{.97\linewidth}{!}{\usebox0}\else\usebox0\fi}}"""
 
 
+USAGE = f"""% To \\input in a document that has {PACKAGES}
+% The BibTeX entry that it cites is at the end."""
 TITLE = "Finite Uniform Bisimulations for Linear Systems with Finite Input Alphabets"
 BIBTEX = f"""\\iffalse Copy this entry into your .bib file.
 @misc{{{PAPER},
@@ -59,7 +61,7 @@ def _label(source: Source) -> list[str]:
     ]
 
 
-def _provenance(source: Source, is_rounded: bool) -> list[str]:
+def _provenance(source: Source, body: str) -> list[str]:
     certificate = source.certificate
     digest = r"\allowbreak ".join(source.sha256[i : i + 8] for i in range(0, 64, 8))
     lines = [
@@ -75,7 +77,8 @@ def _provenance(source: Source, is_rounded: bool) -> list[str]:
     return [
         *lines,
         "Bounds are rounded outward, so each inequality is true as printed.",
-        *([r"A number after $\approx$ stands for the exact one in the certificate."] if is_rounded else []),
+        *([r"A number after $\approx$ stands for the exact one in the certificate."] if r"\approx" in body else []),
+        *(["A name in typewriter type is a key of the certificate."] if r"\texttt" in body else []),
         "The SHA-256 of the certificate's file is",
         rf"\ebline{{\small\texttt{{{digest}}}}}",
     ]
@@ -99,9 +102,7 @@ def latex(source: Source, standalone: bool = False) -> str:
     body += [r"\end{proposition}", "", r"\begin{proof}", "\n".join(proof).strip(), r"\end{proof}", ""]
     if transitions:
         body += [r"\noindent\textbf{Transitions.}", *transitions, ""]
-    body += _provenance(source, any(r"\approx" in line for line in body))
+    body += _provenance(source, "".join(body))
     fragment = [MACROS, "", clear_of("\n".join(body), typeset.taken), r"\par\endgroup", BIBTEX]
-    lines = (
-        [PREAMBLE, *fragment, ENDING] if standalone else [f"% To \\input in a document that has {PACKAGES}", *fragment]
-    )
+    lines = [PREAMBLE, *fragment, ENDING] if standalone else [USAGE, *fragment]
     return "\n".join([f"% Written by exactbisim from the certificate with SHA-256 {source.sha256}", *lines, ""])

@@ -33,7 +33,9 @@ def _word(word: str) -> str:
 
 
 def _split(name: str) -> tuple[str, str]:
-    """The letter and its subscript: R_load, a1 and omega0 have both."""
+    """The letter and its subscript: R_load, a1, omega0 and Vdc have both."""
+    if re.fullmatch("[A-Z][a-z]{1,2}", name) and name not in _LETTERS:
+        return name[0], name[1:]
     found = re.fullmatch(r"([^_]+)_(.+)", name) or re.fullmatch(r"([^\d_]+)([0-9]+)", name)
     return (found[1], found[2]) if found else (name, "")
 
@@ -80,7 +82,7 @@ class Typesetter:
             case "power":
                 is_plain = isinstance(first, str) or re.fullmatch(r"[\d.]+", self._set(first))
                 base = f"{{{self._set(first)}}}" if is_plain else rf"\left({self._set(first)}\right)"
-                return f"{base}^{{{self._set(tree.args[1])}}}"
+                return base + "^{" + self._set(tree.args[1]).replace(r"\dfrac", r"\frac") + "}"
             case "sqrt":
                 return rf"\sqrt{{{self._set(first)}}}"
             case "abs":
@@ -119,6 +121,6 @@ class Typesetter:
         if len(factors) == 1 and is_alone:
             return self._set(factors[0])
         parts = [self._bracketed(factor, "sum") for factor in factors] or ["1"]
-        # Side by side, 2 3 would read as 23, and Ts X as one name.
+        # Side by side, 2 3 would read as 23, and Vbus X as one name.
         needs_dots = any(re.match(r"\{*\d", part) for part in parts[1:]) or r"\mathrm" in "".join(parts)
         return (r" \cdot " if needs_dots else r"\,").join(parts)

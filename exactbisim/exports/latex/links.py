@@ -175,7 +175,7 @@ def statement(certificate: Certificate, claim: Connected) -> list[str]:
         f"So if a finite uniform bisimulation~{CITE} has open classes that cover $K$, one class holds all of $K$.",
     ]
     if certificate.continuous and all(isinstance(link, VolumeLink) for link in claim.connection.links):
-        lines.append("The same holds for every shorter sampling time.")
+        lines.append(r"For these $A_{\mathrm{c}}$ and $B_{\mathrm{c}}$, the same holds at every shorter sampling time.")
     return lines
 
 

@@ -111,8 +111,13 @@ def outward(values: Sequence[Fraction], ups: Sequence[bool], holds: Callable[...
     return [exact(value, decimal) for value in bounds]
 
 
-def chain(left: str, terms: Sequence[Fraction], right: str, least: Fraction, strict: bool = False) -> str:
-    """left ≤ Σ terms ≤ least ≤ right, given that the terms bound `left` from above and `least` bounds `right`."""
+def chain(
+    left: str, terms: Sequence[Fraction], right: str, least: Fraction, strict: bool = False, is_value: bool = False
+) -> str:
+    """left ≤ Σ terms ≤ least ≤ right, given that the terms bound `left` from above and `least` bounds `right`.
+
+    `is_value` says that `least` is `right` itself.
+    """
     relation = "<" if strict else r"\le"
 
     def holds(*numbers: Fraction) -> bool:
@@ -123,4 +128,5 @@ def chain(left: str, terms: Sequence[Fraction], right: str, least: Fraction, str
         return rf"{left} {relation} {right} \quad \text{{(by numbers too long to print)}}"
     middle = " + ".join(printed[:-1])
     middle += "" if middle == printed[-1] else f" {relation} {printed[-1]}"
-    return rf"{left} \le {middle}" + ("" if right == printed[-1] else rf" \le {right}")
+    last = "=" if is_value and printed[-1] in (exact(least), exact(least, decimal=True)) else r"\le"
+    return rf"{left} \le {middle}" + ("" if right == printed[-1] else f" {last} {right}")

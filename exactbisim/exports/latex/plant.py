@@ -64,7 +64,7 @@ def _matrix(symbol: str, rows: Rows, key: str, typeset: Typesetter) -> str:
 
 def _inputs(letter: str, rows: Rows, key: str, typeset: Typesetter | None = None) -> list[str]:
     if len(rows) > MAX_INPUTS or len(rows[0]) > 8 or not _is_legible(rows):
-        return [rf"${letter}_j$ is row $j$ of {place(key)}"]
+        return [f"${letter}_j$, the rows of {place(key)}"]
     shown = []
     for j, row in enumerate(rows):
         if numbers := _numbers([row]):
@@ -131,7 +131,7 @@ def proposition(certificate: Certificate, typeset: Typesetter) -> list[str]:
 def _sampling_time(certificate: Certificate, typeset: Typesetter) -> str:
     if certificate.source is None and (continuous := certificate.continuous):
         spread = f" (to within ${bound(continuous.dt_radius, up=False)}$)" if continuous.dt_radius else ""
-        return f"$h {equals(continuous.dt)}${spread}"
+        return _value("h", continuous.dt, typeset) + spread
     system = certificate.system
     return _value("h", system.parameters.get("dt", system.dt or ""), typeset)
 

@@ -24,7 +24,9 @@ def contraction(margins: Margins, given: Norm, key: str) -> list[str]:
     lines = [r"\emph{Contraction.} Use the norm", *_definition(given, key)]
     lines.append(rf"Let $\gamma {equals(gamma)}$. Then $\|{A}x\| \le \gamma\|x\|$ for all $x$, because")
     if isinstance(norm, Transform) and (least := Transform.of(norm.real, norm.imaginary, margins.plant.A)):
-        lines.append(line(chain(rf"\|T^{{-1}}{A}T\|_1", [to_fraction(least.gamma)], r"\gamma", gamma), "."))
+        lines.append(
+            line(chain(rf"\|T^{{-1}}{A}T\|_1", [to_fraction(least.gamma)], r"\gamma", gamma, is_value=True), ".")
+        )
     else:
         lines.append(rf"exact elimination shows that $P \succ 0$ and $\gamma^2 P - {A}^\top P {A} \succeq 0$.")
     if not margins.box.radius:

@@ -8,23 +8,15 @@ import re
 import string
 from collections.abc import Callable, Collection, Mapping
 
-_SMALL_GREEK = "alpha beta gamma delta varepsilon zeta eta theta kappa lambda mu nu xi pi rho sigma tau chi psi"
-SMALL = [*"nqzvemtgfhbcdakprswxyuijl", *(f"\\{name}" for name in _SMALL_GREEK.split())]
-CAPITAL = [
-    *"FGMNDQHYZVLEJABCKPRSTUWX",
-    *(f"\\{name}" for name in ["Phi", "Gamma", "Psi", "Theta", "Lambda", "Xi", "Omega"]),
-]
-# What a control engineer would write instead.
+_GREEK = "delta varepsilon zeta eta theta rho tau chi psi alpha beta gamma kappa lambda mu nu xi pi sigma"
+_SMALL_GREEK = [f"\\{name}" for name in _GREEK.split()]
+SMALL = [*"qzvenmtgfhbcdakprswxyuijl", *_SMALL_GREEK]
+CAPITAL = [*"FGMNDQHYZVLEJABCKPRSTUWX", *(f"\\{name}" for name in ("Phi", "Gamma", "Psi", "Theta", "Lambda", "Omega"))]
+# What a control engineer would write instead. A real number becomes a Greek letter, so as not to pass for a count.
 HABITS = {
-    "A": r"F \Phi",
-    "B": r"G \Gamma",
-    "P": "Q M",
-    "R": r"\rho",
-    "b": "q",
-    "h": r"\tau",
-    "k": "N n",
-    "u": "v",
-    "x": "z",
+    **dict.fromkeys((*"dgr", *_SMALL_GREEK), _SMALL_GREEK),
+    **{"A": ["F", r"\Phi"], "B": ["G", r"\Gamma"], "P": ["Q", "M"], "R": [r"\rho"], "k": ["N"]},
+    **{"h": [r"\tau", *_SMALL_GREEK], "t": [r"\tau", *_SMALL_GREEK], "u": ["v"], "x": ["z"]},
 }
 
 _OPEN, _CLOSE = "\x01", "\x02"  # a user's text has no control characters left in it
@@ -67,6 +59,6 @@ def clear_of(tex: str, taken: Collection[str]) -> str:
     clashes = sorted((letter for letter in ours if letter in taken), key=lambda letter: letter not in HABITS)
     sans_serif = [rf"\mathsf{{{letter}}}" for letter in string.ascii_letters]  # no parameter is set in this type
     for letter in clashes:
-        choices = [*HABITS.get(letter, "").split(), *(SMALL if letter in SMALL else CAPITAL), *sans_serif]
+        choices = [*HABITS.get(letter, ()), *(SMALL if letter in SMALL else CAPITAL), *sans_serif]
         ours[letter] = next(new for new in choices if new not in (*taken, *ours, *ours.values()))
     return _unmarked(exchanged(tex, ours))

@@ -52,13 +52,14 @@ def test_an_expression_keeps_its_value(expression):
         ("-1/(R_load*C1)", r"-\dfrac{1}{R_{\mathrm{load}} \cdot C_{1}}"),
         ("2*pi*omega0", r"2\,\pi\,\omega_{0}"),
         ("0.49 +/- 2%", r"0.49 \pm 2\,\%"),
-        ("Vs*2e-9", r"\mathrm{Vs} \cdot 2 \times 10^{-9}"),
+        ("Mass*2e-9", r"\mathrm{Mass} \cdot 2 \times 10^{-9}"),
+        ("Vdc^2/Ts", r"\dfrac{{V_{\mathrm{dc}}}^{2}}{T_{s}}"),
         ("(3 - sqrt(5))/2", r"\dfrac{3 - \sqrt{5}}{2}"),
         ("cosd(τ/2)", r"\cos\left({\left(\dfrac{\tau}{2}\right)}^\circ\right)"),
     ],
 )
 def test_entries_are_set_as_mathematics(expression, tex):
-    assert typeset(expression, "R_load", "C1", "omega0", "Vs", "τ") == tex
+    assert typeset(expression, "R_load", "C1", "omega0", "Mass", "Vdc", "Ts", "τ") == tex
 
 
 def test_every_function_is_set_in_its_own_way():

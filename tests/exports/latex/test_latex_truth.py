@@ -146,7 +146,7 @@ class Meanings:
 )
 def test_the_numbers_bound_what_they_are_said_to(name):
     tex, meaning = latex(source(name)), Meanings(record(name))
-    ((closure, radius),) = re.findall(r"\\gamma r \+ .*? \\le (.*?) \\le (.*?) \\le r\$", tex)
+    ((closure, radius),) = re.findall(r"\\gamma r \+ .*? \\le (.*?) \\le (.*?) (?:\\le|=) r\$", tex)
     assert meaning.closure() <= value("+".join(closure.split("+")[:2]))
     assert value(radius) <= meaning.r
     cases = re.findall(r"\$m = (\d+)\$, \$a = \(?(.*?)\)?\$.*?g \\le (.*?) \\le (.*?) \\le \|a", tex)
@@ -239,7 +239,7 @@ def test_a_reduced_model_has_letters_of_its_own_and_pays_for_the_disturbance():
     tex = latex(source("reduced"))
     small = tex[tex.index("Contraction.") : tex.index("The classes of the plant.")]
     assert not re.search(r"(?<![a-zA-Z\\])[ABxX](?![a-z])", small)
-    assert r"\beta \le 1/5 + 1/3 + 1/20 \le 3/5 \le r" in small  # γr = 0.6/3, |Λ·Γu| = 1/3 and ε = 0.05
+    assert r"\beta \le 1/5 + 1/3 + 1/20 \le 3/5 = r" in small  # γr = 0.6/3, |Λ·Γu| = 1/3 and ε = 0.05
     assert " bounded open" in tex and " unbounded open" in latex(source("unbounded"))
 
 
