@@ -39,7 +39,9 @@ def run_console(block):
     for entry in re.split(r"^\$ ", block.replace("\\\n", " "), flags=re.MULTILINE)[1:]:
         command, *expected = entry.splitlines()
         if missing := [
-            tool for tool in ("pdflatex", "dot", "node") if f"{tool} " in command and not shutil.which(tool)
+            tool
+            for tool in ("pdflatex", "pdftoppm", "dot", "node", "coqc")
+            if f"{tool} " in command and not shutil.which(tool)
         ]:
             pytest.skip(f"{missing[0]} is not installed")
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "encoding": "utf-8"}
@@ -79,10 +81,15 @@ def test_links_lead_somewhere(page):
     assert [(name, at) for name, at in links if at and at not in anchors(page.parent / (name or page.name))] == []
 
 
-def test_the_pictures_of_the_concepts_can_be_drawn_again(tmp_path):
+def test_the_readme_lists_every_page():
+    readme = prose(ROOT / "README.md")
+    assert [page.name for page in (ROOT / "docs").glob("*.md") if f"(docs/{page.name})" not in readme] == []
+
+
+def test_the_pictures_of_the_readme_and_the_concepts_can_be_drawn_again(tmp_path):
     pytest.importorskip("matplotlib")
-    runpy.run_path(str(ROOT / "docs" / "figures" / "concepts.py"))["main"](tmp_path, dpi=20)
-    shown = re.findall(r"\]\(figures/(.+?)\)", prose(ROOT / "docs" / "concepts.md"))
+    runpy.run_path(str(ROOT / "docs" / "figures" / "draw.py"))["main"](tmp_path, dpi=20)
+    shown = re.findall(r"figures/(.+?)\)", prose(ROOT / "README.md") + prose(ROOT / "docs" / "concepts.md"))
     assert sorted(path.name for path in tmp_path.iterdir()) == sorted(shown)
 
 
