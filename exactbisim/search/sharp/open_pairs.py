@@ -88,8 +88,3 @@ def approaches(pieces: PieceSearch, blocked: list[Pair], most: int) -> tuple[int
         within, near = _within(pieces.dynamics, pair, words, budget), nearest.get(pair)
         found.append(Approach(pair, within, near.share, near.is_falling) if near else Approach(pair, within, None))
     return count, found
-
-
-def open_pairs(pieces: PieceSearch, blocked: list[Pair], most: int) -> tuple[int, list[tuple[Pair, fmpq]]]:  # ALIAS
-    count, found = approaches(pieces, blocked, most)
-    return count, [(approach.pair, approach.within) for approach in found]

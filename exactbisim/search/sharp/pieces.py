@@ -108,7 +108,7 @@ class PieceSearch:
         return 0 if abs(self.dynamics.A.det()) * self.dynamics.q >= 1 else 2
 
     def _try_cheap_links(self, unsettled: list[Pair], round_: int, effort: int, budget: Budget) -> None:
-        """Determinants, equalities among algebraic entries, and on a line the segment, which settles every pair that meets."""
+        """Determinants, equalities of algebraic entries, and on a line the segment, which settles all that meet."""
         self.contacts.try_determinants(unsettled, effort // 40, budget)
         if self.exact:
             self.contacts.add(self.exact.advance(effort, budget))

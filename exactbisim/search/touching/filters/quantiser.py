@@ -77,15 +77,16 @@ def _by_channels(coordinates: Coordinates, table: Array, cells: int) -> Quantise
     return Quantiser.of(list(ends), np.column_stack(steps), coordinates)
 
 
-def _raster(differences: Array, cells: int) -> tuple[float, list[Array]]:
+def _raster(differences: Array, cells: int) -> tuple[float, list[Array]] | None:
     """The width and the centres of about so many equal cells. On a lattice their ends are those of its own cells."""
     tops = abs(differences).max(axis=0)
-    width = float(np.prod(2 * tops / cells ** (1 / len(tops))) ** (1 / len(tops)))
+    width = float(np.exp(np.log(2 * tops).mean() - math.log(cells) / len(tops)))
     is_whole, is_halves = (bool(abs(x - x.round()).max() < 1e-6) for x in (differences, 2 * differences))
     if is_halves:
         width = 0.5 if not is_whole and width < 0.6 else math.ceil(width - 0.1) or 1
-    first = 0.5 if width != round(width) else 0
-    halves = [np.arange(first, top / width + 1) * width for top in tops]
+    if tops.min() < width or np.prod(2 * tops / width + 2) > 8 * cells:
+        return None
+    halves = [np.arange(0 if width == round(width) else 0.5, top / width + 1) * width for top in tops]
     return width, [np.union1d(-half, half) for half in halves]
 
 
@@ -94,9 +95,9 @@ def _by_nearest(coordinates: Coordinates, inputs: Array, cells: int) -> Quantise
     from scipy.spatial import KDTree
 
     steps = inputs[some_pairs(coordinates.points[inputs])]
-    width, centres = _raster(coordinates.of(steps), cells)
-    if math.prod(map(len, centres)) > 8 * cells:
+    if (raster := _raster(coordinates.of(steps), cells)) is None:
         return None
+    width, centres = raster
     places = np.stack(np.meshgrid(*centres, indexing="ij"), axis=-1)
     distances, nearest = KDTree(coordinates.of(steps)).query(places, p=np.inf)
     errors = distances + width / 2  # and then, for each corner in the positive orthant, the worst within ±corner
