@@ -98,6 +98,6 @@ def test_a_wide_table_of_transitions_is_cut_to_fit():
     ("a", "outlook", "words"), [("1/3", "meet", "almost surely meet"), ("0.33 +/- 0.02", "apart", "no closer than")]
 )
 def test_an_undecided_report_guesses_and_says_that_it_does(a, outlook, words):
-    result = eb.certify(eb.System(A=a, U=[0, "pi", "2*pi"]), timeout=1)
+    result = eb.certify(eb.System(A=a, U=[0, "pi", "2*pi"]))
     assert {pair["outlook"] for pair in result.summary["remaining_pairs"]} == {outlook}
     assert all(part in " ".join(str(result).split()) for part in (words, "This is no proof."))
