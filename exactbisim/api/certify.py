@@ -48,7 +48,7 @@ def decide(system: System, request: Request, diameter: Fraction | None, unbounde
         result = Attempt(system, request, budget, unbounded).result()
     else:
         result = narrow_classes(system, request, diameter, unbounded, budget)
-    return replace(result, _system=system, _longer_dt=LongerSampling(system, time.monotonic() - start).separated_dt)
+    return replace(result, _context=LongerSampling(system, time.monotonic() - start))
 
 
 def certify(

@@ -2,11 +2,10 @@
 
 import html
 import os
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import InitVar, dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, Protocol
 
 from exactbisim.api.advice import PythonVoice, advice_for
 from exactbisim.api.check import load_bisimulation, record_of
@@ -18,6 +17,15 @@ from exactbisim.machine.base import Machine
 from exactbisim.model.system import System
 
 
+class Context(Protocol):
+    """What a report needs beside the summary. The look for a sampling time waits until the report is first shown."""
+
+    @property
+    def system(self) -> System: ...
+
+    def separated_dt(self) -> Fraction | None: ...
+
+
 @dataclass(frozen=True, repr=False)
 class Result:
     """`verdict` is "separated", "connected", "unstable", "marginal" or "undecided". `print` gives the report."""
@@ -25,9 +33,10 @@ class Result:
     verdict: str
     summary: dict[str, Any]
     certificate: dict[str, Any] | None = field(default=None)
-    # Only the report needs these. The second is called when that is first shown, so `certify` never waits for it.
-    _system: System | None = field(default=None, compare=False, kw_only=True)
-    _longer_dt: Callable[[], Fraction | None] | None = field(default=None, compare=False, kw_only=True)
+    _context: InitVar[Context | None] = None  # only for the report, so no field: `asdict` gives what JSON can hold
+
+    def __post_init__(self, _context: Context | None) -> None:
+        object.__setattr__(self, "_context", _context)
 
     @cached_property
     def bisimulation(self) -> Machine | None:
@@ -42,10 +51,11 @@ class Result:
 
     @cached_property
     def _report(self) -> str:
-        if self._system and self._longer_dt:
-            advice = advice_for(self.summary, self._system, PythonVoice(), self._longer_dt)
-            return report_text(self.summary, self._system, advice)
-        return report_text(self.summary, None)
+        context: Context | None = vars(self).get("_context")
+        if context is None:
+            return report_text(self.summary, None)
+        advice = advice_for(self.summary, context.system, PythonVoice(), context.separated_dt)
+        return report_text(self.summary, context.system, advice)
 
     def __str__(self) -> str:
         return self._report

@@ -9,6 +9,7 @@ from bisect import bisect_left
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -68,7 +69,7 @@ class LongerSampling:
 
     def _is_separated(self, dt: Fraction, budget: Budget) -> bool:
         try:
-            slower = System(**dict(definition(self.system), dt=dt))
-            return Attempt(slower, Request(), budget).result().verdict == "separated"
+            keys: dict[str, Any] = definition(self.system) | {"dt": dt}
+            return Attempt(System(**keys), Request(), budget).result().verdict == "separated"
         except InputError:  # the time is past a limit on numbers
             return False

@@ -1,5 +1,8 @@
 """`diameter=`, and results wherever a certificate goes."""
 
+import dataclasses
+import json
+import pickle
 from fractions import Fraction as F
 
 import pytest
@@ -64,3 +67,9 @@ def test_nothing_is_saved_without_a_certificate(tmp_path):
     with pytest.raises(eb.InputError, match="'unstable', which has no certificate"):
         eb.certify(eb.System(A=2, U=[0, 1])).save(tmp_path / "c.json")
     assert not list(tmp_path.iterdir())
+
+
+def test_a_result_is_plain_data():
+    result = eb.certify(eb.System(A="1/3", U=[0, 1]))
+    assert eb.Result(**json.loads(json.dumps(dataclasses.asdict(result)))) == result
+    assert str(pickle.loads(pickle.dumps(result))) == str(result)

@@ -7,8 +7,11 @@ import pytest
 from listing import PROOFS
 
 import exactbisim as eb
+from exactbisim.certificate.parse import parse
+from exactbisim.certificate.trees import leaves
 
 FROZEN = Path(__file__).parent.parent / "frozen" / "certificate-v1"
+FROZEN_2 = FROZEN.with_name("certificate-v2")
 EXAMPLES = {
     "example2-printed": ("example2-printed", 3),
     "example2-printed-paper": ("example2-printed", 2),
@@ -33,11 +36,23 @@ SAMPLES = {
     "connected-cover": None,
     "connected-box": None,
 }
+SAMPLES_2 = {  # the classes, and a point of the last
+    "sampled": (4, "30,20"),
+    "sampled-tolerances": (2, "1/2"),
+    "reduced-discrete": (4, "100,1.11"),
+    "reduced-continuous": (2, "100,1/3"),
+    "unbounded": (2, "1e9,1/2"),
+    "connected-trace": None,
+    "connected-subspace": None,
+    "connected-decay": None,
+    "connected-filter": None,
+}
 
 
 def test_every_file_is_listed_here():
     assert {path.stem for path in PROOFS.glob("*.json")} == set(EXAMPLES)
     assert {path.stem for path in FROZEN.iterdir()} == set(SAMPLES)
+    assert {path.stem for path in FROZEN_2.iterdir()} == set(SAMPLES_2)
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
@@ -53,6 +68,28 @@ def test_version_1_opens(name):
         assert "the attractor is connected" in eb.check(record)
     else:
         assert eb.load_bisimulation(record).class_count == SAMPLES[name]
+
+
+@pytest.mark.parametrize("name", SAMPLES_2)
+def test_version_2_opens(name):
+    record = json.loads((FROZEN_2 / f"{name}.json").read_text())
+    statement = eb.check(record, parse(record).system)
+    assert record["version"] == 2
+    if SAMPLES_2[name] is None:
+        assert "the attractor is connected" in statement
+    else:
+        (count, point), machine = SAMPLES_2[name], eb.load_bisimulation(record)
+        assert (machine.class_count, machine.locate(point)) == (count, count - 1)
+
+
+@pytest.mark.parametrize("name", ["branches", "deeper", "paper-complex"])
+def test_the_walk_over_the_trees_meets_every_cut(name):
+    certificate = parse(json.loads((FROZEN / f"{name}.json").read_text()))
+    claim = certificate.claim
+    found = list(leaves(certificate.cell_system, claim))
+    entries = [entry for row in (claim.trees.pairs, *claim.trees.branches) for entry in row if entry >= 0]
+    assert sorted(leaf.cut for leaf in found) == sorted(entries)
+    assert all(sum(c * x for c, x in zip(claim.trees.cuts[leaf.cut].direction, leaf.p.entries())) for leaf in found)
 
 
 def test_a_source_that_the_box_does_not_hold_is_rejected():
