@@ -3,6 +3,7 @@
 What is still due is a queue of N blocks q_i, which stands for the state Σ Aⁱb·q_i. Here it is one row of N·p numbers.
 """
 
+from fractions import Fraction
 from itertools import product
 from math import prod
 from typing import Any
@@ -45,6 +46,7 @@ class Filter:
         require(min(bounds) >= 0, "filter", place, "what falls due can leave the grid")
         self.bounds = Mat.of([bounds[:length]])
         self.require_absorbed(error, miss, self.bounds, "filter", place)
+        self.landed: set[tuple[Fraction, ...]] = set()
 
     def rounding(self, grid: Any, steps: Any, place: str) -> tuple[Mat, Mat, Mat]:
         """Each y within ±extent lies within `error` of some step, which misses its place in the state by `miss`."""
@@ -74,11 +76,15 @@ class Filter:
 
     def rule_landing(self, steps: list[Step], place: str) -> None:
         """The steps lead from the empty queue to one within the bounds, so they go on for ever with the sum 0."""
-        queue, p = Ball(Mat([[0] * self.length])), self.p
         coordinates, misses = self.located(steps)
+        known = (*coordinates.entries(), *misses.entries())  # nothing else of the steps is used, and many links agree
+        if known in self.landed:
+            return
+        queue, p = Ball(Mat([[0] * self.length])), self.p
         for index in range(len(steps)):
             error = queue.part([0], range(p)) - Ball(coordinates.row(index))
             moved = Ball(*(Mat([[*M.rows[0][p:], *[0] * p]], M.den) for M in (queue.mid, queue.rad)))
             queue = moved + error @ Ball(self.taps) + Ball(self.correction * 0, self.correction)
             self.require_absorbed(abs(error), misses.row(index), abs(queue), "landing", place)
         require(abs(queue) <= self.bounds, "landing", place, "the queue is not within the filter's bounds")
+        self.landed.add(known)
