@@ -16,7 +16,11 @@ class Budget:
     def __init__(self, timeout: float | None, progress: Callable[[str], None] | None = None) -> None:
         self.deadline = math.inf if timeout is None else time.monotonic() + timeout
         self.progress = progress
-        self.words = ""
+        self._words = [""]  # shared with each portion
+
+    @property
+    def words(self) -> str:
+        return self._words[0]
 
     def remaining(self) -> float:
         return self.deadline - time.monotonic()
@@ -29,13 +33,13 @@ class Budget:
 
     def say(self, words: str) -> None:
         """Name the work in hand."""
-        self.words = words
+        self._words[0] = words
         self.tick()
 
     def portion(self, share: float, most: float = math.inf) -> "Budget":
         """A budget that ends when `share` of the time left has passed, or `most` seconds."""
         part = Budget(min(self.remaining() * share, most), self.progress)
-        part.words = self.words
+        part._words = self._words
         return part
 
 

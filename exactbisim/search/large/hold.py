@@ -54,7 +54,8 @@ def _halves(rows: list[list[fmpq]]) -> tuple[Matrix, Matrix]:
 
 def small_system(plant: Plant, A: arb_mat, B: arb_mat, bits: int, budget: Budget) -> Enclosure:
     """A box round a reduced model (A, B) of the plant, which adds about 2^−bits to the error of a step."""
-    rows = _stepped(plant, A, B, budget)
+    with ctx.workprec(bits + 64):
+        rows = _stepped(plant, A, B, budget)
     units = [fmpq(2) ** -(bits + shift) for shift in [0] * len(rows) + np.frexp(plant.input_sizes)[1].tolist()]
     middle = [[on_lattice(x, unit) for x, unit in zip(row, units)] for row in rows]
     radius = [[on_lattice(x.rad() * ALLOWANCE, unit) + 2 * unit for x, unit in zip(row, units)] for row in rows]

@@ -26,6 +26,7 @@ SAMPLE = 256  # inputs, whose pairs stand for all
 NEGLIGIBLE = 1e-11  # beside the numbers that gave it, so that it may be rounding error
 # Ratios of signal to noise, squared. With one channel, pieces meet for certain at 3 or less.
 POSSIBLE, LIKELY = 2.9, 8.0
+MANY_ROWS, POSSIBLE_WITH_MANY = 16, 6.0  # there a proof would branch too widely below this
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +72,7 @@ def _whitened_inputs(plant: Plant) -> tuple[Array, Array]:
     return left[:SAMPLE, kept] * scale, spans[:, None] * right[kept].T * sizes[kept] / scale
 
 
-def _outlook(inputs: Array, T: Array) -> tuple[int, bool]:
+def _outlook(inputs: Array, T: Array, rows: int) -> tuple[int, bool]:
     """How many groups the inputs may fall into, and whether all that the modes can see are likely to be apart."""
     from scipy.sparse.csgraph import connected_components
 
@@ -83,7 +84,7 @@ def _outlook(inputs: Array, T: Array) -> tuple[int, bool]:
 
     signal = squares(seen)
     ratios = np.maximum(signal, 0) ** 2 / (abs(signal - squares(seen @ seen)) + 1e-14)
-    groups = connected_components(ratios < POSSIBLE, directed=False)[0]
+    groups = connected_components(ratios < (POSSIBLE if rows < MANY_ROWS else POSSIBLE_WITH_MANY), directed=False)[0]
     return int(groups), bool((ratios[squares(np.eye(len(T))) > NEGLIGIBLE] > LIKELY * len(T)).all())
 
 
@@ -152,5 +153,5 @@ def choices(plant: Plant, reach: Array, levels: int, budget: Budget, at_midpoint
             if size := np.linalg.norm(ranking.left[member]):
                 thinness = max(thinness, math.log2(mode.signal) - math.log2(size) + ranking.depth[k])
             T = ranking.take(member, T)
-        choice = Choice((*choice.modes, mode), *_outlook(inputs, T), thinness)
+        choice = Choice((*choice.modes, mode), *_outlook(inputs, T, choice.dimension + mode.dimension), thinness)
         yield choice

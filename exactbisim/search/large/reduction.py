@@ -51,7 +51,7 @@ def modal_reduction(plant: Plant, invariant: Invariant, choice: Choice, margin: 
     small_bits = margin + math.ceil(choice.thinness)
     row_bits = margin + math.ceil(max(mode.bits for mode in choice.modes)) + plant.n.bit_length()
     shifts = _row_shifts(choice, small_bits)
-    with ctx.workprec(2 * row_bits + 128):
+    with ctx.workprec(row_bits + 128):
         rows = on_grid(eigenrows(plant.A, choice.modes, row_bits, budget), row_bits)
         gram = rows * rows.transpose()
         try:
