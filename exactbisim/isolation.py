@@ -13,7 +13,7 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
-from typing import Any, TypeVar
+from typing import Any, BinaryIO, TypeVar
 
 from flint import fmpq_mat
 
@@ -73,16 +73,28 @@ def isolated(function: Callable[..., T], arguments: tuple[Any, ...], budget: Bud
     return result  # type: ignore[no-any-return]
 
 
-def _end_with_parent() -> None:
-    os.read(0, 1)  # returns when the pipe closes, however the parent ends
+def private_pipes() -> tuple[BinaryIO, BinaryIO]:
+    """Take the parent's two pipes off standard input and output, where libraries would get at them.
+
+    What a library prints would land among the answers. And on Windows, loading one (SciPy is loaded when the work
+    first needs it) probes standard input, which waits for ever while another thread is reading from that pipe.
+    """
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    with open(os.devnull, "rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
+    os.dup2(2, 1)
+    return requests, replies
+
+
+def _end_with_parent(requests: BinaryIO) -> None:
+    os.read(requests.fileno(), 1)  # returns when the pipe closes, however the parent ends
     os._exit(0)
 
 
 def _serve() -> None:
-    answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # what a library prints must not get into the answer
     function, arguments, deadline = pickle.load(sys.stdin.buffer)
-    threading.Thread(target=_end_with_parent, daemon=True).start()
+    requests, answers = private_pipes()
+    threading.Thread(target=_end_with_parent, args=(requests,), daemon=True).start()
     reply: tuple[object, Exception | None]
     try:
         reply = function(*arguments, Budget(deadline - time.monotonic())), None

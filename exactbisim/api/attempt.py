@@ -13,7 +13,7 @@ from fractions import Fraction
 
 from exactbisim.api.few_modes import FewModes, Unbounded, has_slow_mode
 from exactbisim.api.result import Result
-from exactbisim.api.route import Outcome, Route
+from exactbisim.api.route import Route, RouteResult
 from exactbisim.api.whole_state import WholeState
 from exactbisim.budget import Budget, OutOfTime
 from exactbisim.errors import InputError
@@ -52,13 +52,13 @@ class Attempt:
         self.was_cut_short = outcome.was_cut_short
         return outcome.result
 
-    def _whole_state_first(self) -> Outcome:
+    def _whole_state_first(self) -> RouteResult:
         if self.n == 1 or self.request.paper:
             return self._take(WholeState)
         whole = self._take(WholeState, self.budget.portion(0.9))
         return whole if whole.is_decided or not (modal := self._take(FewModes)).is_decided else modal
 
-    def _few_modes_first(self) -> Outcome:
+    def _few_modes_first(self) -> RouteResult:
         modal = self._take(FewModes)
         if not modal.is_decided:
             if self.n > (MAX_PLAIN_STATES if is_plain(self.system) else MAX_BOX_STATES):
@@ -71,15 +71,15 @@ class Attempt:
             return whole if whole.is_decided and whole.classes >= modal.classes else modal
         return modal
 
-    def _unbounded(self, not_stable: Outcome) -> Outcome:
+    def _unbounded(self, not_stable: RouteResult) -> RouteResult:
         found = self._take(Unbounded)
         if found.is_decided:
             return found
         result, timed_out = not_stable.result, found.result.summary["cause"] == "timeout"
         note = "The time ran out in the search for unbounded classes." if timed_out else NONE_UNBOUNDED
-        return Outcome(replace(result, summary=result.summary | {"notes": [note, *result.summary["notes"]]}))
+        return RouteResult(replace(result, summary=result.summary | {"notes": [note, *result.summary["notes"]]}))
 
-    def _take(self, route: type[Route], budget: Budget | None = None) -> Outcome:
+    def _take(self, route: type[Route], budget: Budget | None = None) -> RouteResult:
         arguments, budget = (self.system, self.request, self.unbounded), budget or self.budget
         if not self._may_overrun(route):
             return route.take(*arguments, budget)
@@ -88,7 +88,7 @@ class Attempt:
         try:
             return isolated(route.take, arguments, budget)
         except OutOfTime:
-            return Outcome(route(*arguments, budget).out_of_time())
+            return RouteResult(route(*arguments, budget).out_of_time())
 
     def _may_overrun(self, route: type[Route]) -> bool:
         """Whether a single step of exact arithmetic can be so long that the route needs a process of its own."""

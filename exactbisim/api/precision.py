@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import chain
 
 from exactbisim.budget import Budget
+from exactbisim.model.algebraic.of_system import in_one_field
 from exactbisim.model.enclosure.box import Continuous, Enclosure
 from exactbisim.model.enclosure.of_system import enclose, enclose_continuous
 from exactbisim.model.exact import to_flint
@@ -11,6 +12,7 @@ from exactbisim.model.system import System
 from exactbisim.search.touching.determinants import least_determinant
 
 PRECISIONS = (64, 256, 1024)
+SCALAR_PRECISIONS = (4096, 16384, 65536)  # one state with algebraic entries is decided by a narrow enough box
 
 
 def _is_narrower(new: Enclosure, old: Enclosure) -> bool:
@@ -21,9 +23,15 @@ def _is_narrower(new: Enclosure, old: Enclosure) -> bool:
     return any(2 * x < y for pair in rows for x, y in zip(*pair))
 
 
+def _precisions(system: System, budget: Budget) -> Iterator[int]:
+    yield from PRECISIONS
+    if len(system.A) == 1 and in_one_field(system, budget.tick):
+        yield from SCALAR_PRECISIONS
+
+
 def _narrowing(system: System, budget: Budget) -> Iterator[tuple[int, Enclosure]]:
     last = None
-    for bits in PRECISIONS:
+    for bits in _precisions(system, budget):
         box = enclose(system, bits, budget.tick)
         if last and not _is_narrower(box, last):
             return

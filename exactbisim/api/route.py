@@ -4,7 +4,6 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 from exactbisim.api import summary as summaries
-from exactbisim.api.precision import PRECISIONS
 from exactbisim.api.result import Result
 from exactbisim.budget import Budget, OutOfTime
 from exactbisim.certificate.record import Record, accept
@@ -19,7 +18,7 @@ from exactbisim.search.witness import Obstacle, Pair, TooWide
 
 
 @dataclass(frozen=True)
-class Outcome:
+class RouteResult:
     """`was_cut_short` if the clock ended the search for more classes."""
 
     result: Result
@@ -43,10 +42,10 @@ class Route(ABC):
         self.was_cut_short = False
 
     @classmethod
-    def take(cls, system: System, request: Request, unbounded: bool, budget: Budget) -> Outcome:
+    def take(cls, system: System, request: Request, unbounded: bool, budget: Budget) -> RouteResult:
         route = cls(system, request, unbounded, budget)
         with quiet_floats():
-            return Outcome(route._decided_or_not(), route.was_cut_short)
+            return RouteResult(route._decided_or_not(), route.was_cut_short)
 
     @abstractmethod
     def decide(self) -> Result:
@@ -61,8 +60,11 @@ class Route(ABC):
             if has_tolerances(self.system):
                 message = f"The box is too wide: {error}. Narrower tolerances may settle it."
             else:
-                advice = "No box keeps an exact equality, such as pieces that just touch."
-                message = f"The enclosure is too wide even at {PRECISIONS[-1]} bits: {error}. {advice}"
+                advice = (
+                    "No box keeps an exact equality, such as pieces that just touch. "
+                    "That is decided only for algebraic entries, up to the degree 48."
+                )
+                message = f"The enclosure is too wide even at the highest precision: {error}. {advice}"
             return self.undecided("box too wide", message, error.pairs)
         except Undecided as error:
             return self.undecided("box too wide", f"The box is too wide: {error}.")

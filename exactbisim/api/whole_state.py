@@ -14,6 +14,7 @@ from exactbisim.certificate.write import bisimulation_claim, connected_claim, en
 from exactbisim.errors import InvalidCertificate
 from exactbisim.model.enclosure.box import Continuous, Enclosure
 from exactbisim.model.enclosure.of_system import enclose_continuous
+from exactbisim.search.algebraic.contacts import ExactContacts
 from exactbisim.search.decide import Connected, NotStable, Search, Separated
 from exactbisim.search.large.hold import widened
 from exactbisim.search.large.plant import Plant
@@ -34,6 +35,11 @@ class WholeState(Route):
     def _volumes(self) -> list[Volume]:
         return whole_volume(self._plant) or reached_volumes(self._plant, self.budget)
 
+    @cached_property
+    def _exact(self) -> ExactContacts:
+        """For algebraic entries. One walk goes on through all precisions."""
+        return ExactContacts(self.system)
+
     def decide(self) -> Result:
         self.budget.say("enclosing the system")
         boxes = enclosures(self.system, (self.request.classes or 0) > 2, self.budget)
@@ -46,6 +52,8 @@ class WholeState(Route):
             try:
                 return self._sampled(box, bits) if self.system.time == "continuous" else self._in_box(box, None)
             except TooWide:
+                if self._exact.has_found_more(self.budget):
+                    continue
                 if (finer := next(boxes, None)) is None:
                     raise
                 bits, box = finer
@@ -64,7 +72,7 @@ class WholeState(Route):
         return result
 
     def _in_box(self, box: Enclosure, plant: Continuous | None) -> Result:
-        self.search = search = Search(box, self.request, self.budget)
+        self.search = search = Search(box, self.request, self.budget, self._exact)
         if plant and (result := self._by_trace(box, plant, search)):
             return result
         found = search.run()
@@ -102,7 +110,7 @@ class WholeState(Route):
         self, box: Enclosure, plant: Continuous | None, found: Connected | Separated
     ) -> tuple[Record, summaries.Summary]:
         claim, proof = connected_claim(found) if isinstance(found, Connected) else bisimulation_claim(found)
-        record = envelope(self.system, box, claim, proof, plant)
+        record = envelope(self.system, box, claim, proof, plant or self._exact.certified(found.links or (), box))
         try:
             return record, self.checked(record)
         except InvalidCertificate as error:

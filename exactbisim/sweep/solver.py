@@ -12,6 +12,7 @@ from exactbisim.api.attempt import Attempt
 from exactbisim.budget import budget_of
 from exactbisim.certificate.record import dumps
 from exactbisim.errors import InputError
+from exactbisim.isolation import private_pipes
 from exactbisim.sweep.grid import Point
 from exactbisim.sweep.plan import Plan
 from exactbisim.sweep.results import PointResult, Reply, failed, timed_out
@@ -44,19 +45,6 @@ def solve(plan: Plan, point: Point, timeout: float) -> Reply:
     return Reply(PointResult(point, result.verdict, classes, note, time_given), certificate)
 
 
-def _private_pipes() -> tuple[BinaryIO, BinaryIO]:
-    """Take the parent's two pipes off standard input and output, where libraries would get at them.
-
-    What a library prints would land among the answers. And on Windows, loading one (SciPy is loaded when a point
-    first needs it) probes standard input, which waits for ever while another thread is reading from that pipe.
-    """
-    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    with open(os.devnull, "rb") as nothing:
-        os.dup2(nothing.fileno(), 0)
-    os.dup2(2, 1)
-    return requests, replies
-
-
 def _listen(requests: BinaryIO, tasks: "queue.SimpleQueue[Task]") -> None:
     """The pipe closes however the parent ends, kill -9 too, so no orphan works on."""
     try:
@@ -68,7 +56,7 @@ def _listen(requests: BinaryIO, tasks: "queue.SimpleQueue[Task]") -> None:
 
 
 def serve() -> None:
-    requests, replies = _private_pipes()
+    requests, replies = private_pipes()
     tasks: queue.SimpleQueue[Task] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(requests, tasks), daemon=True).start()
     plan, reply = None, pickle.dumps("ready")

@@ -16,10 +16,12 @@ from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
 from exactbisim.budget import Budget
 from exactbisim.model.exact import identity, midpoint, to_fmpq, to_fraction
 from exactbisim.model.numbers import round_down, round_up
-from exactbisim.search.large.matrix import StateMatrix, balls_of, floats_of, shifted
+from exactbisim.search.large.lyapunov import lyapunov_solution
+from exactbisim.search.large.matrix import StateMatrix, balls_of, floats_of, on_grid, shifted
 from exactbisim.search.large.plant import Plant
+from exactbisim.search.large.slow import BITS, SLOW, slow_split
 from exactbisim.search.large.witness import Decay
-from exactbisim.search.linalg.exact import Array, from_floats, log2, root_above
+from exactbisim.search.linalg.exact import Array, from_floats, is_semidefinite, log2, root_above
 from exactbisim.search.linalg.norms import plain_norm
 from exactbisim.search.stability import MAX_EXACT_STATES, spectrum
 
@@ -47,20 +49,6 @@ def short_below(value: fmpq | float) -> fmpq:
 
 def short_above(value: fmpq) -> fmpq:
     return to_fmpq(round_up(to_fraction(value), 3))
-
-
-def lyapunov_solution(A: Array, continuous: bool) -> Array:
-    """The P with AᵀP + PA = −I, or with AᵀPA − P = −I, which Cayley's transform turns into the first kind."""
-    from scipy import linalg
-
-    right = unit = np.eye(len(A))
-    if not continuous:
-        inverse = np.linalg.inv(A + unit)
-        A, right = unit - 2 * inverse, 2 * inverse.T @ inverse
-    T, Q = linalg.schur(A)
-    X, scale, _ = linalg.lapack.dtrsyl(T, T, -Q.T @ right @ Q, trana="T")
-    P = Q @ X @ Q.T / scale
-    return np.asarray((P + P.T) / 2)
 
 
 def _candidates(A: StateMatrix, budget: Budget) -> Iterator[Array]:
@@ -138,6 +126,21 @@ def _exactly(A: StateMatrix, budget: Budget) -> Lyapunov | None:
     return Lyapunov(P, short_below(1 / (4 * slowest)), short_below(1 / (2 * thinnest)))
 
 
+def _with_slow_modes(A: StateMatrix, budget: Budget) -> Lyapunov | None:
+    """For a large plant with a mode too slow for floats. Both parts of the form have the loss I, or nearly."""
+    split = None if A.radius is not None or A.growth.max() > SLOW * abs(A.floats).max() else slow_split(A, budget)
+    if split is None or not is_semidefinite(split.slow) or (sizes := np.linalg.eigvalsh(split.rest))[0] <= 0:
+        return None
+    size = np.linalg.norm(A.floats)
+    with ctx.workprec(2 * BITS):
+        form = split.form()
+        P = on_grid((form + form.transpose()) / 2, 16 + math.ceil(math.log2(A.n * size)))
+    slowest = max(sum(split.slow[i, i] for i in range(split.slow.nrows())), to_fmpq(Fraction(sizes[-1])))
+    least = min(sizes[0], 1 / (2 * size)) / (1 + np.linalg.norm(floats_of(split.C))) ** 2
+    floor = short_below(float(least) / 2) / max(P[j, j] for j in range(A.n))
+    return Lyapunov(P, short_below(1 / (8 * slowest)), short_below(floor))
+
+
 def _lyapunovs(A: StateMatrix, budget: Budget) -> Iterator[Lyapunov]:
     """Proofs of decay for every matrix of the ball, if any are found."""
     budget.say("proving decay")
@@ -147,7 +150,7 @@ def _lyapunovs(A: StateMatrix, budget: Budget) -> Iterator[Lyapunov]:
         if found := _shortened(A, P, budget):
             is_proved = True
             yield found
-    if not is_proved and A.n <= MAX_EXACT_STATES and (found := _exactly(A, budget)):
+    if not is_proved and (found := (_exactly if A.n <= MAX_EXACT_STATES else _with_slow_modes)(A, budget)):
         yield found
 
 

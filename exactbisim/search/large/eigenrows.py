@@ -7,21 +7,14 @@ one factorisation for each mode.
 from collections.abc import Sequence
 
 import numpy as np
-from flint import arb, arb_mat, ctx, fmpq_mat
+from flint import arb, arb_mat, ctx
 
 from exactbisim.budget import Budget
-from exactbisim.model.exact import midpoint
 from exactbisim.search.large.matrix import StateMatrix, midpoints_of
 from exactbisim.search.large.modes import Mode
 from exactbisim.search.linalg.exact import Array
 
 FLOAT_BITS = 46  # what LAPACK's eigenvectors are good for
-
-
-def on_grid(matrix: arb_mat, bits: int) -> fmpq_mat:
-    """The midpoints, rounded to so many binary places."""
-    scaled = (midpoint(x).round() for x in (matrix * arb(2) ** bits).entries())
-    return fmpq_mat(matrix.nrows(), matrix.ncols(), list(scaled)) / 2**bits
 
 
 class _Eigenpair:

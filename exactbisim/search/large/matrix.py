@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
 
+from exactbisim.model.exact import midpoint
 from exactbisim.search.linalg.exact import Array, part, quotient
 
 FAINT_BITS = 100
@@ -40,6 +41,12 @@ def shifted(matrix: fmpq_mat, rows: Array | int, columns: Array | int) -> fmpq_m
 def balls_of(middle: fmpq_mat, radius: fmpq_mat | None) -> arb_mat:
     """At Arb's current precision."""
     return arb_mat(middle) if radius is None else arb_mat(middle) + arb_mat(radius) * arb(0, 1)
+
+
+def on_grid(matrix: arb_mat, bits: int) -> fmpq_mat:
+    """The midpoints, rounded to so many binary places."""
+    scaled = (midpoint(x).round() for x in (matrix * arb(2) ** bits).entries())
+    return fmpq_mat(matrix.nrows(), matrix.ncols(), list(scaled)) / 2**bits
 
 
 def symmetrising_logs(A: Array) -> Array:

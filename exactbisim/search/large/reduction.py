@@ -13,9 +13,9 @@ from exactbisim.budget import Budget
 from exactbisim.model.enclosure.box import Enclosure, Radii
 from exactbisim.model.exact import identity, midpoint, to_fmpq, to_matrix
 from exactbisim.search.large.decay import Invariant, short_above, short_below
-from exactbisim.search.large.eigenrows import eigenrows, on_grid
+from exactbisim.search.large.eigenrows import eigenrows
 from exactbisim.search.large.hold import ALLOWANCE, small_system
-from exactbisim.search.large.matrix import balls_of, shifted
+from exactbisim.search.large.matrix import balls_of, on_grid, shifted
 from exactbisim.search.large.modes import Choice
 from exactbisim.search.large.plant import Plant
 from exactbisim.search.large.witness import Ellipsoid, Reduction

@@ -6,11 +6,14 @@ arithmetic or over the rationals. Each diagonal block gets the first of these th
 - Off the edge of stability, a solution P of a Lyapunov equation tells the side, by whether it is definite.
 - A plant without friction has its eigenvalues on the imaginary axis by its form.
 - Modes exactly on the edge, such as integrators, are split off by an exact subspace, and the rest is tested again.
+- Modes a hair beyond the edge get a Lyapunov equation of their own, with more digits.
 - Failing those, the characteristic polynomial is computed after all, for as long as the time lasts.
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from fractions import Fraction
+from operator import le
 
 import numpy as np
 from flint import arb, arb_mat, ctx, fmpq, fmpq_mat, fmpq_poly
@@ -18,10 +21,11 @@ from flint import arb, arb_mat, ctx, fmpq, fmpq_mat, fmpq_poly
 from exactbisim.budget import Budget
 from exactbisim.isolation import isolated
 from exactbisim.model.exact import to_fmpq
-from exactbisim.search.large.decay import lyapunov_solution
+from exactbisim.search.large.lyapunov import loss, lyapunov_solution
 from exactbisim.search.large.matrix import StateMatrix, pattern_of
+from exactbisim.search.large.slow import BITS, slow_split
 from exactbisim.search.large.subspaces import left_kernel
-from exactbisim.search.linalg.exact import Array, part, pivots
+from exactbisim.search.linalg.exact import Array, absolute, is_semidefinite, part, pivots
 from exactbisim.search.stability import MAX_EXACT_STATES, exact_verdict
 
 EDGE = 1e-6  # beside the size of A; floats move a double eigenvalue by about the root of their precision
@@ -62,6 +66,8 @@ def _by_inertia(A: StateMatrix, budget: Budget) -> str | None:
 
     With the edge moved outward, that an eigenvalue lies beyond it proves A unstable.
     """
+    if abs(A.growth.max()) < 1e-15 * abs(A.floats).max():
+        return None
     shift = _shift(A)
     budget.tick()
     P = lyapunov_solution(A.floats - shift * np.eye(A.n) if A.continuous else A.floats / (1 + shift), A.continuous)
@@ -69,21 +75,35 @@ def _by_inertia(A: StateMatrix, budget: Budget) -> str | None:
         return None
     with ctx.workprec(80):
         budget.tick()
-        M, form, s = A.balls(), arb_mat(P.tolist()), arb(shift)
-        pushed = form * M
-        budget.tick()
-        loss = (
-            form * (2 * s) - pushed - pushed.transpose()
-            if A.continuous
-            else form * (1 + s) ** 2 - M.transpose() * pushed
-        )
-        if not _is_dominant(loss, budget):
+        form = arb_mat(P.tolist())
+        if not _is_dominant(loss(A.balls(), form, A.continuous, shift), budget):
             return None
         values, vectors = np.linalg.eigh(P)
         x = arb_mat([vectors[:, 0].tolist()])
         if (x * form * x.transpose())[0, 0] < 0:
             return "unstable"
         return "stable" if not shift and _is_definite(P, values[0], budget) else None
+
+
+def _by_slow_modes(A: StateMatrix, budget: Budget) -> str | None:
+    """The same test, in coordinates in which P is block diagonal. Only "unstable" needs it: decay has its own."""
+    split = slow_split(A, budget)
+    if split is None or is_semidefinite(split.slow):
+        return None
+    with ctx.workprec(BITS + 64):
+        lost = loss(A.balls(), split.form(), A.continuous)
+        budget.tick()
+        states = split.states()
+        lost = states.transpose() * lost
+        budget.tick()
+        return "unstable" if _is_dominant(lost * states, budget) else None
+
+
+def _cannot_grow(A: StateMatrix) -> bool:
+    """Whether Gershgorin's discs, of the rows or of the columns, all lie on the stable side or touch its edge."""
+    sizes, ones = absolute(A.middle), fmpq_mat([[1]] * A.n)
+    room = [sizes[i, i] - A.middle[i, i] if A.continuous else 1 for i in range(A.n)]
+    return any(all(map(le, (M * ones).entries(), room)) for M in (sizes, sizes.transpose()))
 
 
 def _has_real_modes(K: fmpq_mat) -> bool:
@@ -128,11 +148,14 @@ def short_fraction(value: float) -> fmpq:
 
 
 def _edge_factors(A: StateMatrix) -> Iterator[fmpq_poly]:
-    """Guesses at the rational polynomials of the modes on the edge, if those are few."""
+    """Polynomials whose roots all lie on the edge, and may be eigenvalues."""
     values = A.left_modes[0][abs(A.growth) < EDGE * abs(A.floats).max()]
     yield from [fmpq_poly([0, 1])] if A.continuous else [fmpq_poly([-1, 1]), fmpq_poly([1, 1])]
     for z in values[values.imag > 0] if len(values) <= MAX_EDGE_MODES else ():
-        yield fmpq_poly([short_fraction(abs(z) ** 2), 0, 1] if A.continuous else [1, short_fraction(-2 * z.real), 1])
+        if A.continuous:
+            yield fmpq_poly([short_fraction(abs(z) ** 2), 0, 1])
+        elif abs(middle := short_fraction(-2 * z.real)) < 2:
+            yield fmpq_poly([1, middle, 1])
 
 
 def _by_splitting(A: StateMatrix, budget: Budget) -> str | None:
@@ -140,6 +163,8 @@ def _by_splitting(A: StateMatrix, budget: Budget) -> str | None:
     for factor in _edge_factors(A):
         for M in (A.middle, A.middle.transpose()):
             if (C := left_kernel([factor], M, budget)) is not None:
+                if _cannot_grow(A):
+                    return "marginal"
                 kept = pivots(C)
                 others = sorted(set(range(A.n)) - set(kept))
                 rest = part(M, others, others) - part(M, others, kept) * part(C, None, others)
@@ -152,14 +177,13 @@ def _of_block(A: StateMatrix, budget: Budget) -> str | None:
     budget.tick()
     if A.radius is None and A.n <= MAX_EXACT_STATES:
         return exact_verdict(A.middle, A.continuous, budget)
-    try:
-        found = _by_inertia(A, budget)
-    except np.linalg.LinAlgError:
-        found = None
-    if found or A.radius is not None:
-        return found
-    found = _without_friction(A, budget) or _by_splitting(A, budget)
-    return found or isolated(exact_verdict, (A.middle, A.continuous), budget)
+    for test in (
+        (_by_inertia,) if A.radius is not None else (_by_inertia, _without_friction, _by_splitting, _by_slow_modes)
+    ):
+        with suppress(np.linalg.LinAlgError):
+            if found := test(A, budget):
+                return found
+    return None if A.radius is not None else isolated(exact_verdict, (A.middle, A.continuous), budget)
 
 
 def verdict(A: StateMatrix, budget: Budget) -> str | None:

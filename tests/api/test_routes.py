@@ -1,0 +1,97 @@
+import os
+import time
+
+import pytest
+from flint import fmpq_mat
+from plants import axes, heat, plant
+
+import exactbisim as eb
+from exactbisim.api import attempt
+from exactbisim.budget import Budget, OutOfTime
+from exactbisim.errors import InputError
+from exactbisim.isolation import isolated
+from exactbisim.search.stability import exact_verdict
+
+VERSION_1_KEYS = {"A", "B", "U", "radius", "source"}
+
+
+@pytest.mark.parametrize(
+    "system",
+    [
+        heat(2, 1),
+        plant([["-2 +/- 1%", 1], [0, "-3 +/- 1%"]], [1, 1], "1 +/- 0.01"),
+        plant([["-pi", 1], [-1, "-sqrt(2)"]], [1, 1], "1/pi"),
+        plant("[-1 0; 1 -1e12]", [1, 1], 1),
+    ],
+)
+def test_the_checker_proves_the_sampling_and_the_box_stays(system):
+    result = eb.certify(system)
+    assert (result.verdict, result.certificate["version"]) == ("separated", 2)
+    assert set(result.certificate["system"]) == VERSION_1_KEYS | {"continuous"}
+    assert "box holds the sampled plant" not in result.summary["message"]
+    eb.check(result.certificate, system)
+
+
+def test_where_only_arb_can_bound_the_hold_the_statement_says_so():
+    A = [["-k", "k"], ["k", "-k - 4"]]
+    result = eb.certify(eb.System(A, [1, 1], [0, 1], time="continuous", dt=1, parameters={"k": "1000 +/- 1%"}))
+    assert (result.verdict, result.certificate["version"]) == ("separated", 1)
+    assert "box holds the sampled plant" in result.summary["message"]
+
+
+@pytest.mark.parametrize("system", [heat(2, "0.17"), heat(2, "0.69", [1, 1]), heat(2, "0.1 +/- 0.05")])
+def test_the_trace_proves_a_small_plant_connected_for_every_shorter_sampling_time(system):
+    result = eb.certify(system)
+    assert (result.verdict, result.summary["every_shorter_dt"]) == ("connected", True)
+    assert set(result.certificate["proof"]) >= {"norm", "contraction", "links", "covers"}
+
+
+def test_another_link_claims_nothing_about_other_sampling_times():
+    result = eb.certify(plant(-1, 1, 1, "0 1 2"))
+    assert (result.verdict, result.summary["every_shorter_dt"]) == ("connected", False)
+
+
+def test_a_plant_of_middle_size_keeps_its_whole_state(monkeypatch):
+    monkeypatch.setattr(attempt, "MAX_EXACT_STATES", 2)
+    result = eb.certify(heat(3, 1, axes(3, 0)), timeout=None)
+    assert "reduction" not in result.certificate["claim"]
+    assert set(result.certificate["system"]) >= VERSION_1_KEYS
+
+
+def test_an_error_in_the_other_process_is_raised_here(monkeypatch):
+    monkeypatch.setattr(attempt, "MAX_EXACT_STATES", 1)
+    with pytest.raises(InputError, match="gamma"):
+        eb.certify(heat(2, 1), method="paper", gamma="1/1000", transform="[1 0; 0 1]")
+
+
+def test_no_time_at_all_is_undecided_at_any_size():
+    assert eb.certify(heat(60, 1), timeout=0).summary["cause"] == "timeout"
+
+
+def sleep(seconds, budget):
+    time.sleep(seconds)
+
+
+def die(budget):
+    os._exit(1)
+
+
+@pytest.fixture
+def importable(monkeypatch, request):
+    """The other process finds a function by the name of its module."""
+    monkeypatch.syspath_prepend(request.path.parent)
+    return __import__(request.path.stem)
+
+
+def test_work_that_ignores_the_clock_is_ended(importable):
+    with pytest.raises(OutOfTime):
+        isolated(importable.sleep, (10**6,), Budget(0.2))
+
+
+def test_a_process_that_dies_is_reported(importable):
+    with pytest.raises(MemoryError):
+        isolated(importable.die, (), Budget(None))
+
+
+def test_exact_matrices_reach_the_other_process():
+    assert isolated(exact_verdict, (fmpq_mat([[0, 1], [-1, 0]]), True), Budget(None)) == "marginal"
