@@ -17,12 +17,14 @@ from exactbisim.api.route import Route, RouteResult
 from exactbisim.api.whole_state import WholeState
 from exactbisim.budget import Budget, OutOfTime
 from exactbisim.errors import InputError
-from exactbisim.model.system import System, is_plain
+from exactbisim.isolation import isolated
+from exactbisim.model.system import System, is_plain, resolved
 from exactbisim.search.decide import Request
 from exactbisim.search.stability import MAX_EXACT_STATES
 
 MAX_PLAIN_STATES, MAX_BOX_STATES = 256, 59  # for the whole state of a rational discrete system, and of any other
 MAX_QUICK_BITS = 20_000  # the states times the longest entry; past it one exact step can outlast the timeout
+SLOW_MODE_SECONDS = 3  # the whole state is quick where the inputs leave that mode alone, and else hopeless
 NONE_UNBOUNDED = (
     "No unbounded classes were found. They need stable modes that tell the inputs apart, and that rational "
     "coordinates part from the other modes."
@@ -65,11 +67,17 @@ class Attempt:
                 return modal
             whole = self._take(WholeState)
             return whole if whole.is_decided or modal.result.summary["cause"] != "box too wide" else modal
-        seconds = (self.n / 26) ** 4  # about what the whole state takes
-        if modal.result.certificate and self.n <= MAX_BOX_STATES and self.budget.remaining() > seconds:
-            whole = self._take(WholeState, self.budget.portion(0.6, most=3 + 2 * seconds))
-            return whole if whole.is_decided and whole.classes >= modal.classes else modal
-        return modal
+        if not modal.result.certificate or not (seconds := self._time_for_the_preferred_answer()):
+            return modal
+        whole = self._take(WholeState, Budget(seconds, self.budget.progress))
+        return whole if whole.is_decided and whole.classes >= modal.classes else modal
+
+    def _time_for_the_preferred_answer(self) -> float:
+        """With an answer in hand, WholeState gets a part of the time, and none if it would only delay that answer."""
+        left, usual = self.budget.remaining(), (self.n / 26) ** 4
+        if self.n > MAX_BOX_STATES or left < usual:
+            return 0
+        return min(0.6 * left, SLOW_MODE_SECONDS if self.n <= MAX_EXACT_STATES else max(10, left / 3))
 
     def _unbounded(self, not_stable: RouteResult) -> RouteResult:
         found = self._take(Unbounded)
@@ -83,18 +91,16 @@ class Attempt:
         arguments, budget = (self.system, self.request, self.unbounded), budget or self.budget
         if not self._may_overrun(route):
             return route.take(*arguments, budget)
-        from exactbisim.isolation import isolated
-
         try:
             return isolated(route.take, arguments, budget)
-        except OutOfTime:
-            return RouteResult(route(*arguments, budget).out_of_time())
+        except (OutOfTime, MemoryError) as error:
+            return RouteResult(route(*arguments, budget).given_up(error))
 
     def _may_overrun(self, route: type[Route]) -> bool:
         """Whether a single step of exact arithmetic can be so long that the route needs a process of its own."""
         if route is WholeState and self.n > MAX_EXACT_STATES:
             return True
-        rows = self.system.A[:MAX_EXACT_STATES]
+        rows = resolved(self.system).A[:MAX_EXACT_STATES]
         lengths = (
             x.numerator.bit_length() + x.denominator.bit_length() for row in rows for x in row if type(x) is Fraction
         )

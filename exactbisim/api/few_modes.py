@@ -85,7 +85,7 @@ class FewModes(Route):
 
     def _without_decay(self, plant: Plant) -> Result:
         found = verdict(plant.A, self.budget)
-        if found is None:
+        if found is None or (found == "stable" and plant.A.radius is not None):
             raise TooWide(STRADDLES)
         if found == "stable":
             raise Obstacle("A is stable, but so narrowly that no proof of that was found for the checker")

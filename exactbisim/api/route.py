@@ -14,7 +14,7 @@ from exactbisim.search.decide import Request, Search
 from exactbisim.search.large.exact_rows import has_exact_rows
 from exactbisim.search.large.plant import Plant
 from exactbisim.search.linalg.exact import quiet_floats
-from exactbisim.search.witness import Obstacle, Pair, TooWide
+from exactbisim.search.witness import Obstacle, TooWide
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,27 @@ class RouteResult:
         return self.result.summary["classes"] or 0
 
 
+def _explained(error: Exception, system: System) -> tuple[str, str]:
+    """The summary's cause, and its message."""
+    match error:
+        case OutOfTime():
+            return "timeout", "The time ran out before either answer was proved. A longer timeout may settle it."
+        case MemoryError():
+            return "limit", "The memory ran out before either answer was proved."
+        case TooWide() if has_tolerances(system):
+            return "box too wide", f"The box is too wide: {error}. Narrower tolerances may settle it."
+        case TooWide():
+            return "box too wide", (
+                f"The enclosure is too wide even at the highest precision: {error}. No box keeps an exact equality, "
+                "such as pieces that just touch. That is decided only for algebraic entries, up to the degree 48."
+            )
+        case Undecided():
+            return "box too wide", f"The box is too wide: {error}."
+        case InvalidCertificate():
+            return "limit", f"The checker did not accept what the search found ({error}), so nothing is proved."
+    return "limit", f"Neither answer was proved: {error}."
+
+
 class Route(ABC):
     """One try at a system. `search` is the latest search of it, if that has something to tell about the system."""
 
@@ -45,41 +66,20 @@ class Route(ABC):
     def take(cls, system: System, request: Request, unbounded: bool, budget: Budget) -> RouteResult:
         route = cls(system, request, unbounded, budget)
         with quiet_floats():
-            return RouteResult(route._decided_or_not(), route.was_cut_short)
+            try:
+                return RouteResult(route.decide(), route.was_cut_short)
+            except (OutOfTime, MemoryError, Obstacle, Undecided, InvalidCertificate) as error:
+                return RouteResult(route.given_up(error))
 
     @abstractmethod
     def decide(self) -> Result:
-        """A verdict, or one of the exceptions that `_decided_or_not` puts into words."""
+        """A verdict, or one of the exceptions that `take` puts into words."""
 
-    def _decided_or_not(self) -> Result:
-        try:
-            return self.decide()
-        except OutOfTime:
-            return self.out_of_time()
-        except TooWide as error:
-            if has_tolerances(self.system):
-                message = f"The box is too wide: {error}. Narrower tolerances may settle it."
-            else:
-                advice = (
-                    "No box keeps an exact equality, such as pieces that just touch. "
-                    "That is decided only for algebraic entries, up to the degree 48."
-                )
-                message = f"The enclosure is too wide even at the highest precision: {error}. {advice}"
-            return self.undecided("box too wide", message, error.pairs)
-        except Undecided as error:
-            return self.undecided("box too wide", f"The box is too wide: {error}.")
-        except Obstacle as error:
-            return self.undecided("limit", f"Neither answer was proved: {error}.")
-        except InvalidCertificate as error:
-            message = f"The checker did not accept what the search found ({error}), so nothing is proved."
-            return self.undecided("limit", message)
-
-    def out_of_time(self) -> Result:
-        message = "The time ran out before either answer was proved. A longer timeout may settle it."
-        return self.undecided("timeout", message)
-
-    def undecided(self, cause: str, message: str, blocked: list[Pair] | None = None) -> Result:
-        return self.result("undecided", {"cause": cause} | summaries.undecided(message, self.search, blocked or []))
+    def given_up(self, error: Exception) -> Result:
+        """The verdict "undecided", with the cause and with what is known so far."""
+        cause, message = _explained(error, self.system)
+        blocked = error.pairs if isinstance(error, TooWide) else []
+        return self.result("undecided", {"cause": cause} | summaries.undecided(message, self.search, blocked))
 
     def not_stable(self, verdict: str, plant: Plant, whole_box: bool) -> Result:
         could_help = not self.unbounded and has_exact_rows(plant, self.budget)

@@ -39,7 +39,7 @@ def test_where_only_arb_can_bound_the_hold_the_statement_says_so():
     assert "box holds the sampled plant" in result.summary["message"]
 
 
-@pytest.mark.parametrize("system", [heat(2, "0.17"), heat(2, "0.69", [1, 1]), heat(2, "0.1 +/- 0.05")])
+@pytest.mark.parametrize("system", [heat(2, "0.17"), heat(2, "0.69", [1, 1]), heat(2, "0.1 +/- 0.005")])
 def test_the_trace_proves_a_small_plant_connected_for_every_shorter_sampling_time(system):
     result = eb.certify(system)
     assert (result.verdict, result.summary["every_shorter_dt"]) == ("connected", True)

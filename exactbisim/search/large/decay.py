@@ -106,7 +106,7 @@ def _shortened(A: StateMatrix, P: Array, budget: Budget) -> Lyapunov | None:
         budget.tick()
         found = _margins(A, short := _rounded(P, digits))
         if found and 2 * min(found[0] / best[0], found[1] / best[1]) > 1:
-            return Lyapunov(from_floats(short), short_below(0.75 * found[0]), short_below(0.75 * found[1]))
+            return Lyapunov(from_floats(short), short_below(0.9 * found[0]), short_below(0.9 * found[1]))
     return None
 
 

@@ -80,15 +80,15 @@ def _exact_candidates(plant: Plant, invariant: Invariant | None, budget: Budget)
 
 def _searched(candidate: Candidate, request: Request, budget: Budget) -> ReducedClasses:
     """With more digits for as long as the small box is too wide and they make it narrower."""
-    widest, obstacle = None, Obstacle("the reduced model is not stable")
+    last_width: Fraction | float = math.inf
+    obstacle = Obstacle("the reduced model is not stable")
     for margin in MARGINS:
         reduction = candidate.reduce(margin, budget)
-        box = reduction.system
-        width = _width(reduction)
-        if widest is not None and 2 * width >= widest:
+        box, width = reduction.system, _width(reduction)
+        if 2 * width >= last_width:
             break
         disturbance = fmpq_mat([[reduction.disturbance] * len(box.A)])
-        widest, search = width, Search(box, replace(request, disturbance=disturbance), budget.portion(0.8))
+        last_width, search = width, Search(box, replace(request, disturbance=disturbance), budget.portion(0.8))
         try:
             if isinstance(found := search.run(), Separated):
                 return ReducedClasses(reduction, found, search)
@@ -104,9 +104,8 @@ def _width(reduction: Reduction) -> Fraction:
 
 def _first_level(plant: Plant, options: Iterable[Candidate], request: Request, budget: Budget) -> ReducedClasses:
     """The most blocks that a few more modes give. Raises the most telling obstacle if there are none."""
-    enough = (
-        2 if request.paper and not request.classes else len(set(map(tuple, (plant.U * plant.B.transpose()).tolist())))
-    )
+    distinct = len(set(map(tuple, (plant.U * plant.B.transpose()).tolist())))
+    enough = 2 if request.paper and not request.classes else distinct
     best, patience = None, PATIENCE
     obstacle = Obstacle("no few modes were found that tell the inputs apart")
     try:

@@ -107,7 +107,7 @@ def test_a_box_of_large_plants(system):
     assert "radius" in result.certificate["system"].get("continuous", result.certificate["system"])
 
 
-@pytest.mark.parametrize("percent, words", [("0.2", "not over all of it"), ("5", "one side")])
+@pytest.mark.parametrize("percent, words", [("0.05", "not over all of it"), ("5", "one side")])
 def test_tolerances_that_are_too_wide_are_named(percent, words):
     summary = by_modes(plant(with_tolerance(tridiagonal(N, 1, -2, 1), percent), axes(N, 0), 1)).summary
     assert summary["cause"] == "box too wide"
@@ -172,7 +172,7 @@ def test_a_large_plant_with_a_mode_too_slow_for_floats():
 
 
 MOTOR = "[0 1; 0 -2]"
-FREE = masses(laplacian(np.ones(13)), -np.eye(13))
+FREE = masses(laplacian(np.ones(12)), -np.eye(13))
 UNBOUNDED = {
     "motor": (plant(MOTOR, [0, 1], 1, "-1 1"), "marginal"),
     "inverted pendulum": (plant("[0 1; 4 0]", [0, 1], 1), "unstable"),

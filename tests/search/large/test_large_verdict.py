@@ -77,7 +77,7 @@ def test_a_mode_that_rounding_has_moved_off_the_edge(kind):
     truths = set()
     for seed in range(8):
         A = laplacian(np.random.default_rng(seed).uniform(0.5, 2, N // 2))
-        A = {"rod": A, "discrete rod": np.eye(len(A)) + A / 5, "free masses": masses(A, A / 3)}[kind]
+        A = {"rod": A, "discrete rod": np.eye(len(A)) + A / 5, "free masses": masses(A, A)}[kind]
         truths.add(truth := exact_verdict(exactly(A), kind != "discrete rod", Budget(None)))
         assert verdict(A, kind != "discrete rod") in ((truth,) if truth == "unstable" else (truth, None))
     assert truths >= {"stable", "unstable"}
