@@ -36,9 +36,9 @@ class Budget:
         self._words[0] = words
         self.tick()
 
-    def portion(self, share: float) -> "Budget":
-        """A budget that ends when `share` of the time left has passed."""
-        part = Budget(self.remaining() * share, self.progress)
+    def portion(self, share: float, most: float = math.inf) -> "Budget":
+        """A budget that ends when `share` of the time left has passed, or `most` seconds."""
+        part = Budget(min(self.remaining() * share, most), self.progress)
         part._words = self._words
         return part
 

@@ -69,7 +69,7 @@ class Attempt:
             return whole if whole.is_decided or modal.result.summary["cause"] != "box too wide" else modal
         if not modal.result.certificate or not (seconds := self._time_for_the_preferred_answer()):
             return modal
-        whole = self._take(WholeState, Budget(seconds, self.budget.progress))
+        whole = self._take(WholeState, self.budget.portion(0.6, most=seconds))
         return whole if whole.is_decided and whole.classes >= modal.classes else modal
 
     def _time_for_the_preferred_answer(self) -> float:
@@ -77,7 +77,7 @@ class Attempt:
         left, usual = self.budget.remaining(), (self.n / 26) ** 4
         if self.n > MAX_BOX_STATES or left < usual:
             return 0
-        return min(0.6 * left, SLOW_MODE_SECONDS if self.n <= MAX_EXACT_STATES else max(10, left / 3))
+        return SLOW_MODE_SECONDS if self.n <= MAX_EXACT_STATES else max(10, left / 3)
 
     def _unbounded(self, not_stable: RouteResult) -> RouteResult:
         found = self._take(Unbounded)

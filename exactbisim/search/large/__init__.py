@@ -3,10 +3,11 @@
 A `plant.Plant` comes in: the user's own A and B, which for a continuous plant are not sampled. The witnesses of
 `witness` go out. docs/large-plants.md has the idea, and `api/few_modes.py` calls the steps in order:
 
-    decay       a Lyapunov matrix and its invariant ellipsoid                 helped by lyapunov and slow
-    verdict     without those: marginal or unstable, proved here              helped by subspaces
+    decay       a Lyapunov matrix and its invariant ellipsoid, with `lyapunov` and `slow`
+    verdict     failing that, marginal or unstable, with `subspaces`
     volume      connected, by the trace or the determinant
-    separate    classes, from the search for small systems on a reduction     of modes, eigenrows or exact_rows, and hold
+    separate    classes: the search for small systems decides a `reduction`, whose rows come from
+                `modes` and `eigenrows` or from `exact_rows`, and whose box from `hold`
 
 SciPy is imported only where it is used, since small systems pass through here too.
 """
