@@ -4,9 +4,10 @@ Start at `script.read_script`. On the way through:
 
     source, parse, precedence   text into the tree of `nodes`
     needs                       which statements A and B depend on
-    execute, effects, scope     the statements in turn; what cannot be worked out becomes `Unknown`
+    execute, effects, scope     the statements in turn, and what each does to the variables
     evaluate                    expressions, by `operators`, `algebra`, `indexing`, `library` and `builders`
-    scalars, values, ledger     exact numbers that remember their formulas, what variables hold, and the limits
+    formula, scalars, values    exact numbers that remember how they were written, and what else variables hold
+    ledger                      the limits on work, and `Unknown`
     lineage, signs, timing      whether A is in continuous or in discrete time
     outcome, naming             the variables at the end, as entries and parameters
 """

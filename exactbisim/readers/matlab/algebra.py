@@ -3,8 +3,9 @@
 from collections import defaultdict
 from functools import reduce
 
+from exactbisim.readers.matlab.formula import Scalar
 from exactbisim.readers.matlab.ledger import Unknown, spend
-from exactbisim.readers.matlab.scalars import ONE, ZERO, Scalar, derive, is_zero, negated
+from exactbisim.readers.matlab.scalars import ONE, ZERO, derive, is_zero, negated
 from exactbisim.readers.matlab.values import Matrix, Place, check_size, filled
 
 Row = dict[int, Scalar]

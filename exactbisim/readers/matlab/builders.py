@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from exactbisim.readers.matlab import algebra, operators
+from exactbisim.readers.matlab.formula import Scalar
 from exactbisim.readers.matlab.ledger import Unknown, spend
-from exactbisim.readers.matlab.scalars import ONE, ZERO, Scalar, derive, integer, whole
+from exactbisim.readers.matlab.scalars import ONE, ZERO, derive, integer, whole
 from exactbisim.readers.matlab.values import (
     EMPTY,
     Cell,
@@ -41,7 +42,7 @@ def _vector(value: Value) -> list[Scalar]:
 
 def _tabulated(rows: int, columns: int, entry: Callable[[int, int], Scalar]) -> Matrix:
     check_size(rows, columns)
-    spend(rows * columns // 4)
+    spend(rows * columns // 2)
     return filled(rows, columns, (((i, j), entry(i, j)) for i in range(rows) for j in range(columns)))
 
 

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
-from exactbisim.model.limits import quoted
+from exactbisim.model.limits import MAX_ENTRIES, quoted
 from exactbisim.readers.matlab import indexing, library, nodes, operators, scalars
-from exactbisim.readers.matlab.ledger import MAX_CALLS, Unknown, current, spend
+from exactbisim.readers.matlab.formula import Scalar
+from exactbisim.readers.matlab.ledger import COST_OF_CALL, MAX_CALLS, Unknown, current, spend
 from exactbisim.readers.matlab.nodes import Expression
-from exactbisim.readers.matlab.scalars import Scalar
 from exactbisim.readers.matlab.scope import Scope
 from exactbisim.readers.matlab.values import (
     EMPTY,
@@ -19,7 +19,9 @@ from exactbisim.readers.matlab.values import (
     Value,
     as_matrix,
     as_text,
+    filled,
     known,
+    settled,
     shape_of,
 )
 
@@ -55,6 +57,8 @@ class Evaluator:
                 return operators.unary(node.operator, self.value(node.operand))
             case nodes.Brackets():
                 return self._brackets(node)
+            case nodes.Table():
+                return _table(node)
             case nodes.Text():
                 return node.value
             case nodes.Field():
@@ -148,6 +152,7 @@ class Evaluator:
     def _apply(self, closure: Closure, arguments: list[Held], count: int) -> list[Held]:
         if self.depth >= MAX_CALLS:
             raise Unknown(f"passes the limit of {MAX_CALLS} calls within one another")
+        spend(COST_OF_CALL + len(closure.captured))
         code, scope = closure.code, Scope()
         inputs = code.inputs if isinstance(code, nodes.Lambda) else tuple(map(str, range(len(arguments))))
         if len(inputs) != len(arguments) or "varargin" in inputs:
@@ -210,6 +215,18 @@ class Evaluator:
             inner = why.at(0)
         spend(len(old.fields) // 100)
         return replace(old, fields={**old.fields, old.key(name): inner})
+
+
+def _table(node: nodes.Table) -> Value:
+    spend(sum(map(len, node.rows)) // 100)
+    rows = [row.replace(",", " ").split() for row in node.rows]
+    if len(widths := sorted(set(map(len, rows)))) > 1:
+        raise Unknown(f"has ragged rows, with {widths[0]} and {widths[1]} columns", advice="correct the matrix")
+    if len(rows) * widths[0] > MAX_ENTRIES:
+        raise Unknown(f"lists {len(rows) * widths[0]:,} entries, but the limit is {MAX_ENTRIES:,}")
+    spend(len(rows) * widths[0] // 4)
+    entries = (((i, j), scalars.literal(word)) for i, row in enumerate(rows) for j, word in enumerate(row))
+    return settled(filled(len(rows), widths[0], entries))
 
 
 def _field(base: Value, name: str) -> Held:

@@ -10,10 +10,10 @@ from functools import partial
 from exactbisim.readers.matlab import indexing, nodes, operators, scalars
 from exactbisim.readers.matlab.effects import Effects
 from exactbisim.readers.matlab.evaluate import Evaluator
-from exactbisim.readers.matlab.ledger import MAX_CALLS, Unknown, current
+from exactbisim.readers.matlab.formula import Scalar
+from exactbisim.readers.matlab.ledger import COST_OF_CALL, MAX_CALLS, Unknown, current, spend
 from exactbisim.readers.matlab.needs import needed
 from exactbisim.readers.matlab.nodes import Block, Expression, Statement
-from exactbisim.readers.matlab.scalars import Scalar
 from exactbisim.readers.matlab.scope import Scope
 from exactbisim.readers.matlab.values import EMPTY, Held, Matrix, Struct, Value, as_matrix
 
@@ -36,7 +36,7 @@ class Script:
         self.needed: set[Statement] = set()
         self.seen: set[Statement] = set()
         self.analysed: set[nodes.Function] = set()
-        self.loops = self.calls = 0  # that are open
+        self.calls = 0  # that are open
 
     def run(self, results: Iterable[str]) -> Scope:
         main, scope = self.program.main, Scope()
@@ -52,6 +52,7 @@ class Script:
             raise Unknown(f"passes the limit of {MAX_CALLS} calls within one another")
         if function.is_nested or len(arguments) > len(function.inputs) or "varargin" in function.inputs:
             raise Unknown("calls a function that is nested, or takes any number of arguments")
+        spend(COST_OF_CALL)
         if current().is_needed and function not in self.analysed:
             self.analysed.add(function)
             self.needed |= needed(function.body, function.outputs)
@@ -111,7 +112,7 @@ class _Call:
         if is_new:
             ledger.allow(statement.size)
         else:
-            ledger.owe(1)
+            ledger.owe(6 if isinstance(statement, nodes.Assign) else 1)
         script.effects.apply(statement, self.scope, is_certain)
 
     def assign(self, statement: nodes.Assign) -> None:
@@ -146,7 +147,7 @@ class _Call:
         if isinstance(held, Unknown):
             return held.at(line)
         if isinstance(held, Scalar):
-            is_named = name is not None and not self.script.loops
+            is_named = name is not None and not current().loops
             return scalars.named(held, name, line) if is_named else scalars.shortened(held)
         if isinstance(held, Struct) and not held.is_model and name and len(held.fields) < 100:
             is_new = {key for key, x in held.fields.items() if isinstance(x, Scalar) and x.is_plain}
@@ -172,14 +173,14 @@ class _Call:
     def loop(self, loop: nodes.Loop) -> None:
         why: Unknown | None = Unknown("begins a loop that was not run", loop.line)
         self.loops += 1
-        self.script.loops += 1
+        current().loops += 1
         try:
             why = self.repeat(loop) if current().is_needed else why
         except Unknown as cause:
             why = _through(cause.at(loop.line), loop.line, "a loop")
         finally:
             self.loops -= 1
-            self.script.loops -= 1
+            current().loops -= 1
         if why:
             self.skip([(loop,)], why)
 
@@ -235,7 +236,8 @@ class _Call:
             elif isinstance(statement, nodes.Jump):
                 yield statement.word
             elif isinstance(statement, nodes.Loop):
-                self.store(nodes.Name(statement.variable) if statement.variable else nodes.Mark("~"), why, why.line)
+                if statement.variable:
+                    self.scope.forget(statement.variable, why)
                 yield from (word for word in self.forget(statement.blocks, why) if word == "return")
             else:
                 yield from self.forget(statement.blocks, why)

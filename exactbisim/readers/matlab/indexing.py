@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from exactbisim.readers.matlab import scalars
+from exactbisim.readers.matlab.formula import Scalar
 from exactbisim.readers.matlab.ledger import Unknown, spend
 from exactbisim.readers.matlab.values import (
     EMPTY,
@@ -33,7 +34,7 @@ class _Selection:
 def _select(subscript: Subscript, extent: int) -> _Selection:
     if subscript is None:
         return _Selection(range(extent), (extent, 1))
-    if isinstance(subscript, scalars.Scalar):
+    if isinstance(subscript, Scalar):
         positions, shape = [scalars.integer(subscript) - 1], (1, 1)
     elif (matrix := as_matrix(subscript)).is_logical:
         spend(len(matrix.entries))
@@ -72,7 +73,7 @@ def read(matrix: Matrix, subscripts: Sequence[Subscript]) -> Value:
         listed = (matrix[k % matrix.rows, k // matrix.rows] for k in _inside(selection, matrix.count))
         result = from_list(*shape, listed, matrix.is_logical)
     value = settled(result)
-    return scalars.shortened(value) if isinstance(value, scalars.Scalar) else value
+    return scalars.shortened(value) if isinstance(value, Scalar) else value
 
 
 def _block(matrix: Matrix, rows: Sequence[int], columns: Sequence[int]) -> Matrix:
@@ -98,7 +99,7 @@ def _places(shape: Place, subscripts: Sequence[Subscript], given: Place) -> tupl
     else:
         extents = shape
         if shape == (0, 0):  # a colon then takes its length from what is written
-            is_line = 1 in given and any(isinstance(subscript, scalars.Scalar) for subscript in subscripts)
+            is_line = 1 in given and any(isinstance(subscript, Scalar) for subscript in subscripts)
             extents = (given[0] * given[1],) * 2 if is_line else given
         down, across = (_select(subscript, extent).positions for subscript, extent in zip(subscripts, extents))
         rows, columns = max(rows, max(down, default=-1) + 1), max(columns, max(across, default=-1) + 1)

@@ -6,16 +6,14 @@ Arithmetic deep down must reach this, so it is found through a context variable 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from exactbisim.readers.matlab.scalars import Scalar
+from exactbisim.readers.matlab.formula import Parameter, Scalar
 
 MAX_STEPS = 100_000  # of all loops together
-MAX_OPERATIONS = 600_000  # beyond the allowance of each statement
+MAX_OPERATIONS = 1_000_000  # beyond the allowance of each statement
 MAX_ELEMENTS = 1024**2  # of one array, zeros included
 MAX_CALLS = 16  # of local functions within one another
+COST_OF_CALL = 25  # operations
 _ALLOWANCE = 20  # operations for each name, number or operator, so that a long script never runs out by length alone
 _SPARE_OPERATIONS = 50_000
 _SPARE_AT_ONCE = 5_000
@@ -36,15 +34,6 @@ class Unknown(Exception):
         return Unknown(self.cause, self.line or line, self.advice)
 
 
-@dataclass(frozen=True)
-class Parameter:
-    """A scalar under a name. One with no name only keeps a long expression from being written twice."""
-
-    name: str | None
-    line: int
-    definition: "Scalar"
-
-
 class Ledger:
     """`is_needed` says whether the system depends on the statement at hand. The others share a small spare budget."""
 
@@ -55,6 +44,7 @@ class Ledger:
         self.is_needed = True
         self.left = {True: MAX_OPERATIONS, False: _SPARE_OPERATIONS}
         self.steps = 0
+        self.loops = 0  # that are open
 
     def allow(self, size: int) -> None:
         self.left[self.is_needed] = max(self.left[self.is_needed], 0) + _ALLOWANCE * size

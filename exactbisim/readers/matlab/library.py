@@ -10,9 +10,10 @@ from itertools import accumulate
 from exactbisim.model.expressions.parser import FUNCTIONS
 from exactbisim.readers.matlab import algebra, scalars
 from exactbisim.readers.matlab.builders import BUILDERS
+from exactbisim.readers.matlab.formula import Scalar
 from exactbisim.readers.matlab.ledger import Unknown, spend
 from exactbisim.readers.matlab.operators import binary, entrywise, is_true, join, pairwise, unary
-from exactbisim.readers.matlab.scalars import ONE, ZERO, Scalar, combine, derive, whole
+from exactbisim.readers.matlab.scalars import ONE, ZERO, combine, derive, whole
 from exactbisim.readers.matlab.values import (
     EMPTY,
     Cell,

@@ -11,8 +11,8 @@ from exactbisim.errors import InputError
 from exactbisim.model.entries import Entry
 from exactbisim.model.limits import MAX_PARAMETERS
 from exactbisim.readers.matlab import scalars
+from exactbisim.readers.matlab.formula import ATOM, REFERENCE, Scalar
 from exactbisim.readers.matlab.ledger import current
-from exactbisim.readers.matlab.scalars import REFERENCE, Scalar
 from exactbisim.readers.workspace import listing
 
 _MOST_UNNAMED = 500
@@ -20,6 +20,11 @@ _MOST_UNNAMED = 500
 
 def references(number: Scalar) -> list[int]:
     return list(map(int, REFERENCE.findall(number.text))) if "{" in number.text else []
+
+
+def lone_reference(number: Scalar) -> int | None:
+    found = REFERENCE.fullmatch(number.text)
+    return int(found[1]) if found else None
 
 
 def reached(start: Iterable[int], barred: Collection[int] = ()) -> set[int]:
@@ -34,8 +39,7 @@ def reached(start: Iterable[int], barred: Collection[int] = ()) -> set[int]:
 
 def unwrapped(number: Scalar, name: str) -> Scalar:
     """What `name` was set to: in `A = 1/2`, A is the matrix and no parameter."""
-    found = REFERENCE.fullmatch(number.text)
-    parameter = current().parameters[int(found[1])] if found else None
+    parameter = None if (k := lone_reference(number)) is None else current().parameters[k]
     return parameter.definition if parameter and parameter.name == name else number
 
 
@@ -51,8 +55,9 @@ class Naming:
         direct = {k for number in numbers for k in references(number)}
         decisive = reached(current().fixed)
         self.supplied = {k for number in current().supplied.values() for k in references(number)}
-        for k in sorted(decisive & self.supplied):
-            raise InputError(f"{self.all[k].name} decides a size, a subscript or a branch: set it in the script")
+        if open_ones := decisive & self.supplied:
+            name = self.all[min(open_ones)].name
+            raise InputError(f"{name} decides a size, a subscript or a branch: set it in the script")
         self.as_numbers = {k for k in decisive if isinstance(self.all[k].definition.value, Fraction)}
         kept = reached(direct, self.as_numbers)
         self.is_crowded = len(kept) > MAX_PARAMETERS or sum(self.all[k].name is None for k in kept) > _MOST_UNNAMED
@@ -82,14 +87,14 @@ class Naming:
         return {k: name for name, k in names.items()}
 
     def entry(self, number: Scalar) -> Entry:
-        if isinstance(number.value, Fraction) and (self.is_crowded or "{" not in number.text):
+        if isinstance(number.value, Fraction) and (self.is_crowded or not number.has_names):
             return number.value
         return REFERENCE.sub(lambda found: self._written(int(found[1])), number.text)
 
     def _written(self, k: int) -> str:
         value = self.all[k].definition.value
         if k in self.as_numbers and isinstance(value, Fraction):
-            return scalars.rational(value).within(scalars.ATOM)
+            return scalars.rational(value).within(ATOM)
         return self.names[k]
 
     def parameters(self) -> dict[str, Entry]:

@@ -7,6 +7,7 @@ but never wrong, because a loop that is not run leaves all that it assigns unkno
 from collections.abc import Iterable
 
 from exactbisim.readers.matlab import nodes
+from exactbisim.readers.matlab.effects import assigned
 from exactbisim.readers.matlab.nodes import Block, Statement
 
 _MOST_PASSES = 4
@@ -58,12 +59,16 @@ class _Search:
     def branches(self, statement: Statement, live: set[str]) -> bool:
         if not (blocks := statement.blocks):
             return False
-        ways = [set(live) for _ in blocks]
-        found = [self.block(block, way) for block, way in zip(blocks, ways)]
-        if isinstance(statement, nodes.Choice):
-            live.clear()
-        live.update(*ways, statement.names if any(found) else ())
-        return any(found)
+        inside = {name for inner in nodes.statements(*blocks) for name in assigned(inner)}
+        after, found = live & inside, False  # the other names pass through every block alike
+        before = set(after) if isinstance(statement, nodes.Try) else set()
+        for block in blocks:
+            live |= after
+            found |= self.block(block, live)
+            before |= live & inside
+            live -= inside
+        live.update(before, statement.names if found else ())
+        return found
 
     def loop(self, loop: nodes.Loop, live: set[str]) -> bool:
         head = self.heads.setdefault(loop, set())

@@ -51,6 +51,13 @@ class Brackets:
 
 
 @dataclass(frozen=True, eq=False)
+class Table:
+    """A long matrix of plain decimals, as programs write them: one line of text for each row."""
+
+    rows: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
 class Unary:
     """A sign, `~`, the transpose `'`, or `(` for round brackets."""
 
@@ -88,7 +95,7 @@ class Lambda:
 
 
 Expression: TypeAlias = (
-    Number | Text | Name | Handle | Mark | Unsupported | Brackets | Unary | Chain | Index | Field | Lambda
+    Number | Text | Name | Handle | Mark | Unsupported | Brackets | Table | Unary | Chain | Index | Field | Lambda
 )
 
 

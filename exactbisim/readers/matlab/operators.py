@@ -7,9 +7,10 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 from exactbisim.readers.matlab import algebra, scalars
+from exactbisim.readers.matlab.formula import Scalar
 from exactbisim.readers.matlab.ledger import Unknown, spend
 from exactbisim.readers.matlab.nodes import String
-from exactbisim.readers.matlab.scalars import ONE, ZERO, Scalar, derive
+from exactbisim.readers.matlab.scalars import ONE, ZERO, derive
 from exactbisim.readers.matlab.values import (
     EMPTY,
     Cell,
@@ -53,6 +54,8 @@ def unary(sign: str, value: Value) -> Value:
 
 
 def binary(sign: str, left: Value, right: Value) -> Value:
+    if sign in _COMPARISONS and isinstance(left, Scalar) and isinstance(right, Scalar):
+        return bool(_COMPARISONS[sign](scalars.compare(left, right), 0))
     if sign == "case":
         return _matches(left, right)
     if sign in _COMPARISONS or sign in "&|":
@@ -101,9 +104,9 @@ def pairwise(function: Callable[[Scalar, Scalar], Scalar], left: Value, right: V
     places: Iterable[Place]
     if all(m.shape in ((1, 1), (rows, columns)) for m in (a, b)) and keeps_zeros():
         places = {place: None for m in (a, b) if m.shape == (rows, columns) for place in m.entries}
-        spend(len(places) // 2)
+        spend(len(places))
     else:
-        spend(rows * columns // 2)
+        spend(rows * columns)
         places = ((i, j) for i in range(rows) for j in range(columns))
     return settled(filled(rows, columns, ((at, apply(entry(a, *at), entry(b, *at))) for at in places)))
 

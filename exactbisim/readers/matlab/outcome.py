@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator, Mapping
 
 from exactbisim.errors import InputError
+from exactbisim.readers.matlab.formula import Scalar
 from exactbisim.readers.matlab.ledger import Unknown
-from exactbisim.readers.matlab.scalars import Scalar
 from exactbisim.readers.matlab.scope import Scope
 from exactbisim.readers.matlab.signs import Sign
 from exactbisim.readers.matlab.timing import Evidence
@@ -73,14 +73,14 @@ class Outcome:
     def check_choice(self, names: Mapping[str, str], unused: list[str], evidence: Evidence, signs: list[Sign]) -> None:
         """Refuse where the script shows that other variables than `names` make up its plant."""
         A, direct, shapes = names["A"], evidence.direct, self.shapes
-        for sign in [sign for sign in direct if sign.is_descriptor]:
+        if sign := next((sign for sign in direct if sign.is_descriptor), None):
             raise InputError(f"{sign}, so it is a descriptor system Eẋ = Ax + Bu: give E\\A and E\\B as A and B")
-        for sign in [sign for sign in direct if sign.partner and sign.subject.name == A]:
-            if "B" not in names and "B" not in self.variables:
-                raise InputError(
-                    f"there is no variable B, and line {sign.line} has {sign.partner} in its place: "
-                    f"say --variables B={sign.partner}, or B= if B is the identity"
-                )
+        sign = next((sign for sign in direct if sign.partner and sign.subject.name == A), None)
+        if sign and "B" not in names and "B" not in self.variables:
+            raise InputError(
+                f"there is no variable B, and line {sign.line} has {sign.partner} in its place: "
+                f"say --variables B={sign.partner}, or B= if B is the identity"
+            )
         if shapes[A] == (1, 1) and "A" not in self.variables and not direct:
             used = {sign.subject.name for sign in signs}
             squares = [name for name, shape in shapes.items() if shape and shape[0] == shape[1] > 1]

@@ -4,7 +4,7 @@ A statement that the grammar rejects need not spoil the script: it is kept as on
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import tree_sitter_matlab
@@ -15,10 +15,10 @@ from exactbisim.model.limits import MAX_NESTING, quoted
 from exactbisim.readers.matlab import nodes
 from exactbisim.readers.matlab.nodes import Block, Expression, Statement
 from exactbisim.readers.matlab.precedence import grouped
-from exactbisim.readers.matlab.source import KEYWORDS, TOLERANCE, Piece, original, prepare
+from exactbisim.readers.matlab.source import KEYWORDS, TABLE, TOLERANCE, Piece, Source, original, prepare
 
 _LANGUAGE = Language(tree_sitter_matlab.language())
-_KEYWORD = re.compile(rf"(?:{KEYWORDS}|arguments$)\b")
+_KEYWORD = re.compile(rf"(?:{KEYWORDS})\b")
 _OPERATIONS = {f"{kind}_operator" for kind in ("binary", "unary", "postfix", "comparison", "boolean", "not")} | {
     "range"
 }
@@ -27,9 +27,11 @@ _JUMPS = ("break_statement", "continue_statement", "return_statement")
 
 def parse(text: str) -> nodes.Program:
     source = prepare(text)
-    pieces = list(source.pieces)
+    pieces = list(_without_declarations(source.pieces))
     if pieces and pieces[0].code.startswith("classdef"):
         raise InputError("it defines a class, but only scripts and functions are read")
+    if head := next((piece for piece in pieces if piece.fault and _KEYWORD.match(piece.code)), None):
+        raise InputError(f"line {head.line} {head.fault}")
     if any(piece.fault for piece in pieces) or (tree := _tree(pieces)).has_error:
         pieces = [piece if _KEYWORD.match(piece.code) else _checked(piece) for piece in pieces]
         if (tree := _tree(pieces)).has_error:
@@ -37,7 +39,18 @@ def parse(text: str) -> nodes.Program:
             # A last `end` is often left behind when the head of a function is commented out.
             if pieces.pop().code != "end" or (tree := _tree(pieces)).has_error:
                 raise error
-    return _Builder(pieces, source.texts).program(tree)
+    return _Builder(pieces, source).program(tree)
+
+
+def _without_declarations(pieces: Iterable[Piece]) -> Iterator[Piece]:
+    """Leave out the `arguments` blocks at the start of functions. An argument that has a default stays unknown."""
+    is_at_start = is_inside = False
+    for piece in pieces:
+        if is_inside or (is_at_start and re.fullmatch(r"arguments( *\(\w+\))?", piece.code)):
+            is_inside = piece.code != "end"
+        else:
+            is_at_start = bool(re.match(r"function\b", piece.code))
+            yield piece
 
 
 def _tree(pieces: list[Piece]) -> Node:
@@ -70,8 +83,8 @@ def _identifiers(node: Node | None) -> tuple[str, ...]:
 
 
 class _Builder:
-    def __init__(self, pieces: list[Piece], texts: tuple[str, ...]) -> None:
-        self.pieces, self.texts = pieces, texts
+    def __init__(self, pieces: list[Piece], source: Source) -> None:
+        self.pieces, self.source = pieces, source
         self.functions: dict[str, nodes.Function] = {}
         self.depth = self.open_functions = 0
 
@@ -103,8 +116,6 @@ class _Builder:
         if piece.fault:
             return _faulty(piece)
         match node.type:
-            case "assignment" if children[-1].type == "assignment":
-                return _faulty(replace(piece, fault="has a syntax error"))
             case "assignment":
                 left = children[0].named_children if children[0].type == "multioutput_variable" else children[:1]
                 return nodes.Assign(line, tuple(map(self.expression, left)), self.expression(children[-1]))
@@ -116,7 +127,7 @@ class _Builder:
             case "while_statement":
                 return nodes.Loop(line, None, self.expression(children[0]), self.body(node))
             case "try_statement":
-                return nodes.Try(line, self.body(node), self.body(_child(node, "catch_clause")))
+                return nodes.Try(line, self.body(node), self.rescue(_child(node, "catch_clause"), line))
             case "spmd_statement":
                 return nodes.Try(line, self.body(node), ())
             case "function_definition":
@@ -134,6 +145,12 @@ class _Builder:
         if word in ("exit", "quit"):
             return nodes.Jump(piece.line, "return")
         return nodes.Command(piece.line, nodes.Name(word))
+
+    def rescue(self, clause: Node | None, line: int) -> Block:
+        """`catch e` sets e."""
+        name = clause and _child(clause, "identifier")
+        caught = [nodes.Assign(line, (self.expression(name),), nodes.Unsupported("catches an error"))] if name else []
+        return (*caught, *self.body(clause))
 
     def choice(self, node: Node, line: int) -> Statement:
         first = self.expression(node.named_children[0])
@@ -163,13 +180,14 @@ class _Builder:
         if kind == "number":
             return nodes.Number(_written(node))
         if kind == "identifier":
-            return nodes.Name(original(_written(node)))
+            name = original(_written(node))
+            return self.numbered(name.removeprefix(TABLE), self.source.tables) if TABLE in name else nodes.Name(name)
         if kind in _OPERATIONS:
             return grouped(self.tokens(node))
         children = node.named_children
         match kind:
-            case "string" if _written(node)[1:-1].isdigit():
-                return nodes.Text(self.texts[int(_written(node)[1:-1]) % len(self.texts)])
+            case "string":
+                return self.numbered(_written(node)[1:-1], self.source.texts)
             case "parenthesis":
                 return nodes.Unary("(", self.expression(children[0]))
             case "matrix" | "cell":
@@ -184,6 +202,12 @@ class _Builder:
             case "handle_operator":
                 return nodes.Handle(original(_written(node)[1:].strip()))
         return nodes.Unsupported(f"has {quoted(_written(node))}, which is not read")
+
+    def numbered(self, number: str, listed: Sequence[str | nodes.Table]) -> Expression:
+        if not number.isdigit() or int(number) >= len(listed):
+            return nodes.Unsupported("has a syntax error")
+        item = listed[int(number)]
+        return nodes.Text(item) if isinstance(item, str) else item
 
     def postfixes(self, base: Expression | None, node: Node) -> Expression:
         """The grammar holds `p.x(2)` as p and x(2). Here it becomes p, then .x, then (2)."""
@@ -231,6 +255,9 @@ class _Builder:
 
 def _faulty(piece: Piece) -> Statement:
     """An assignment of something unknown to every name that the statement might set."""
-    left = piece.code.rpartition("=")[0] or piece.code
-    targets = tuple(nodes.Name(original(name)) for name in dict.fromkeys(re.findall(r"\b[A-Za-z]\w*", left)))
+    if found := re.search(r"\b(evalc?|evalin|assignin|load|run|clear|clearvars|return|break|continue)\b", piece.code):
+        raise InputError(f"line {piece.line} {piece.fault}, so it is not known what its {found[0]} does")
+    signs = [sign.start() for sign in re.finditer(r"(?<![=<>~])=(?!=)|\+\+|--", piece.code)]
+    names = dict.fromkeys(re.findall(r"\b[A-Za-z]\w*", piece.code[: max(signs, default=0)]))
+    targets = tuple(nodes.Name(original(name)) for name in names)
     return nodes.Assign(piece.line, targets, nodes.Unsupported(piece.fault))

@@ -1,15 +1,9 @@
-"""A real number in three forms: its exact value, its text as an entry of a `System`, and MATLAB's double.
-
-The text keeps the script's scalars as parameters, written {k} for the ledger's parameter k until they get their names.
-The exact value decides sizes and branches. The double decides nothing: where it would lead MATLAB another way, as in
-floor(0.3/0.1), the result is unknown.
-"""
+"""Arithmetic on a `Scalar` in all of its three forms, and the decisions that are taken by one."""
 
 import math
 import operator
-import re
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
 
@@ -18,13 +12,12 @@ from exactbisim.model.expressions.ranges import first_range
 from exactbisim.model.expressions.values import Value
 from exactbisim.model.limits import Refusal, bounded, quoted
 from exactbisim.model.numbers import text
-from exactbisim.readers.matlab.ledger import Parameter, Unknown, current, spend
+from exactbisim.readers.matlab.formula import ATOM, POWER, PRODUCT, REFERENCE, SIGNED, SUM, Parameter, Scalar
+from exactbisim.readers.matlab.ledger import Unknown, current, spend
 
-SUM, PRODUCT, SIGNED, POWER, ATOM = range(5)
-REFERENCE = re.compile(r"\{(\d+)\}")
 _SHORT = 200  # characters, which also keeps brackets within the limit on nesting
 _LONGEST = 10_000
-_COST_OF_ENCLOSING = 60
+_COST_OF_ENCLOSING = 100
 
 # An operator's level, and the least levels of a left and a right operand that need no brackets.
 _LEVELS = {
@@ -39,22 +32,6 @@ _DOUBLES: dict[str, Callable[..., float]] = {
     **_ARITHMETIC,
     **{"^": math.pow, "abs": abs},
 }
-
-
-@dataclass(frozen=True, eq=False, slots=True)
-class Scalar:
-    value: Value
-    text: str
-    level: int  # of the loosest operator in the text
-    double: float
-
-    @property
-    def is_plain(self) -> bool:
-        """Whether it is a rational number that no parameter changes."""
-        return type(self.value) is Fraction and "{" not in self.text
-
-    def within(self, level: int) -> str:
-        return self.text if self.level >= level else f"({self.text})"
 
 
 def _bounds(value: Value) -> tuple[Fraction, Fraction]:
@@ -88,12 +65,14 @@ ZERO, ONE = whole(0), whole(1)
 def literal(written: str) -> Scalar:
     if written[-1] in "ijIJ":
         raise Unknown(f"has the complex number {written}, but entries must be real")
-    if not parser.NUMBER.fullmatch(usual := written.replace("d", "e").replace("D", "e")):
-        raise Unknown(f"has {quoted(written)}, which is not a decimal number")
+    usual = written.replace("d", "e").replace("D", "e")
     try:
-        return Scalar(parser.from_decimal(parser.decimal(usual)), usual, ATOM, float(usual))
+        double = float(usual)
+        return Scalar(parser.from_decimal(parser.decimal(usual)), usual, SIGNED if usual[0] in "+-" else ATOM, double)
     except Refusal as refusal:
         raise Unknown(f"fails: {refusal}") from None
+    except ValueError:
+        raise Unknown(f"has {quoted(written)}, which is not a decimal number") from None
 
 
 def pi() -> Scalar:
@@ -110,10 +89,10 @@ def _computed(formula: parser.Tree, name: str, *operands: Scalar) -> tuple[Value
         if type(value) is not Fraction:
             spend(_COST_OF_ENCLOSING)
         elif (bits := value.numerator.bit_length() + value.denominator.bit_length()) > 500:
-            spend(2 + (bits // 500) ** 2 // 8)
+            spend(4 + bits // 200 + (bits // 500) ** 2 // 4)
             bounded(value)
         else:
-            spend(2)
+            spend(4)
     except Refusal as refusal:
         raise Unknown(f"fails: {refusal}") from None
     try:
@@ -122,9 +101,16 @@ def _computed(formula: parser.Tree, name: str, *operands: Scalar) -> tuple[Value
         return value, _double(value)
 
 
+def _is_counter(number: Scalar) -> bool:
+    """Whether it is a small whole number, written plainly. Its double is then exact, and quicker to compute with."""
+    return len(number.text) < 8 and number.text.removeprefix("-").isdigit() and number.double == int(number.text)
+
+
 def combine(sign: str, left: Scalar, right: Scalar) -> Scalar:
-    """`left sign right`, in the words of the script."""
+    """`left sign right`, in the words of the script. In a loop, subscripts are worked out at once."""
     level, on_left, on_right = _LEVELS[sign]
+    if current().loops and sign in ("+", "-", "*") and _is_counter(left) and _is_counter(right):
+        return whole(_ARITHMETIC[sign](int(left.double), int(right.double)))
     value, double = _computed(_FORMULAS[sign], sign, left, right)
     gap = " " * (level == SUM)
     result = Scalar(value, f"{left.within(on_left)}{gap}{sign}{gap}{right.within(on_right)}", level, double)
@@ -132,6 +118,8 @@ def combine(sign: str, left: Scalar, right: Scalar) -> Scalar:
 
 
 def function(name: str, argument: Scalar) -> Scalar:
+    if name == "abs" and current().loops and _is_counter(argument):
+        return whole(abs(int(argument.double)))
     value, double = _computed(parser.parse(f"{name}(a)").tree, name, argument)
     return Scalar(value, f"{name}({argument.text})", ATOM, double)
 
@@ -151,8 +139,8 @@ def bracketed(inner: Scalar) -> Scalar:
 
 
 def is_zero(number: Scalar) -> bool:
-    """Whether it is zero whatever the parameters are."""
-    return not number.value and "{" not in number.text
+    """Whether it is the plain number zero, which a matrix need not store."""
+    return not number.value and not number.has_names
 
 
 def derive(sign: str, left: Scalar, right: Scalar) -> Scalar:
@@ -213,6 +201,8 @@ def sign_of(number: Scalar) -> int:
 
 
 def compare(left: Scalar, right: Scalar) -> int:
+    if _is_counter(left) and _is_counter(right):
+        return (left.double > right.double) - (left.double < right.double)
     return sign_of(combine("-", left, right))
 
 

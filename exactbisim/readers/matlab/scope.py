@@ -27,12 +27,14 @@ class Scope:
     doubts: dict[str, Unknown] = field(default_factory=dict)
     cleared: dict[str, int] = field(default_factory=dict)
     globals: set[str] = field(default_factory=set)
+    _fresh: set[str] = field(default_factory=set)  # the names that were set since all were last forgotten
 
     def set(self, name: str, held: Held, line: int, in_part: bool = False) -> Variable:
         old = self.variables.get(name)
         self._note_change(name)
         lines = old.lines if old and in_part else {}
         lines[line] = None
+        self._fresh.add(name)
         self.variables[name] = Variable(held, lines, old.born if old else len(self.stops))
         return self.variables[name]
 
@@ -50,8 +52,9 @@ class Scope:
         self.set(name, why, why.line, in_part=True)
 
     def forget_all(self, why: Unknown) -> None:
-        for name, variable in self.variables.items():
-            if not isinstance(variable.held, Unknown):
+        while self._fresh:
+            variable = self.variables.get(name := self._fresh.pop())
+            if variable and not isinstance(variable.held, Unknown):
                 self._note_change(name)
                 variable.held = why
         self.others = why

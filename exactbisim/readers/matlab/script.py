@@ -1,23 +1,25 @@
 """`read_script`: from the text of a script to the arguments of `System`."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Mapping
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeVar
 
 from exactbisim.errors import InputError
 from exactbisim.model.entries import exact_number
+from exactbisim.model.expressions.values import Value
 from exactbisim.model.limits import MAX_ENTRIES, MAX_INPUTS, at_most
 from exactbisim.readers.matlab import ledger, naming, nodes, scalars, timing
 from exactbisim.readers.matlab.effects import assigned
 from exactbisim.readers.matlab.execute import Script
+from exactbisim.readers.matlab.formula import Scalar
 from exactbisim.readers.matlab.ledger import Unknown
 from exactbisim.readers.matlab.outcome import Outcome
 from exactbisim.readers.matlab.parse import parse
-from exactbisim.readers.matlab.scalars import Scalar
 from exactbisim.readers.matlab.signs import CONTINUOUS, DISCRETE, Signs
 from exactbisim.readers.matlab.values import EMPTY, Cell, Held, Matrix, as_matrix, as_scalar, as_text
 from exactbisim.readers.workspace import ASSUMED_DISCRETE, Found, choose, listing, unused_note, with_step
 
+T = TypeVar("T")
 Rows = list[list[Scalar]]
 Steps = dict[str, Scalar]  # under "dt" and "Ts"
 
@@ -49,7 +51,7 @@ class _Reading:
         if not any(name.endswith(".A") for name in self.outcome.held):
             self.outcome.check_present("A", "A")
         self.names = choose(self.outcome.shapes, variables)
-        self.evidence, self.signs = timing.gather(signs, program, self.names["A"]), signs.found
+        self.evidence, self.signs = timing.gather(signs, program, script.seen, self.names["A"]), signs.found
         self.notes: list[str] = []
 
     def _results(self, program: nodes.Program) -> set[str]:
@@ -71,22 +73,32 @@ class _Reading:
         chosen = {self.names[key] for key in (*matrices, *texts, *steps)}
         unused = [name for name in outcome.held if name not in chosen and name.partition(".")[0] not in self.used]
         outcome.check_choice(self.names, unused, self.evidence, self.signs)
-        self.notes.append(self._origin())
+        self.notes.append(self._origin(matrices.keys() - self.replaced))
         texts |= self._time(texts, steps, matrices["A"])
         numbers = {number for rows in matrices.values() for row in rows for number in row}
         time = str(self.given.get("time", texts.get("time"))).strip().lower()
         if time == CONTINUOUS:
             steps = self._sampling(steps, numbers)
-        if (time == DISCRETE or "dt" in self.given) and len({step.value for step in steps.values()}) > 1:
+        if (time == DISCRETE or "dt" in self.given) and len(_durations(steps)) > 1:
             steps = {}  # dt and Ts differ, and neither is needed as the sampling time
         keys = with_step(self._written(matrices, steps, numbers) | texts)
+        self._check_swept(keys["parameters"])
+        unused = [name for name in unused if outcome.shapes[name] not in (None, (1, 1))]
         return Found(keys, (*self.notes, *unused_note(unused)))
+
+    def _check_swept(self, parameters: Collection[str]) -> None:
+        """A sweep adds the names that a file lacks. One that is put in as a number would be varied to no effect."""
+        own = self.used - {*parameters, *ledger.current().supplied, *_STEPS}
+        if names := [name for name in self.given.get("parameters", ()) if name in own]:
+            raise InputError(
+                f"{names[0]} cannot be varied: it is a matrix, is set in a loop, "
+                "or decides a size, a subscript or a branch"
+            )
 
     def _is_optional(self, key: str) -> bool:
         """Whether a variable of that name may well be something else, as `time` or `U` in a simulation often is."""
-        return key in self.replaced or (
-            key in ("name", "time", *_STEPS) and self.names[key] not in self.variables.values()
-        )
+        is_chosen = self.names[key] in self.variables.values()
+        return key in self.replaced or (key in ("name", "time", *_STEPS) and not is_chosen)
 
     def _rows(self, key: str) -> Rows | None:
         if (name := self.names.get(key)) is None:
@@ -106,12 +118,12 @@ class _Reading:
         return _matrix_rows(matrix)
 
     def _texts(self) -> dict[str, str]:
-        return self._each(("name", "time"), as_text)
+        return self._each(("name", "time"), lambda held: str(as_text(held)))
 
     def _steps(self) -> Steps:
         return self._each(_STEPS, as_scalar)
 
-    def _each(self, keys: tuple[str, ...], convert: Any) -> dict[str, Any]:
+    def _each(self, keys: tuple[str, ...], convert: Callable[[Held], T]) -> dict[str, T]:
         values = {}
         for key in [key for key in keys if key in self.names]:
             try:
@@ -121,12 +133,13 @@ class _Reading:
                     raise self.outcome.refusal(key, self.names[key], why) from None
         return values
 
-    def _origin(self) -> str:
+    def _origin(self, keys: Collection[str]) -> str:
         def lines(name: str) -> str:
             numbers = self.outcome.lines(name)
             return f"{name} comes from line{'s' * (len(numbers) > 1)} {listing(map(str, numbers), 6)}"
 
-        return f"{lines(self.names['A'])}; {lines(self.names['B']) if 'B' in self.names else 'B is the identity'}"
+        parts = {"B": "B is the identity"} | {key: lines(self.names[key]) for key in keys}
+        return "; ".join(parts[key] for key in ("A", "B", *_INPUTS) if key in parts)
 
     def _time(self, texts: dict[str, str], steps: Steps, A: Rows) -> dict[str, str]:
         """What the signs add. A time that is stated, by the user or in the script, comes before them."""
@@ -135,7 +148,7 @@ class _Reading:
             self.notes += timing.overruled(self.evidence, str(stated).strip().lower())
         elif marker == 0 and not self.evidence.first(DISCRETE):
             return {"time": CONTINUOUS}
-        elif sign := timing.shown_time(self.evidence, steps.get("Ts") or steps.get("dt")):
+        elif sign := timing.shown_time(self.evidence, steps.get("Ts") or steps.get("dt"), self._has_inputs()):
             self.notes.append(f"time is discrete, as {sign}")
             return {} if "dt" in self.given else {"time": DISCRETE}
         elif "dt" not in self.given and any(timing.is_discretised(A, step) for step in steps.values()):
@@ -145,16 +158,20 @@ class _Reading:
             self.notes.append(ASSUMED_DISCRETE)
         return {}
 
+    def _has_inputs(self) -> bool:
+        return any(key in self.given or key in self.names for key in _INPUTS)
+
     def _sampling(self, steps: Steps, numbers: set[Scalar]) -> Steps:
-        """In continuous time a variable Ts or dt may be anything: a settling time, or a motor's time constant."""
-        values = {step.value for step in steps.values()} - {Fraction(0), Fraction(-1)}
+        """In continuous time a variable Ts may be anything: a settling time, or a motor's time constant."""
+        values, is_named = _durations(steps), bool(self.variables.keys() & _STEPS)
         if "dt" in self.given:
             inside = naming.reached(k for number in numbers for k in naming.references(number))
-            is_inside = any(k in inside for step in steps.values() for k in naming.references(step))
-            if is_inside and values != {_rational(self.given["dt"])}:
-                self.notes.append(f"the dt given is the sampling time only: {listing(steps)} keeps the script's value")
-                return {}
-        elif self.evidence.step and not self.variables.keys() & _STEPS:
+            Ts, sampled = steps.get("Ts"), self.evidence.step and self.evidence.step[1].value
+            is_inside = Ts is not None and not is_named and not inside.isdisjoint(naming.references(Ts))
+            if Ts and is_inside and Ts.value not in (sampled, _rational(self.given["dt"])):
+                self.notes.append("Ts keeps its value in the entries, as nothing shows that it is the sampling time")
+                return {key: step for key, step in steps.items() if step is not Ts}
+        elif self.evidence.step and not is_named:
             line, step = self.evidence.step
             self.notes.append(f"the sampling time is that of line {line}")
             return steps if values == {step.value} else {"dt": step}
@@ -164,7 +181,7 @@ class _Reading:
 
     def _written(self, matrices: dict[str, Rows], steps: Steps, numbers: set[Scalar]) -> dict[str, Any]:
         owners: dict[str, int | None] = {"dt": None} if steps or "dt" in self.given else {}
-        owners |= {key: next(iter(naming.references(step)), None) for key, step in steps.items()}
+        owners |= {key: naming.lone_reference(step) for key, step in steps.items()}
         steps = {key: naming.unwrapped(step, key) for key, step in steps.items()}
         names = naming.Naming({*numbers, *steps.values()}, owners, self.variables.get("parameters", ""))
         self.notes += names.notes()
@@ -183,6 +200,11 @@ def _supply(program: nodes.Program, given: Mapping[str, Any]) -> None:
     for name, value in values.items():
         if value is not None and name not in own:
             ledger.current().supplied[name] = scalars.named(scalars.rational(value), name, 0)
+
+
+def _durations(steps: Steps) -> set[Value]:
+    """Ts = 0 and Ts = -1 only mark the kind of time."""
+    return {step.value for step in steps.values()} - {Fraction(0), Fraction(-1)}
 
 
 def _rational(step: Any) -> Fraction | None:

@@ -8,20 +8,21 @@ from itertools import pairwise
 
 from exactbisim.readers.matlab import nodes
 from exactbisim.readers.matlab.evaluate import Evaluator
+from exactbisim.readers.matlab.formula import Scalar
 from exactbisim.readers.matlab.lineage import Lineage, Version, called, factors, is_step, terms
 from exactbisim.readers.matlab.nodes import Expression, Statement
-from exactbisim.readers.matlab.scalars import Scalar
-from exactbisim.readers.matlab.values import Struct
+from exactbisim.readers.matlab.values import Matrix, Struct, as_matrix
 from exactbisim.readers.matlab.vocabulary import SOLVERS
 
 CONTINUOUS, DISCRETE = "continuous", "discrete"
 
+_RESPONSES = ("step", "impulse", "lsim", "bode", "nyquist", "nichols")
 # Functions that take A first, and the least number of arguments with which they do: many also take a model.
 _TAKE_A = {
     CONTINUOUS: {
         **{"lqr": 4, "lqr2": 4, "lqry": 6, "lqrd": 5, "lqe": 5, "lqe2": 5, "lqed": 6, "care": 3, "icare": 3, "are": 3},
         **{"lyap": 2, "lyapchol": 2, "c2d": 3, "c2dm": 5, "c2dt": 5},
-        **dict.fromkeys(("step", "impulse", "initial", "lsim", "bode", "nyquist", "sigma"), 4),
+        **dict.fromkeys(("initial", "sigma", "margin", "dcgain", "pck", "ltisys", *_RESPONSES), 4),
     },
     DISCRETE: {
         **{"dlqr": 4, "dlqry": 6, "dlqe": 5, "dare": 3, "idare": 3, "dlyap": 2, "dlyapchol": 2, "dgram": 2, "d2cm": 5},
@@ -31,6 +32,7 @@ _TAKE_A = {
 _MODELS = {"ss": 4, "dss": 5, "idss": 6, "tf": 2, "zpk": 3}  # and the number of arguments before the sampling time
 _WITHOUT_B = re.compile("lyap|lqe|tf|zpk|are")  # whose second argument need not be the input matrix
 _RATE = re.compile(r"(?i)\w*(dot|deriv|punto|ponto)\w*|d_?[xzyq]\w*")
+_STATE = re.compile(r"(?i)[xz]\w*|\w*state\w*")
 _NEXT = re.compile(r"(?i)[xz]\w*(next|new|plus|pred\w*|k_?p?1)")
 _VARIABLE_OF = {"s": CONTINUOUS, "z": DISCRETE}
 
@@ -95,13 +97,15 @@ class Signs:
         if name in ("c2d", "c2dm", "lqrd"):
             at = {"c2dm": 4, "lqrd": len(arguments) - 1}.get(name, 2 if self._is_matrix(arguments) else 1)
             step = self._scalar(arguments[at]) if at < len(arguments) else None
-            self.samplings.append(
-                Sign(CONTINUOUS, self.line, f"calls {name}", self.lineage.subject(arguments[0]), step)
-            )
+            sampled = self.lineage.subject(arguments[0])
+            self.samplings.append(Sign(CONTINUOUS, self.line, f"calls {name}", sampled, step))
         if time and self._is_matrix(arguments):
             subject = self.lineage.subject(arguments[0])
             self.found.append(Sign(time, self.line, f"passes {_called(subject)} to {name}", subject, step, partner))
-        elif len(arguments) >= _MODELS.get(name, 99):
+        elif name in _RESPONSES and called(self.lineage.defined(arguments[0])) == "ss2tf":
+            subject = Version("", self.lineage.within(arguments[0]))
+            self._note(CONTINUOUS, f"passes {_called(subject)} to {name}", subject)
+        elif name in _MODELS and len(arguments) > 1 and not isinstance(arguments[1], nodes.Text):
             self._model(name, arguments, partner)
         elif name == "expm" or name in SOLVERS or (name == "real" and self._are_eigenvalues(arguments[0])):
             steps = [self._scalar(factor) for factor in factors(arguments[0]) if is_step(factor) and name == "expm"]
@@ -113,10 +117,8 @@ class Signs:
 
     def _is_matrix(self, arguments: Sequence[Expression]) -> bool:
         """Whether A comes first, and not a model as in `step(sys, 'r', other, 'b')` or `c2d(sys, T, 'zoh')`."""
-        first = self.lineage.defined(arguments[0])
-        is_model = called(first) in (*_MODELS, "c2d", "feedback") or isinstance(
-            self.evaluator.held(arguments[0]), Struct
-        )
+        maker, held = called(self.lineage.defined(arguments[0])), self.evaluator.held(arguments[0])
+        is_model = maker in (*_MODELS, "c2d", "feedback") or isinstance(held, Struct)
         return len(arguments) > 1 and not is_model and not any(isinstance(x, nodes.Text) for x in arguments[:3])
 
     def _are_eigenvalues(self, node: Expression) -> bool:
@@ -127,19 +129,25 @@ class Signs:
         listed = self.lineage.defined(poles)
         entries = [entry for row in listed.rows for entry in row] if isinstance(listed, nodes.Brackets) else []
         parts = [self._scalar(terms(self.lineage.defined(entry))[0]) for entry in entries]
-        whole = getattr(self.evaluator.held(poles), "entries", {}).values()
-        return any(part and isinstance(part.value, Fraction) and part.value <= -1 for part in (*parts, *whole))
+        if isinstance(held := self.evaluator.held(poles), Matrix | Scalar):
+            parts += as_matrix(held).entries.values()
+        return any(part and isinstance(part.value, Fraction) and part.value <= -1 for part in parts)
 
     def _model(self, name: str, arguments: Sequence[Expression], partner: str | None) -> None:
         rest = arguments[_MODELS[name] :]
-        keyed = [after for key, after in pairwise(rest) if isinstance(key, nodes.Text) and key.value == "Ts"]
-        given = keyed or [node for node in rest[:1] if not isinstance(node, nodes.Text)]
+        keyed = [after for key, after in pairwise(rest) if isinstance(key, nodes.Text) and key.value.lower() == "ts"]
+        given = keyed or [node for node in rest[:1] if self._may_be_step(node)]
         is_discrete = bool(given) and ((step := self._scalar(given[0])) is None or step.value != 0)
         is_transfer = name in ("tf", "zpk")
         subject = Version("", self.lineage.within(*arguments)) if is_transfer else self.lineage.subject(arguments[0])
         evidence = f"passes {_called(subject)} to {name} with {'a' if is_discrete else 'no'} sampling time"
         time = DISCRETE if is_discrete else CONTINUOUS
         self.found.append(Sign(time, self.line, evidence, subject, None, partner, name == "dss"))
+
+    def _may_be_step(self, node: Expression) -> bool:
+        """The name of a property, a list of them or a model to take them from may stand in the step's place."""
+        is_list = isinstance(node, nodes.Index) and node.in_braces
+        return not is_list and not isinstance(self.evaluator.held(node), str | Struct)
 
     def _sum(self, node: nodes.Chain) -> None:
         lineage, products = self.lineage, [factors(term) for term in terms(node)]
@@ -163,7 +171,9 @@ class Signs:
         """x = A*x + ... is discrete. xdot = A*x + ..., and x = x + dt*(A*x + ...), are continuous."""
         alone = set(filter(None, map(nodes.root, terms(value))))
         for product in map(factors, terms(value)) if alone else ():
-            inner = [pair for factor in product if len(product) > 1 for pair in self._products(factor)]
+            is_scaled = any(is_step(factor) or isinstance(factor, nodes.Number) for factor in product)
+            rates = [self.lineage.defined(term) for factor in product if is_scaled for term in terms(factor)]
+            inner = [pair for rate in rates for pair in self._products(rate)]
             if len(product) == 3 and any(map(is_step, product)):  # x + dt*A*x
                 rest = tuple(factor for factor in product if not is_step(factor))
                 inner += self._products(nodes.Chain(("*",), rest)) if len(rest) == 2 else ()
@@ -171,7 +181,7 @@ class Signs:
                 steps = [self._scalar(factor) for factor in product if is_step(factor)]
                 self._note(CONTINUOUS, f"takes an Euler step with {matrix.name}", matrix, steps[0] if steps else None)
         for matrix, vector in self._products(value.body if isinstance(value, nodes.Lambda) else value):
-            if (vector == name or _NEXT.fullmatch(name)) and name not in alone:
+            if (vector == name or _NEXT.fullmatch(name)) and _STATE.fullmatch(vector) and name not in alone:
                 self._note(DISCRETE, f"steps {name} forward with {matrix.name}", matrix)
             elif _RATE.fullmatch(name) and not _RATE.fullmatch(vector):
                 self._note(CONTINUOUS, f"takes the derivative {name} with {matrix.name}", matrix)

@@ -1,7 +1,8 @@
 """The text of a script, cut into statements and brought to the plain MATLAB that the grammar knows.
 
 Comments and continuations go, Octave's spellings become MATLAB's, and a command such as `hold on` becomes the call
-`hold('on')`. Each quoted text is replaced by its number, so that nothing in it can be taken for code.
+`hold('on')`. Each quoted text is replaced by its number, so that nothing in it can be taken for code. So is a long
+matrix of plain decimals, over which the grammar would take ten times as long as reading them does.
 """
 
 import re
@@ -9,11 +10,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from exactbisim.errors import InputError
-from exactbisim.model.expressions.parser import plain
+from exactbisim.model.expressions.parser import PLAIN_DECIMAL, plain
 from exactbisim.model.limits import MAX_NESTING
-from exactbisim.readers.matlab.nodes import String
+from exactbisim.readers.matlab.nodes import String, Table
 
-TOLERANCE = "+ plus_or_minus_ +"  # stands for ±, which MATLAB lacks, and binds as + does
+TOLERANCE = "+ plus_or_minus_ + "  # stands for ±, which MATLAB lacks, and binds as + does
+TABLE = "table_of_decimals_"
 KEYWORDS = (
     "if|elseif|else|end|for|parfor|while|switch|case|otherwise|try|catch|function|break|continue|return|classdef|spmd"
 )
@@ -30,6 +32,7 @@ _COMMAND = re.compile(
     r"(?![(={,;%#\n]|\.\.\.|[-+*/\\^<>&|~!=:.']++(?:\s|$)|\.?[-+*/^]=|\+\+|--\s*+[;,]|\.\w[^\n;]*=)"
 )
 _OPENS_BLOCK = re.compile(r"(else|try|otherwise|end)\b(?=[^\S\n]++\w)")
+_CLOSER = re.compile(r"(?<=\s)(?:end|else|elseif|case|otherwise|catch)\b")
 _ENDS_IN_KEYWORD = re.compile(r"\b(?:if|elseif|while|switch|case)\s*$")
 _UPDATE = re.compile(r"([\w.]++(?:\([^=]*\))?)\s*+(\.?[-+*/^])=(.*)", re.S)
 _COUNTING = re.compile(r"([\w.]++)\s*+([-+])\2|([-+])\3\s*+([\w.]++)")
@@ -40,6 +43,9 @@ _SPELLINGS = (
     (re.compile(r"\+/-"), TOLERANCE),
     (re.compile(r"[^\S\n]"), " "),
 )
+_TABLE = re.compile(r"\[([-+\d.eE,;\s]{1000,}+)\]", re.A)
+_TABLE_ROW = re.compile(rf"\s*+(?:{PLAIN_DECIMAL}(?:\s*+,\s*+|\s++|$))*+")
+_CHAINED = re.compile(r"(\w++)\s*+=\s*+((\w++)\s*+=(?!=).*)", re.S)
 _PARTNERS = {")": "(", "]": "[", "}": "{"}
 
 
@@ -56,11 +62,12 @@ class Piece:
 class Source:
     pieces: tuple[Piece, ...]
     texts: tuple[str, ...]
+    tables: tuple[Table, ...]
 
 
 def prepare(text: str) -> Source:
     cutter = _Cutter(_without_blocks(text) + "\n")
-    return Source(tuple(cutter.pieces()), tuple(cutter.texts))
+    return Source(tuple(cutter.pieces()), tuple(cutter.texts), tuple(cutter.tables))
 
 
 def original(name: str) -> str:
@@ -100,6 +107,7 @@ class _Cutter:
     def __init__(self, text: str) -> None:
         self.text, self.at, self.line = text, 0, 1
         self.texts: list[str] = []
+        self.tables: list[Table] = []
 
     def pieces(self) -> Iterator[Piece]:
         while self._take(_GAP) is not None and self.at < len(self.text):
@@ -113,8 +121,11 @@ class _Cutter:
                 code = self._command(found[1])
             else:
                 code, fault = self._statement()
-            if code := _as_matlab(code):
-                yield Piece(line, code, fault)
+            code, copies = _as_matlab(code), list[str]()
+            while len(copies) < MAX_NESTING and (found := _CHAINED.fullmatch(code)):  # Octave's a = b = 1
+                code = found[2]
+                copies.insert(0, f"{found[1]} = {found[3]}")
+            yield from (Piece(line, each, fault) for each in (code, *copies) if each)
 
     def _take(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
         if found := pattern.match(self.text, self.at):
@@ -147,9 +158,15 @@ class _Cutter:
                 while code[-1].isspace():
                     code.pop()
                 code[-1] = code[-1].rstrip()
+            elif self.text[self.at] == "[" and self._took_table():
+                code.append(f"{TABLE}{len(self.tables) - 1}")
+                continue
             found = self._take(_PIECE)
             assert found
             piece = found[0]
+            if not opened and piece[0] not in "%#." and (closer := _CLOSER.search(piece, 0 if code else 1)):
+                self.at = found.start() + closer.start()  # as in `if x, y = 1 end`
+                return "".join(code) + piece[: closer.start()], fault
             if piece in (",", ";", "\n") and not opened:
                 if piece == "," and re.fullmatch(r"\d,\d", self.text[self.at - 2 : self.at + 1]):
                     fault = "has a decimal comma or a thousands separator (write 0.5 and 1000)"
@@ -167,6 +184,14 @@ class _Cutter:
         if opened:
             raise InputError(f"line {opened[-1][1]}: the brackets do not match: this {opened[-1][0]} is never closed")
         return "".join(code), fault
+
+    def _took_table(self) -> bool:
+        found = _TABLE.match(self.text, self.at)
+        rows = [row for row in re.split("[;\n]", found[1]) if row.strip()] if found else []
+        if not rows or not all(map(_TABLE_ROW.fullmatch, rows)):
+            return False
+        self.tables.append(Table(tuple(rows)))
+        return bool(self._take(_TABLE))
 
     def _starts_text(self, code: list[str], in_matrix: bool) -> bool:
         """An apostrophe after a value transposes it, but not across a space that separates entries."""

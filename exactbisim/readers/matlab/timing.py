@@ -1,6 +1,6 @@
 """From the signs in a script to the kind of time of its state matrix, or to a refusal that asks for it."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -13,10 +13,10 @@ from exactbisim.model.numbers import approximate, text
 from exactbisim.readers.matlab import nodes
 from exactbisim.readers.matlab.effects import declared
 from exactbisim.readers.matlab.evaluate import Evaluator
+from exactbisim.readers.matlab.formula import REFERENCE, Scalar
 from exactbisim.readers.matlab.ledger import current
 from exactbisim.readers.matlab.lineage import Version, tied
-from exactbisim.readers.matlab.naming import reached, references
-from exactbisim.readers.matlab.scalars import REFERENCE, Scalar
+from exactbisim.readers.matlab.naming import lone_reference, reached, references
 from exactbisim.readers.matlab.scope import Scope
 from exactbisim.readers.matlab.signs import CONTINUOUS, DISCRETE, Sign, Signs
 
@@ -34,45 +34,52 @@ class Evidence:
         return next((sign for sign in self.direct if sign.time == time), None)
 
 
-def gather(signs: Signs, program: nodes.Program, state: str) -> Evidence:
+def gather(signs: Signs, program: nodes.Program, seen: Collection[nodes.Statement], state: str) -> Evidence:
     version = signs.lineage.version(state) or signs.lineage.version(state.partition(".")[0]) or Version(state)
     continuous = [sign for sign in signs.found if sign.time == CONTINUOUS]
     near = tied(version, [sign.subject for sign in (*continuous, *signs.samplings)])
     direct = [sign for sign in signs.found if sign.subject.family is version.family]
     hints = [sign for sign in continuous if sign.subject in near or sign.subject.name == state]
-    hints += [*signs.samplings, *_in_functions(program, state)]
+    hints += [*signs.samplings, *_elsewhere(program, seen, state)]
     sampled = [s for s in signs.samplings if s.subject in near] or [s for s in direct if s.step is not None]
     steps = {sign.step and sign.step.value: sign for sign in sampled[::-1]}
     only = steps.popitem()[1] if len(steps) == 1 else None
     return Evidence(state, tuple(direct), tuple(hints), (only.line, only.step) if only and only.step else None)
 
 
-def _in_functions(program: nodes.Program, state: str) -> list[Sign]:
-    """Arguments are not followed into the file's other functions, so any continuous sign there is a hint."""
-    found = []
+def _elsewhere(program: nodes.Program, seen: Collection[nodes.Statement], state: str) -> list[Sign]:
+    """The continuous signs in the branches that are not taken, and in local functions, whose arguments may be A."""
+    untaken = [statement for statement in nodes.statements(program.main.body) if statement not in seen]
+    found = [sign for sign in _continuous_signs(untaken, state, ()) if sign.subject.family.name == state]
     for function in program.functions.values():
         if function is not program.main:
-            signs, evaluator, body = Signs(state), Evaluator(Scope(), {}), list(nodes.statements(function.body))
+            body = list(nodes.statements(function.body))
             shared = [name for statement in body for name in declared(statement)]
-            signs.lineage.latest = {name: Version(name) for name in (state, *function.inputs, *shared)}
-            for statement in body:
-                current().allow(statement.size)
-                signs.watch(statement, evaluator)
-            found += [sign for sign in signs.found if sign.time == CONTINUOUS]
+            found += _continuous_signs(body, state, (*function.inputs, *shared))
     return found
 
 
-def shown_time(evidence: Evidence, step: Scalar | None) -> Sign | None:
-    """The sign of discrete time, if any. `step` is the script's Ts or dt, to be named if the signs point elsewhere."""
+def _continuous_signs(body: Sequence[nodes.Statement], state: str, inputs: Sequence[str]) -> list[Sign]:
+    signs, evaluator = Signs(state), Evaluator(Scope(), {})
+    signs.lineage.latest = {name: Version(name) for name in (state, *inputs)}
+    for statement in body:
+        current().allow(statement.size)
+        signs.watch(statement, evaluator)
+    return [sign for sign in signs.found if sign.time == CONTINUOUS]
+
+
+def shown_time(evidence: Evidence, step: Scalar | None, has_inputs: bool) -> Sign | None:
+    """The sign of discrete time, if any. Other signs are refused; `step`, the script's Ts or dt, is then suggested."""
     continuous, discrete, A = evidence.first(CONTINUOUS), evidence.first(DISCRETE), evidence.state
     flags = f"--time continuous --dt {_flag(evidence.step[1] if evidence.step else step)}"
     either = f"add {flags} if it is continuous, or else --time discrete"
+    also = "" if has_inputs else "; and give the inputs with --inputs or --levels"
     if continuous and discrete:
-        raise InputError(f"{continuous}, but {discrete}, so the time of {A} is not clear: {either}")
+        raise InputError(f"{continuous}, but {discrete}, so the time of {A} is not clear: {either}{also}")
     if continuous:
-        raise InputError(f"{continuous}, so {A} is in continuous time: add {flags}")
+        raise InputError(f"{continuous}, so {A} is in continuous time: add {flags}{also}")
     if evidence.hints and not discrete:
-        raise InputError(f"{evidence.hints[0]}, so {A} may be in continuous time: {either}")
+        raise InputError(f"{evidence.hints[0]}, so {A} may be in continuous time: {either}{also}")
     return discrete
 
 
@@ -80,7 +87,7 @@ def is_discretised(rows: Sequence[Sequence[Scalar]], step: Scalar) -> bool:
     """Whether the matrix becomes the identity when the step goes to zero, as [1 dt; 0 1] does."""
     numbers = {number for row in rows for number in row}
     inside = sorted(reached(k for number in numbers for k in references(number)))
-    if not (found := REFERENCE.fullmatch(step.text)) or int(found[1]) not in inside:
+    if (vanishing := lone_reference(step)) not in inside:
         return False
     known: dict[str, Value] = {}
 
@@ -89,7 +96,7 @@ def is_discretised(rows: Sequence[Sequence[Scalar]], step: Scalar) -> bool:
 
     try:
         for k in inside:
-            known[f"p{k}"] = Fraction(0) if k == int(found[1]) else at_zero(current().parameters[k].definition)
+            known[f"p{k}"] = Fraction(0) if k == vanishing else at_zero(current().parameters[k].definition)
         values = {number: at_zero(number) for number in numbers}
     except Refusal:
         return False

@@ -19,7 +19,7 @@ OWN, OTHER = "1.25", "-0.75"  # the script's value of a, and one that a sweep pu
 DRIVER = """
 warning('off', 'all');
 function show(file)
-  try, source(file); printf('%.17g ', real(M) ./ (imag(M) == 0)); catch, printf('nan'); end
+  try, evalc('source(file)'); printf('%.17g ', real(M) ./ (imag(M) == 0)); catch, printf('nan'); end
   printf('\\n');
 end
 for k = 0:COUNT-1, show(sprintf('s%d.m', k)); end

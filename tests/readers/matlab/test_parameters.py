@@ -14,7 +14,10 @@ def test_a_script_gives_parameters(read):
     script = "%{\nA = 9;\n%}\nR = 2; Ts = 1 -0.9; C = [1 0];\nA = 1 - ...\n R*Ts, U = -1:1;\nA\n"
     system = read(script, time="discrete")
     assert (((F(4, 5),),), ((-1,), (0,), (1,))) == (enclose(system).A, system.U)
-    assert system.notes == ("A comes from line 5; B is the identity", "these variables are not used: C")
+    assert system.notes == (
+        "A comes from line 5; B is the identity; U comes from line 6",
+        "these variables are not used: C",
+    )
     assert ((F(1, 2),),) == enclose(read(script, time="discrete", dt="1/4")).A
 
 
@@ -65,6 +68,12 @@ def test_names_left_to_the_caller(read, tmp_path):
     (tmp_path / "t.m").write_text("A = eye(a)/a;")
     with pytest.raises(InputError, match="a decides a size"):
         load_at([{"a": F(2)}], tmp_path / "t.m", **options)
+
+
+def test_a_sweep_cannot_vary_what_is_put_in_as_a_number(tmp_path):
+    (tmp_path / "t.m").write_text("n = 2; A = -eye(n)/n;")
+    with pytest.raises(InputError, match="n cannot be varied"):
+        load_at([{"n": F(3), "dt": F(1)}], tmp_path / "t.m", entry=None, floats="shortest", U="0 0", time="continuous")
 
 
 def test_inputs(read):

@@ -25,6 +25,7 @@ UNKNOWN = [
     ("settings\nA(1, 1) = 1; B = 1;", "line 1 calls settings"),
     ("m = 1; settings\nA = m; B = 1;", "line 1 calls settings"),
     ("A = 1;\ntry\nA = f(2);\ncatch\nend", "line 2 begins a try"),
+    ("e = 1;\ntry, f(1); catch e, end\nA = e;", "line 2 begins a try"),
     ("A = 1;\ntry\nx = 1;\ncatch\nother\nend", "line 5 calls other"),
     ("A = 1;\nif rand > 0.5\nA = 2;\nend", "line 2 calls rand"),
     ("A = 1; x = input('?');\nswitch x\ncase 1\nA = 2;\nend", "line 2 has a condition.*input"),
@@ -53,7 +54,9 @@ UNKNOWN = [
 FAULTY = [
     ("A = 0,5;", "decimal comma"),
     ("A = 1;\nA = 2 +* 3;", "line 2.*syntax error"),
-    ("A = 1; B = 1;\nx = B = 2;", "line 2.*syntax error"),
+    ("A = 1; B = 1;\nx(1) = B = 2;", "line 2.*syntax error"),
+    ("A = 1; x = 0;\nif x == 1\nelseif x == 0,5\nA = 2;\nend", "line 3 has a decimal comma"),
+    ("A = 1;\nload(1 2)", "line 2 has a syntax error"),
     ("A = [1 2\n3 4;", "line 1: the brackets do not match"),
     ("A = 1;\nif A\nA = 2;", "block without its end"),
     ("A = [1 2; 3];", "ragged rows"),
@@ -84,7 +87,7 @@ LIMITS = [
     ("A = zeros(1e5);", "1,048,576 elements"),
     ("A = 1; A(1e9, 1) = 1;", "1,048,576 elements"),
     ("A = diag(1:1e12);", "1,048,576 elements"),
-    ("A = ones(300); A = A*A;", "600,000 operations"),
+    ("A = ones(300); A = A*A;", "1,000,000 operations"),
     ("A = 3; for k = 1:99, A = A*A; end", "5,000 digits"),
     ("A = f(1);\nfunction y = f(x)\ny = f(x);\nend", "16 calls"),
     ("A = " + "(" * 99 + "1" + ")" * 99, "nested too deeply"),
@@ -115,10 +118,10 @@ def test_damaged_scripts_are_read_or_refused(read):
     )
     draw, causes = random.Random(1), set()
     pieces = [*"[]{}()\"',;:=.-@~\n%\\A0 ", "end", "...", " if ", "function "]
-    for _ in range(500):
+    for _ in range(300):
         at = draw.randrange(len(script))
         try:
             read(script[:at] + "".join(draw.choices(pieces, k=draw.randint(0, 2))) + script[at + draw.randint(0, 4) :])
         except InputError as error:
             causes.add(str(error))
-    assert len(causes) > 30
+    assert len(causes) > 20

@@ -12,7 +12,11 @@ CONTINUOUS = [
     "s = ss(A, B, C, 0);",
     "s = ss(A, B, C, 0, 0);",
     "s = ss(A, B, C, 0, 'StateName', {'x', 'v'});",
+    "s = ss(A, B, C);",
+    "shows = false; if shows, step(ss(A, B, C, 0)), end",
+    "names = {'StateName', 'x'}; s = ss(A, B, C, 0, names{:});",
     "step(A, B, C, 0)",
+    "[n, d] = ss2tf(A, B, C, 0); step(n, d)",
     "K = lqr(A', C', eye(2), 1);",
     "P = care(A, B, C'*C);",
     "F = A; P = lyap(F, eye(2));",
@@ -33,8 +37,10 @@ CONTINUOUS = [
 ]
 SAMPLED = [
     "d = c2d(ss(A, B, C, 0), T, 'zoh');",
+    "dt = 0.025; d = c2d(ss(A, B, C, 0), 2*dt);",
     "[F, G] = c2d(A, B, T);",
     "Ts = 4; s = ss(A, B, C, 0); d = c2d(s, T); K = dlqr(d.A, d.B, 1, 1);",
+    "for k = 1:9, k1 = A*x + B; k2 = A*(x + T*k1) + B; x = x + T/2*(k1 + k2); end",
     "M = expm([A B; 0 0 0]*T);",
     "I = eye(2); F = I + T*A; K = dlqr(F, B*T, I, 1);",
     "for k = 1:9, x(:, k+1) = x(:, k) + T*(A*x(:, k) + B); end",
@@ -52,6 +58,7 @@ DISCRETE = [
 NO_SIGN = [
     "",
     "K = place(A, B, [0.1 -0.2]);",
+    "M = B; M = A*M;",
     "s = ss(-1, 1, 1, 0); g = tf(1, [T 1]);",
     "lqr = 1:4; x = lqr(1, 1, 1, 1);",
 ]

@@ -33,9 +33,12 @@ SYNTAX = [
     ("hold on, A = 2; grid on; A = 3", "3"),
     ("A (1, 1) = 2; A  = A *3;", "6"),
     ("A = 1; A += 2; A *= 2 + 1; A++; if A != 10, A = 0; endif", "10"),
+    ("if (0) A = 1 else A = [2] end", "2"),
+    ("a = b = 2; A = a*b;", "4"),
+    ("a = 1; A = [a -...\n 3];", "-2"),
     ("ω = 2; A = −ω**2;", "-4"),
     ("!del A\nA = 1;", "1"),
-    ("A = 1; plot(1 2); y = 3 +* 4;", "1"),
+    ("A = 1; plot(A 2); y = 3 +* 4;", "1"),
     ("A = 2;\nend", "2"),
 ]
 PARTS = [
@@ -88,6 +91,7 @@ FLOW = [
     ("A = 1; load('x.mat', 'C'); S = load('y.mat'); y = eval('A'); syms s; tic; sim('m');", "1"),
     ("A = 1; try, plot(A); catch e, disp(e); end", "1"),
     ("function [A, B] = f\nA = g(2); B = 1;\nfunction y = g(x)\nA = 7; y = x^2;", "4"),
+    ("A = f(2);\nfunction y = f(x)\narguments\nx double = 1\nend\ny = x;\nend", "2"),
     ("A = eye(2);\nfunction y = eye(n)\ny = n;\nend", "2"),
     ("function dx = f(t, x)\nA = 3; dx = A*x;\nend", "3"),
     ("k = 2; f = @(x) k*x; k = 3; g = @abs; A = g(f(-1));", "2"),
@@ -103,6 +107,13 @@ def test_the_matrix_at_the_end(matrix, script, expected):
 def test_a_large_plant_built_in_a_loop(matrix):
     A = matrix("n = 500; k = 2; for i = 1:n, A(i, i) = -2*k; if i < n, A(i, i+1) = k; A(i+1, i) = k; end, end")
     assert (len(A), A[499][497:], sum(map(sum, A))) == (500, (0, 2, -4), -4)
+
+
+def test_a_long_table_is_read_as_a_short_one(matrix):
+    for row, count in (("1, -2.5 +3e-1 .5,", 4), ("1 - 2 3", 2)):
+        short = matrix(f"x = [{row}]; A = diag(x);")
+        long = matrix(f"x = -[{(row + chr(10)) * 200}]'; A = -diag(x(:, end));")
+        assert (long, len(long)) == (short, count)
 
 
 def test_a_long_script_is_not_limited_by_its_length(matrix, monkeypatch):
