@@ -63,6 +63,7 @@ MADE = {
     "periodic": ({"A": [["1/3"]], "U": [0, 1, 2]}, {}),
     "room": (ROOM, {}),
     "room, often": (ROOM | {"dt": 60}, {}),
+    "refined room": (ROOM, {"classes": 8}),
     "room, paper": (ROOM, PAPER),
     "motor": (MOTOR, {}),
     "uncertain motor": (MOTOR | {"parameters": MOTOR["parameters"] | {"R": "0.5 +/- 2%"}}, {}),

@@ -74,7 +74,7 @@ def test_an_invalid_certificate_is_not_exported(export, target):
     [
         *(("periodic", target, "no machine") for target in ("smt2", "dot", "graphml")),
         *((name, target, "limit of 250,000 edges") for name in ("trillion", "googol") for target in ("dot", "graphml")),
-        ("trillion", "smt2", "× 5^17 cells, and the limit is 1,024"),
+        ("slow", "smt2", "bits in a number, and the limit is 50,000"),
     ],
 )
 def test_a_refusal_names_the_file_and_the_cause(export, name, target, cause):

@@ -1,9 +1,10 @@
 """Classes with too many cells to list. The query speaks of any one cell c(w) + S, and grows only with the depth.
 
-It rests on two steps that the solver does not see, and that the query's comments spell out:
+It rests on steps that the solver does not see, and that the query's comments spell out:
 
 1. Cells that share a point overlap along every direction a, and a·c(w) is a sum with one term for each letter.
 2. A·c(w) + Bu = c(u, w₀, …) + AᵏBv at the midpoint, where v is the last letter of w.
+3. For refined classes: the images of a bisimulation's classes under one-to-one maps x ↦ Ax + Bu are one again.
 
 It asks more than the definition does, so `unsat` proves the claim but `sat` does not refute it.
 """
@@ -16,8 +17,20 @@ from itertools import product
 from exactbisim.certificate.trees import leaves
 from exactbisim.certificate.types import Bisimulation, Block, QuadraticNorm
 from exactbisim.exports.smt import listed
-from exactbisim.exports.smt.hints import Hints
-from exactbisim.exports.smt.terms import Script, Terms, call, combination, every, image, number, some, total, vector
+from exactbisim.exports.smt.hints import Hints, axes_of
+from exactbisim.exports.smt.terms import (
+    Script,
+    Terms,
+    call,
+    combination,
+    differ,
+    every,
+    image,
+    number,
+    some,
+    total,
+    vector,
+)
 from exactbisim.machine.base import Machine, successor
 from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.model.numbers import Matrix
@@ -43,7 +56,7 @@ def _begins(word: Letters, block: Block) -> str:
 
 def _define_ellipsoid(script: Script, P: Matrix) -> list[str]:
     """Define `ball`, which takes the coordinates `axis` of a point. Return the fault that this is not yᵀPy < r²."""
-    rows, weights = zip(*listed.axes_of(P))
+    rows, weights = zip(*axes_of(P))
     script.remark("The open ball S: y'Py < r^2, with the squares completed. It is a fault if they do not add up to P.")
     script.define_map("axis", rows)
     form = combination(weights, [f"(* {t} {t})" for t in script.y])
@@ -147,14 +160,33 @@ class _Faults:
             wrong.append(f"(and {_begins(old, block)} (not {_begins(new, blocks[successor(machine, b, u)])}))")
         script.define("astray", "Bool", some(wrong))
 
+    def refinement(self) -> list[str]:
+        script, z = self.script, vector("z", self.n)
+        script.remark(
+            f"The certificate refines these classes {self.claim.refinements} time(s): it takes their images under the",
+            "inputs. If A is one to one and the inputs of a block act alike, the images are a bisimulation again.",
+            "Fault 6: A takes some z other than 0 to 0. Any such z can be scaled to touch a given box from within.",
+        )
+        script.declare(z)
+        weights = list(map(number, self.hints.kernel()))
+        within = [f"(<= (- {weight}) {x} {weight})" for x, weight in zip(z, weights)]
+        touches = some(f"(<= {weight} {x})" for x, weight in zip(z, weights))
+        script.define("singular", "Bool", every([*within, touches, *(f"(<= 0 {x} 0)" for x in image("A", self.n, z))]))
+        script.remark("Fault 7: two inputs of a block differ in Bu.")
+        pairs = ((block[0][0], word[0]) for block in self.claim.blocks for word in block[1:])
+        script.define(
+            "unlike", "Bool", some(differ(vector(f"d.{u}", self.n), vector(f"d.{v}", self.n)) for u, v in pairs)
+        )
+        return ["singular", "unlike"]
+
 
 def define_faults(script: Script, claim: Bisimulation, system: Enclosure, machine: Machine) -> list[str]:
-    norm, faults = claim.norm, _Faults(script, claim, system)
-    misfit = (
-        _define_ellipsoid(script, norm.P)
-        if isinstance(norm, QuadraticNorm)
-        else listed.define_ball(script, claim, system)
-    )
+    """`machine` is that of the classes before refinement."""
+    faults, more = _Faults(script, claim, system), []
+    if isinstance(claim.norm, QuadraticNorm):
+        more += _define_ellipsoid(script, claim.norm.P)
+    else:
+        listed.define_ball(script, claim.norm, system)
     listed.define_terms(script, claim.depth + 1, system)
     script.define("least", "Real", "(ite (< a b) a b)", "ab")
     script.define("most", "Real", "(ite (< a b) b a)", "ab")
@@ -165,4 +197,5 @@ def define_faults(script: Script, claim: Bisimulation, system: Enclosure, machin
     faults.escape()
     faults.astray(machine)
     faults.hints.write(faults.directions)
-    return [*misfit, "empty", "bulge", "overlap", "astray", "escape"]
+    more += faults.refinement() if claim.refinements else []
+    return [*more, "empty", "bulge", "overlap", "astray", "escape"]

@@ -4,21 +4,22 @@ Solvers seldom finish on ellipsoids and on unknown entries. Each hint is an inst
 for all real numbers, so a hint changes no answer however it was chosen. The certificate's proof guides the choice.
 """
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from itertools import product
 
 from flint import fmpq_mat
 
 from exactbisim.certificate.types import Bisimulation, QuadraticNorm
-from exactbisim.exports.smt.listed import axes_of, root
 from exactbisim.exports.smt.terms import Script, call, combination, minus, number, total, vector
 from exactbisim.machine.norms import search_norm
 from exactbisim.model.enclosure.box import Enclosure, Radii
-from exactbisim.model.exact import identity, to_flint, to_fmpq, to_fraction, to_matrix
+from exactbisim.model.exact import identity, to_column, to_flint, to_fmpq, to_fraction, to_matrix
 from exactbisim.model.numbers import Matrix, Vector, round_up
 from exactbisim.search.dynamics import Dynamics
-from exactbisim.search.linalg.exact import absolute, diagonal
+from exactbisim.search.linalg.exact import absolute, diagonal, largest_row_sum
 from exactbisim.search.linalg.norms import Quadratic
 
 FACTS = {  # name: (parameters, formula)
@@ -33,6 +34,23 @@ FACTS = {  # name: (parameters, formula)
         "(=> (and (= t (+ a b)) (< 0 g 1)) (<= (* g (- 1 g) (* t t)) (+ (* (- 1 g) (* a a)) (* g (* b b)))))",
     ),
 }
+
+
+def axes_of(P: Matrix) -> Iterator[tuple[Vector, Fraction]]:
+    """Rows z and weights D with yᵀPy = Σ D·(z·y)², by completing squares. P is semidefinite."""
+    for i in range(len(P)):
+        top, weight = P[i], P[i][i]
+        if not weight:
+            continue
+        yield tuple(x / weight for x in top), weight
+        P = tuple(tuple(x - row[i] * t / weight for x, t in zip(row, top)) for row in P)
+
+
+def _root_above(square: Fraction) -> Fraction:
+    """√square if that is rational, and else a decimal of 15 digits just above it."""
+    scaled, den = square.numerator * square.denominator * 10**32, square.denominator * 10**16
+    whole = math.isqrt(scaled)
+    return Fraction(whole, den) if whole**2 == scaled else round_up(Fraction(whole + 1, den), 15)
 
 
 def define_facts(script: Script) -> None:
@@ -62,7 +80,7 @@ class Hints:
         """The farthest that the ball of radius 1 reaches along a direction, or a short number just above that."""
         row = to_flint([direction])
         if isinstance(self.norm, Quadratic):
-            return root(to_fraction((row * self.norm.inverse * row.transpose())[0, 0]), above=True, digits=15)
+            return _root_above(to_fraction((row * self.norm.inverse * row.transpose())[0, 0]))
         return to_fraction(self.norm.support(row))
 
     def _hint(self, fact: str, *arguments: str | Fraction) -> None:
@@ -96,6 +114,23 @@ class Hints:
                 most = abs(box.U[u][j]) + radius.U[u][j]
                 self._hint("small.product", f"entry.B.{i}.{j}", box.B[i][j], radius.B[i][j], f"entry.U.{u}.{j}", most)
         return _largest(plant.error(plant.U, plant.U_radius)) + to_flint([reach]) * plant.A_radius.transpose()
+
+    def kernel(self) -> Vector:
+        """Positive weights to scale a vector z by, such that the hints show Az ≠ 0; and those hints."""
+        n, radius = self.plant.n, self.box.radius
+        weights: Vector = (Fraction(1),) * n
+        if radius is None:
+            return weights
+        with suppress(ZeroDivisionError):  # which only a false claim raises
+            spill = absolute(self.plant.A.inv()) * self.plant.A_radius
+            if largest_row_sum(spill) >= 1:
+                weights = tuple(
+                    abs(x) or Fraction(1) for (x,) in to_matrix((identity(n) - spill).solve(to_column(weights)))
+                )
+        for i, j in product(range(n), repeat=2):
+            if radius.A[i][j]:
+                self._hint("small.product", f"entry.A.{i}.{j}", self.box.A[i][j], radius.A[i][j], f"z.{j}", weights[j])
+        return weights
 
     def _tangents(
         self, name: str, directions: Iterable[Sequence[Fraction | int]], axes: fmpq_mat, weights: Vector

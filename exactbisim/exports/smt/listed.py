@@ -3,13 +3,11 @@
 The solver itself works out every centre from A, B and U.
 """
 
-import math
 from collections import Counter
-from collections.abc import Iterator
 from fractions import Fraction
 from itertools import product
 
-from exactbisim.certificate.types import Bisimulation, Word
+from exactbisim.certificate.types import Bisimulation, Norm, QuadraticNorm, Word
 from exactbisim.errors import InputError
 from exactbisim.exports.smt.terms import (
     Script,
@@ -28,8 +26,7 @@ from exactbisim.exports.smt.terms import (
 from exactbisim.machine.norms import search_norm
 from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.model.exact import to_flint, to_matrix
-from exactbisim.model.numbers import Matrix, Vector, round_down, round_up
-from exactbisim.search.linalg.norms import Quadratic
+from exactbisim.model.numbers import Matrix
 from exactbisim.search.paper.transform import Transform
 
 
@@ -65,54 +62,18 @@ def _transformed_ball(script: Script, norm: Transform) -> str:
     return f"(let ((room {room})) {every(tests)})"
 
 
-def axes_of(P: Matrix) -> Iterator[tuple[Vector, Fraction]]:
-    """Rows z and weights D with yᵀPy = Σ D·(z·y)², by completing squares. P is semidefinite."""
-    for i in range(len(P)):
-        top, weight = P[i], P[i][i]
-        if not weight:
-            continue
-        yield tuple(x / weight for x in top), weight
-        P = tuple(tuple(x - row[i] * t / weight for x, t in zip(row, top)) for row in P)
+def define_ball(script: Script, norm: Norm, system: Enclosure) -> None:
+    """For a 1-norm, or for a quadratic norm that `is_interval`."""
+    if isinstance(norm, QuadraticNorm):
+        script.remark("The open ball S.")
+        script.define_set("ball", "(< (- radius) y.0 radius)")
+    elif isinstance(transform := search_norm(norm, to_flint(system.A)), Transform):
+        script.remark("The open ball S: the 1-norm of inverse(T) y is below r.")
+        script.define_set("ball", _transformed_ball(script, transform))
 
 
-def root(square: Fraction, above: bool, digits: int = 3) -> Fraction:
-    """A short bound on √square, or the root itself if it is rational."""
-    scaled, den = square.numerator * square.denominator * 100 ** (digits + 1), square.denominator * 10 ** (digits + 1)
-    whole = math.isqrt(scaled)
-    if whole**2 == scaled:
-        return Fraction(whole, den)
-    return round_up(Fraction(whole + 1, den), digits) if above else round_down(Fraction(whole, den), digits)
-
-
-def _define_ellipsoid(script: Script, P: Matrix) -> list[str]:
-    """Solvers seldom finish on a hundred bare ellipses. Between two boxes, most of their work is linear."""
-
-    def box(factor: int, above: bool) -> str:
-        rows = ([root(factor * weight, above) * x for x in row] for row, weight in axes_of(P))
-        return every(f"(< (- radius) {combination(row, script.y)} radius)" for row in rows)
-
-    inner, outer = box(script.n, True), box(1, False)
-    script.remark("The open ball S: y'Py < r^2.")
-    if inner == outer:  # an interval with rational ends
-        script.define_set("ball", inner)
-        return []
-    script.define_set("ellipsoid", f"(and (< 0 radius) (< {_form(script, P)} (* radius radius)))")
-    script.remark(
-        "The same set, with a box inside it and one around it to speed up the solver. It is a fault if they differ."
-    )
-    script.define_set("ball", some([inner, every([outer, call("ellipsoid", script.y)])]))
-    x = vector("x", script.n)
-    return [script.define("misfit", "Bool", f"(distinct {call('ball', x)} {call('ellipsoid', x)})")]
-
-
-def define_ball(script: Script, claim: Bisimulation, system: Enclosure) -> list[str]:
-    """Define `ball`, and return the faults that would make it another set than meant."""
-    norm = search_norm(claim.norm, to_flint(system.A))
-    if isinstance(norm, Quadratic):
-        return _define_ellipsoid(script, to_matrix(norm.P))
-    script.remark("The open ball S: the 1-norm of inverse(T) y is below r.")
-    script.define_set("ball", _transformed_ball(script, norm))
-    return []
+def is_interval(norm: QuadraticNorm) -> bool:
+    return ((Fraction(1),),) == norm.P
 
 
 def define_terms(script: Script, k: int, system: Enclosure) -> None:
@@ -167,10 +128,10 @@ def _define_inverse(script: Script, system: Enclosure) -> str:
 
 def define_cells(script: Script, claim: Bisimulation, system: Enclosure) -> tuple[list[Terms], list[str]]:
     """Define the classes. Return a point of each, and the faults that would make them other sets than meant."""
-    faults = define_ball(script, claim, system)
+    define_ball(script, claim.norm, system)
     points = _define_blocks(script, claim, system)
     names = [f"block.{b}" for b in range(len(points))]
-    faults += [_define_inverse(script, system)] if claim.refinements else []
+    faults = [_define_inverse(script, system)] if claim.refinements else []
     for level in range(1, claim.refinements + 1):
         script.remark(f"Refinement {level}: the image of each set so far under one input of each block.")
         pairs = list(product((block[0][0] for block in claim.blocks), zip(names, points)))

@@ -1,14 +1,16 @@
 """The query: is a class empty, is a point in two classes, or does an input take a point out of its successor?"""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 
-from exactbisim.certificate.types import Bisimulation, L1Norm, Polyhedra
+from exactbisim.certificate.types import Bisimulation, L1Norm, Polyhedra, QuadraticNorm
 from exactbisim.errors import InputError
 from exactbisim.exports.smt import generic, listed
 from exactbisim.exports.smt.terms import Script, Terms, call, combination, every, image, number, some, vector
 from exactbisim.exports.source import Source, Written
 from exactbisim.machine.base import Machine
+from exactbisim.machine.cells import CellMachine
 from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.model.numbers import Matrix
 from exactbisim.model.polyhedra import Inequality
@@ -101,35 +103,35 @@ def _products(claim: Bisimulation, system: Enclosure) -> int:
     return claim.depth * len(system.U) * n * (n + len(claim.trees.cuts))
 
 
-def _against_generic(claim: Bisimulation, system: Enclosure) -> str | None:
-    """Why the cells must be listed, and the way out if they cannot be."""
-    if claim.refinements:
-        return "refined classes must be listed. Certify without --classes and --diameter, and export that certificate"
-    if isinstance(claim.norm, L1Norm) and (claim.norm.T_imaginary or len(system.A) > MAX_FACES):
-        return "with this T they must be listed. Certify without --method paper, and export that certificate"
-    bits = max(max(abs(x.numerator), x.denominator).bit_length() for row in system.A for x in row)
-    if claim.depth * bits > MAX_BITS or _products(claim, system) > MAX_PRODUCTS:
-        return f"at this depth the numbers are too long or too many to be stated in another way. {INSTEAD}"
-    return None
+def _is_linear_as_a_list(claim: Bisimulation, system: Enclosure) -> bool:
+    if system.radius and any(map(any, system.radius.A + system.radius.B)):
+        return False
+    return listed.is_interval(claim.norm) if isinstance(claim.norm, QuadraticNorm) else not claim.norm.T_imaginary
 
 
-def _cells(claim: Bisimulation, system: Enclosure, machine: Machine) -> tuple[Script, list[str], bool]:
-    """The definitions and the faults, and whether the cells are listed. They are if a solver has a chance that way."""
-    q, k, blocks, eta = len(system.U), claim.depth, len(claim.blocks), claim.refinements
-    obstacle = _against_generic(claim, system)
-    if k + eta <= MAX_CELLS and q**k * blocks**eta <= MAX_CELLS and len(system.A) <= MAX_FACES:
-        script = _opening(system, claim.radius)
-        points, faults = listed.define_cells(script, claim, system)
-        if script.is_linear or obstacle:
-            return script, faults + _define_faults(script, machine, points), True
-    if obstacle:
+def _lists_cells(claim: Bisimulation, system: Enclosure) -> bool:
+    """A list is the definition itself, but solvers finish only on one that is short and linear."""
+    n, q, k, blocks, eta = len(system.A), len(system.U), claim.depth, len(claim.blocks), claim.refinements
+    has_no_choice = isinstance(claim.norm, L1Norm) and (claim.norm.T_imaginary is not None or n > MAX_FACES)
+    if k + eta <= MAX_CELLS and q**k * blocks**eta <= MAX_CELLS and n <= MAX_FACES:
+        return has_no_choice or _is_linear_as_a_list(claim, system)
+    if has_no_choice:
         cells = f"{q}^{k}" + (f" × {blocks}^{eta}" if eta else "")
         raise InputError(
-            f"it is too large for --to smt2: the classes have {cells} cells, and the limit is {MAX_CELLS:,} "
-            f"in up to {MAX_FACES} states, for a list; {obstacle}"
+            f"it is too large for --to smt2: with this T the {cells} cells in {n} states must be listed, and the limit "
+            f"is {MAX_CELLS:,} in {MAX_FACES}. Certify without --method paper, and export that certificate"
         )
-    script = _opening(system, claim.radius)
-    return script, generic.define_faults(script, claim, system, machine), False
+    bits = k * max(max(abs(x.numerator), x.denominator).bit_length() for row in system.A for x in row)
+    for size, limit, things in (
+        (bits, MAX_BITS, "bits in a number"),
+        (_products(claim, system), MAX_PRODUCTS, "products"),
+    ):
+        if size > limit:
+            raise InputError(
+                f"it is too large for --to smt2: at the depth {k:,} a solver would need {size:,} {things}, and the "
+                f"limit is {limit:,}. {INSTEAD}"
+            )
+    return False
 
 
 def _head(source: Source, machine: Machine, is_listed: bool) -> list[str]:
@@ -145,7 +147,7 @@ def _head(source: Source, machine: Machine, is_listed: bool) -> list[str]:
     else:
         lines += [
             "A class is the union of the cells c(w) + S whose word w begins in its block; c(w) adds up the terms",
-            "c.i.u of its letters. Faults 3 and 4 each take one step for granted, which their comments give.",
+            "c.i.u of its letters. The comments on faults 3, 4 and 6 give the steps that are taken for granted.",
             "sat: this argument fails. Add (get-value (empty bulge overlap escape astray)) at the end to see where.",
         ]
     if certificate.cell_system.radius and (certificate.source is not None or certificate.continuous):
@@ -167,12 +169,18 @@ def smt2(source: Source) -> Written:
         faults = _define_faults(script, machine, _define_polyhedra(script, claim, len(system.U)))
     else:
         assert isinstance(claim, Bisimulation), "there is a machine"
-        script, faults, is_listed = _cells(claim, system, machine)
+        script, is_listed = _opening(system, claim.radius), _lists_cells(claim, system)
+        if is_listed:
+            points, faults = listed.define_cells(script, claim, system)
+            faults += _define_faults(script, machine, points)
+        else:
+            coarse = CellMachine(source.certificate, replace(claim, refinements=0))
+            faults = generic.define_faults(script, claim, system, coarse)
         is_long = not is_listed and _products(claim, system) > QUICK_PRODUCTS
     if not is_listed:
         notes.append(
             f"The query {'would be too long' if script.is_linear else 'is nonlinear'}, so it speaks of any one cell, "
-            "by two steps that its comments give. unsat proves the claim; sat would not refute it."
+            "by steps that its comments give. unsat proves the claim; sat would not refute it."
         )
     if is_long or not (script.is_linear or script.is_easy):
         notes.append(f"The query is {'long' if is_long else 'nonlinear'}, so a solver may not finish. {INSTEAD}.")

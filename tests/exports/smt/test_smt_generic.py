@@ -10,11 +10,12 @@ from exactbisim.exports.smt.terms import Script
 
 PLANTS = ["room", "room, paper", "motor", "uncertain motor", "hold"]
 SMALL = ["example2-printed", "example4-sharp", "skew", "scalar box", "box", "irrational, paper", "branches"]
+REFINED = ["refined box", "refined ellipses", "refined room", "trillion", "googol"]
 FAULTS = ["empty", "bulge", "overlap", "escape", "astray"]
 
 
 @both
-@pytest.mark.parametrize("name", [*PLANTS, *SMALL, "many states"])
+@pytest.mark.parametrize("name", [*PLANTS, *SMALL, *REFINED, "many states"])
 def test_an_accepted_certificate_is_unsat(solve, name):
     written = smt2(source(name))
     assert "any one cell" in written.notes[0] and len(written.notes) == 1
@@ -81,3 +82,12 @@ def test_a_wrong_reach_or_a_wrong_form_is_sat():
     head, tail = script.split("(define-fun axis.0 ((y.0 Real) (y.1 Real)) Real ")
     skewed = f"{head}(define-fun axis.0 ((y.0 Real) (y.1 Real)) Real (+ y.0 y.0 y.1))\n{tail.partition(chr(10))[2]}"
     assert by_z3(asking(skewed, "misfit")) == "sat"
+
+
+def test_refinement_needs_every_map_one_to_one_and_blocks_that_act_alike():
+    singular, unlike = record("refined box"), record("refined ellipses")
+    singular["system"]["radius"]["A"] = [["1/4"]]
+    unlike["system"]["U"].append(["0", "2"])
+    unlike["claim"]["blocks"][1].append([2])
+    unlike["proof"] |= {"pairs": [0, 0], "branches": []}
+    assert by_z3(asking(query(singular), "singular")) == by_z3(asking(query(unlike), "unlike")) == "sat"
