@@ -57,7 +57,8 @@ def load_at(
     variables, given = checked_variables(variables), {key: value for key, value in given.items() if value is not None}
     data = read_bytes(path, MAX_BINARY_BYTES if suffix in (".mat", ".npz") else MAX_TEXT_BYTES)
     with located(place):
-        swept = {"parameters": samples[len(samples) // 2]} if samples and suffix == ".m" else {}
+        sample = samples[len(samples) // 2] if samples else {}  # so that a reader does not miss what a sweep supplies
+        swept = {"parameters": sample} if sample and suffix == ".m" else {"dt": sample["dt"]} if "dt" in sample else {}
         found = _read(data, suffix, None if entry is None else str(entry), variables, given | swept)
         found, errors = _completed(found, given), []
         for values in ({}, *samples):

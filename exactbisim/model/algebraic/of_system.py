@@ -13,6 +13,7 @@ from exactbisim.model.enclosure.box import Algebraic, Enclosure
 from exactbisim.model.exact import to_fmpq, to_fraction
 from exactbisim.model.expressions.intervals import binary_exponent, from_ball
 from exactbisim.model.expressions.ranges import Tick
+from exactbisim.model.limits import Refusal
 from exactbisim.model.numbers import Matrix
 from exactbisim.model.system import System, resolved
 
@@ -40,7 +41,7 @@ def in_one_field(system: System, tick: Tick = lambda: None, largest: int = MAX_E
     matrices = values.A, values.B, values.U
     try:
         field, numbers = evaluation.in_one_field([x for rows in matrices for row in rows for x in row], largest, tick)
-    except NoField:
+    except (NoField, Refusal):  # an angle that is at a limit already cannot be divided by π
         return None
     entries = iter(numbers)
     return FieldSystem(field, *([[next(entries) for _ in row] for row in rows] for rows in matrices))
