@@ -39,7 +39,7 @@ class Row:
 
 @dataclass(frozen=True)
 class PaperResult:
-    """`is_first`: each smaller k is proved to fail. `is_best`: no other partition has a d_k above the bounds `d`."""
+    """`is_first`: each smaller k is proved to fail. `is_best`: no other partition has a larger d_k."""
 
     cells: Cells
     d: Bounds
@@ -187,4 +187,5 @@ class PaperRun:
         if d[0] <= 0 or d[0] < bar or (radius := self._radius(k, d[0])) is None:
             return None
         cells = Cells(self.norm, k, radius, k, as_words(blocks), candidate.trees or search.trees(blocks, d[0]))
-        return PaperResult(cells, d, l, self.kappa, closest, not self._unsettled, self._ceiling <= d[1])
+        is_best = self._ceiling <= lower or search.is_best(blocks, lower)
+        return PaperResult(cells, d, l, self.kappa, closest, not self._unsettled, is_best)

@@ -51,6 +51,7 @@ class PartitionSearch:
         levels, stop = self.levels, self.levels.effort + effort
         share = levels.budget.portion(0.2)  # bounds are an answer too, so a short timeout only widens them
         while True:
+            levels.budget.tick()
             crossing = [distance for distance, _ in self.across(self._blocks(lambda distance: distance.upper))]
             start = min(distance.upper for distance in crossing)
             # Another partition can only overtake this one when its upper bound falls, and it is seldom worth a look.
@@ -72,6 +73,12 @@ class PartitionSearch:
         """The blocks with the best lower bound, and that bound."""
         blocks = self._blocks(lambda distance: distance.lower)
         return blocks, min(distance.lower for distance, _ in self.across(blocks)) / self.levels.den
+
+    def is_best(self, blocks: list[list[int]], lower: fmpq) -> bool:
+        """Whether no other partition has a d_k above `lower`. It would part a block, so closer pairs must span each."""
+        side = {u: index for index, block in enumerate(blocks) for u in block}
+        close = (pair for pair, distance in self.distances.items() if distance.upper <= lower * self.levels.den)
+        return Groups(self.q, ((u, v) for u, v in close if side[u] == side[v])).count == len(blocks)
 
     def closest(self, blocks: list[list[int]]) -> tuple[fmpq, tuple[Step, ...]]:
         distance = min((distance for distance, _ in self.across(blocks)), key=lambda distance: distance.upper)

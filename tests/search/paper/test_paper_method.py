@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from listing import EXAMPLE_4, PAPER_4, best_d, centre, distance, norm1, power, systems
 
 import exactbisim as eb
+from exactbisim.budget import Budget
 from exactbisim.model.numbers import from_text
 from exactbisim.search.paper import loop as paper
 
@@ -151,3 +152,38 @@ def test_a_gamma_closer_to_rho_than_moduli_are_rounded_is_a_stated_limit():
     summary = eb.certify(system, method="paper", gamma="0.5 + 1e-40").summary
     assert (summary["cause"], "no T was found" in summary["message"]) == ("limit", True)
     assert eb.certify(system, method="paper", gamma="0.5 + 1e-30").verdict == "separated"
+
+
+ROOM = {"A": [["-1/1200", "1/2400"], ["1/9000", "-1/6000"]], "B": "[1/60; 0]", "U": [0, 1]}
+
+
+def test_a_long_radius_is_rounded_down_where_there_is_room():
+    result = eb.certify(eb.System(**ROOM, time="continuous", dt=3600), method="paper")
+    assert len(result.summary["radius"]) < 20
+    assert "d_k, l_k and kappa have the recorded values" in eb.check(result.certificate)
+
+
+def test_with_a_given_t_the_radius_is_the_papers_own():
+    summary = eb.certify(eb.System(A=F(1, 3**50), U=[0, 1, F(5, 7**40)]), method="paper", transform=[[1]]).summary
+    assert F(summary["radius"]) == F(summary["paper"]["d_k"]) / 2
+    assert len(summary["radius"]) > 60
+
+
+def test_a_choice_of_partition_that_was_stopped_is_noted(monkeypatch):
+    system = eb.System(A=[["0.1", "0.2"], ["-0.2", "0.1"]], U=[[0, 0], [7, 0], [0, 8], [9, 9]])
+    options = {"method": "paper", "transform": [[1, 0], [0, 1]], "gamma": "1/3"}
+    best = eb.certify(system, **options).summary
+    assert best["paper_details"]["partition_is_best"]
+    assert not any("best partition" in note for note in best["notes"])
+
+    portion = Budget.portion  # the search for a partition gets a fifth of the time, and here that is over at once
+    monkeypatch.setattr(Budget, "portion", lambda self, share: Budget(-1) if share == 0.2 else portion(self, share))
+    stopped = eb.certify(system, **options).summary
+    assert not stopped["paper_details"]["partition_is_best"]
+    assert any("best partition" in note for note in stopped["notes"])
+
+
+def test_a_single_input_is_not_said_to_have_pieces_that_meet():
+    (note,) = eb.certify(eb.System(A="1/3", U=[1]), method="paper", classes=4).summary["notes"]
+    assert "one input" in note
+    assert "disjoint" not in note
