@@ -9,7 +9,8 @@ Start at `decide.Search.run`. Each line imports only from those below it.
     decide              the order in which things are tried
     sharp, paper        the two methods
     apart, touching     proofs that two pieces are apart, and that they meet
-    dynamics, groups, trees, linalg, witness
+    stability, dynamics, groups, trees, beam, linalg, witness
 
-`polyhedra` stands aside: it decides classes that a user brings.
+Three parts build on these or stand aside. `large` reduces a plant of many states to a small system, `algebraic` finds
+pieces that touch at irrational numbers, and `polyhedra` decides classes that a user brings.
 """

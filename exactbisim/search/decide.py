@@ -1,4 +1,7 @@
-"""From an enclosure to the witnesses of a verdict."""
+"""From a box of systems to the witnesses of a verdict: its stability, then its pieces, then classes or links.
+
+The pieces are settled for the midpoint alone, which is exact. Only then is the answer made to hold for the whole box.
+"""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -29,6 +32,8 @@ from exactbisim.search.witness import Blocks, Cells, ExactLinks, Link, Norm, Obs
 
 @dataclass(frozen=True)
 class Request:
+    """The method, the least number of classes, and the paper's γ and T if the user chose them."""
+
     paper: bool = False
     classes: int | None = None
     gamma: fmpq | None = None
@@ -68,13 +73,8 @@ class Search:
     """One attempt. When `run` raises Obstacle or OutOfTime, the attributes tell what is known so far."""
 
     def __init__(self, enclosure: Enclosure, request: Request, budget: Budget, exact: ExactLinks | None = None) -> None:
-        self.exact = exact
-        self.dynamics, self.request, self.budget = (
-            Dynamics(enclosure, budget.tick, request.disturbance),
-            request,
-            budget,
-        )
-        self.rho: fmpq | None = None
+        self.dynamics = Dynamics(enclosure, budget.tick, request.disturbance)
+        self.request, self.budget, self.exact = request, budget, exact
         self.pieces: PieceSearch | None = None
         self.deeper: Iterator[Separated] = iter(())  # with ever more classes, if `run` gave too few
         self._paper: PaperRun | None = None
@@ -93,7 +93,6 @@ class Search:
         dynamics, budget = self.dynamics, self.budget
         budget.say("locating the eigenvalues")
         found = spectrum(dynamics.A, budget)
-        self.rho = found.rho
         if found.verdict == "stable":
             return found.rho
         verdict = found.verdict if is_zero(dynamics.A_radius) else unstable_box_verdict(dynamics, budget)

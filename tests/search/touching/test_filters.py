@@ -12,7 +12,9 @@ from exactbisim.budget import Budget
 from exactbisim.model.enclosure.of_system import enclose
 from exactbisim.search.dynamics import Dynamics
 from exactbisim.search.groups import Groups
+from exactbisim.search.touching.filters.coordinates import Coordinates
 from exactbisim.search.touching.filters.links import FilterSearch
+from exactbisim.search.touching.filters.quantiser import quantiser_of
 
 
 def sampled(states, channels, det):
@@ -136,3 +138,8 @@ def test_a_thousand_inputs_need_no_list_of_pairs(monkeypatch):
 def test_where_there_is_no_filter_the_search_just_ends(A, U):
     dynamics = Dynamics(enclose(eb.System(A=A, U=list(U))))
     assert not list(FilterSearch(dynamics, Groups(dynamics.q), Budget(None)).links())
+
+
+def test_a_raster_of_too_many_cells_is_refused_before_it_is_built():
+    points = np.array([[0, 0, 0], [1e30, 0, 0], [0, 1, 0], [0, 0, 1]])
+    assert quantiser_of(Coordinates(None, None, points, [np.arange(4)]), 1000) is None

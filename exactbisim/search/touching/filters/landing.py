@@ -22,6 +22,8 @@ MAX_STEPS = 40
 
 
 class Landing:
+    """Finds first steps for one filter. `failures` counts the differences for which it found none."""
+
     def __init__(self, coordinates: Coordinates, quantiser: Quantiser, orbit: Orbit, design: Design) -> None:
         self.coordinates, self.quantiser, self.design, self.p = coordinates, quantiser, design, coordinates.size
         self._extents = np.tile(quantiser.extent, len(design.bounds) // self.p)

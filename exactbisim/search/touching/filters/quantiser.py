@@ -99,7 +99,7 @@ def _by_nearest(coordinates: Coordinates, inputs: Array, cells: int) -> Quantise
         return None
     width, centres = raster
     places = np.stack(np.meshgrid(*centres, indexing="ij"), axis=-1)
-    distances, nearest = KDTree(coordinates.of(steps)).query(places, p=np.inf)
+    distances, nearest = KDTree(coordinates.of(steps)).query(places, p=np.inf, eps=1e-3)  # exact ties are slow
     errors = distances + width / 2  # and then, for each corner in the positive orthant, the worst within ±corner
     for axis, line in enumerate(centres):
         folded = np.maximum(errors, np.flip(errors, axis)).take(np.flatnonzero(line >= 0), axis)

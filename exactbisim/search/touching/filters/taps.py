@@ -38,7 +38,10 @@ SAFETY = 1e-8  # of the grid's extent: far above the error of these floats, so t
 
 @dataclass(frozen=True, eq=False)
 class Orbit:
-    """The rows Aⁱb for i = 0 … N, to many digits. On the pivot `states` of their span, they are `white`·whitening⁻ᵀ."""
+    """The rows Aⁱb for i = 0 … N, to many digits.
+
+    `states` are coordinates for their span, and `white` has the rows in a basis of it that makes K orthonormal.
+    """
 
     rows: fmpq_mat
     states: list[int]
@@ -126,7 +129,11 @@ def _worst_miss(dynamics: Dynamics, coordinates: Coordinates) -> fmpq_mat:
 
 
 class Designer:
-    """Makes float taps exact enough, and finds the slack."""
+    """Makes float taps exact enough, and finds the slack.
+
+    Z is the inverse of as many rows of K as there are states, and 0 elsewhere. The same rows take up what rounding the
+    taps leaves of b − KH.
+    """
 
     def __init__(
         self, dynamics: Dynamics, coordinates: Coordinates, quantiser: Quantiser, orbit: Orbit, taps: Array
@@ -144,11 +151,8 @@ class Designer:
 
     def _placed(self, inverse: fmpq_mat) -> fmpq_mat:
         """The inverse of the chosen rows as one of all rows, with zeros for the others."""
-        return part(identity(self.dynamics.n), None, self.states) * inverse * self._choice
-
-    @property
-    def _choice(self) -> fmpq_mat:
-        return fmpq_mat([[int(i == row) for i in range(self.length)] for row in self.chosen])
+        choice = fmpq_mat([[int(i == row) for i in range(self.length)] for row in self.chosen])
+        return part(identity(self.dynamics.n), None, self.states) * inverse * choice
 
     def _bounds(self, taps: Array, correction: Array) -> Array:
         """Q_0 … Q_N, in one row."""
@@ -157,6 +161,7 @@ class Designer:
         return np.asarray(self.quantiser.extent * (1 - SAFETY) - spent * (1 + SAFETY)).ravel()
 
     def _design(self, taps: fmpq_mat, inverse: fmpq_mat, slack: fmpq_mat, drift: Array) -> Design | None:
+        """None unless the queue stays within the grid, and the slack absorbs what the box adds to it."""
         near, correction = to_floats(taps), to_floats(slack * absolute(inverse))[0]
         bounds = self._bounds(near, correction)
         if not (bounds.min() >= 0 and (bounds[: -self.p] @ drift).max() < 1 - SAFETY):
