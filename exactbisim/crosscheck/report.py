@@ -1,13 +1,15 @@
 """Findings as JSON and as text. Inputs, classes and points are counted as the claim counts them."""
 
+from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
 from flint import fmpq, fmpq_mat
 
+from exactbisim.api.wording import wrapped
 from exactbisim.certificate.write import bounds_record
-from exactbisim.crosscheck.classes import Counterexample
+from exactbisim.crosscheck.classes import Classes, Counterexample
 from exactbisim.crosscheck.items import Item, Shown
 from exactbisim.crosscheck.run import Findings
 from exactbisim.model.exact import to_fraction
@@ -60,12 +62,16 @@ def _refutation(found: Counterexample, base: int) -> dict[str, Any]:
     return details | {"input": found.letter + base, "images": [_coordinates(found.image)], "targets": [None]}
 
 
+def _blocks(classes: Classes, base: int) -> list[list[int]]:
+    return [[u + base for u in block] for block in classes.blocks]
+
+
 def summary(findings: Findings) -> dict[str, Any]:
     classes, base = findings.classes, findings.claim.base
     judged: dict[str, Any] = {"verdict": findings.judged.verdict, "message": _about_classes(findings)}
     if classes:
         judged |= {"k": classes.k, "radius": str(classes.radius), "eta": classes.eta}
-        judged["blocks"] = [[u + base for u in block] for block in classes.blocks]
+        judged["blocks"] = _blocks(classes, base)
     if counterexample := findings.judged.counterexample:
         judged["refutation"] = _refutation(counterexample, base)
     if findings.safe_radius:
@@ -137,7 +143,7 @@ def _about_classes(findings: Findings) -> str:
 def _headline(findings: Findings) -> str:
     verdict, holds = findings.verdict, findings.judged.verdict == "holds"
     if verdict == "right":
-        return "the result agrees with exact arithmetic, and its classes are a bisimulation."
+        return "the result agrees with exact arithmetic; its classes are a bisimulation."
     if verdict == "rounding":
         return "a comparison went the other way only by rounding, but the classes are a bisimulation all the same."
     if verdict == "refuted":
@@ -149,34 +155,35 @@ def _headline(findings: Findings) -> str:
     return f"{faults}. The classes {about}{' all the same' * holds}."
 
 
+def _table(listed: list[Item]) -> list[str]:
+    rows = [["item", "claimed", "exact", "error", ""]]
+    for item in listed:
+        name = NAMES.get(item.name, item.name)
+        status = "" if item.status == "right" and item.claimed is None else item.status
+        rows.append([name, _cell(item.claimed), _cell(item.exact), _error(item) or "", status])
+    widths = [max(map(len, column)) for column in zip(*rows)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+
+
+def _remarks(findings: Findings, listed: list[Item]) -> Iterator[str]:
+    yield from (f"{item.status}: {item.reason}." for item in listed if item.reason)
+    if classes := findings.classes:
+        algorithm, blocks = findings.claim.algorithm, _blocks(classes, findings.claim.base)
+        refined, radius = f", eta = {classes.eta}" if algorithm == 2 else "", _cell((classes.radius,) * 2)
+        yield f"Judged: Algorithm {algorithm} with k = {classes.k}, blocks {blocks}{refined} and radius {radius}."
+    if findings.judged.verdict != "holds":
+        yield _about_classes(findings)
+    if findings.safe_radius:
+        yield f"With the radius {_exactly(findings.safe_radius)} they would be a bisimulation."
+    yield f"Values may be off by a relative {approximate(findings.tolerance)}. The classes are judged exactly."
+
+
 def report_text(findings: Findings) -> str:
     listed = _ordered(findings)
     points = sorted((item for item in listed if item.kind == "points"), key=lambda item: item.status == "right")
-    hidden = points[MOST_POINTS:]
     listed = [item for item in listed if item.kind != "points"] + points[:MOST_POINTS]
-    table = [["item", "claimed", "exact", "error", ""]]
-    for item in listed:
-        status = "" if item.status == "right" and item.claimed is None else item.status
-        table.append(
-            [NAMES.get(item.name, item.name), _cell(item.claimed), _cell(item.exact), _error(item) or "", status]
-        )
-    widths = [max(map(len, column)) for column in zip(*table)]
-    lines = [f"{findings.verdict}: {_headline(findings)}", ""]
-    lines += ["  ".join(map(str.ljust, row, widths)).rstrip() for row in table]
-    if hidden:
+    lines = [wrapped(f"{findings.verdict}: {_headline(findings)}", indent=2), "", *_table(listed)]
+    if hidden := points[MOST_POINTS:]:
         right = sum(item.status == "right" for item in hidden)
         lines.append(f"and {len(hidden)} more points, {right} of them right; --json lists all")
-    lines += ["", *(f"{item.status}: {item.reason}." for item in listed if item.reason)]
-    if classes := findings.classes:
-        blocks = [[u + findings.claim.base for u in block] for block in classes.blocks]
-        refined = f", eta = {classes.eta}" if findings.claim.algorithm == 2 else ""
-        lines.append(
-            f"Judged: Algorithm {findings.claim.algorithm} with k = {classes.k}, blocks {blocks}{refined} "
-            f"and radius {_cell((classes.radius,) * 2)}."
-        )
-    if findings.judged.verdict != "holds":
-        lines.append(_about_classes(findings))
-    if findings.safe_radius:
-        lines.append(f"With the radius {_exactly(findings.safe_radius)} they would be a bisimulation.")
-    lines.append(f"Values may be off by a relative {approximate(findings.tolerance)}. The classes are judged exactly.")
-    return "\n".join(lines)
+    return "\n".join([*lines, "", *(wrapped(remark, indent=2) for remark in _remarks(findings, listed))])

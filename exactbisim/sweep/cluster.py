@@ -92,7 +92,7 @@ class Cluster:
             raise
 
     def _solve(self, plan: Plan, points: Sequence[Point], timeout: float) -> Iterator[Reply]:
-        from distributed import KilledWorker, wait
+        from distributed import wait
 
         waiting, deaths, version, packed = deque(points), Counter[Point](), exactbisim_version(), pickle.dumps(plan)
         running: dict[Any, list[Point]] = {}
@@ -106,25 +106,30 @@ class Cluster:
                 wait(list(running), timeout=BATCH_SECONDS, return_when="FIRST_COMPLETED")
             # A finished task whose worker has since died is "lost", and Dask runs it again.
             for future in [future for future in running if future.status in ("finished", "error", "cancelled")]:
-                if future.cancelled():
-                    raise self._lost()
                 batch = running.pop(future)
-                try:
-                    replies = future.result()
-                except KilledWorker:
+                if (replies := self._replies(future)) is None:
                     deaths.update(batch)
                     yield from (failed(p, "its Dask worker died again and again") for p in batch if deaths[p] >= TRIES)
                     waiting.extendleft(point for point in batch if deaths[point] < TRIES)
-                except Exception as error:
-                    if future.cancelled():
-                        raise self._lost() from None
-                    raise InputError(
-                        f"--scheduler: the cluster could not run the sweep: {_first_line(error)}. "
-                        f"Every worker needs exactbisim {version}"
-                    ) from None
                 else:
                     waiting.extendleft(batch[len(replies) :])
                     yield from replies
+
+    def _replies(self, future: Any) -> list[Reply] | None:
+        """None if the task killed the workers that took it."""
+        from distributed import KilledWorker
+
+        try:
+            return list(future.result())
+        except KilledWorker:
+            return None
+        except Exception as error:
+            if future.cancelled():
+                raise self._lost() from None
+            raise InputError(
+                f"--scheduler: the cluster could not run the sweep: {_first_line(error)}. "
+                f"Every worker needs exactbisim {exactbisim_version()}"
+            ) from None
 
 
 def _first_line(error: BaseException) -> str:

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from exactbisim.api.wording import wrapped
 from exactbisim.model.entries import counted
 from exactbisim.model.numbers import text
 from exactbisim.sweep.grid import Axis, exact_text
@@ -62,4 +63,5 @@ def summary_text(plan: Plan, results: Sequence[PointResult], summary: dict[str, 
         lines.append(f"More time may help at {due}: the same command with a longer --timeout tries only there.")
     if summary["verdicts"]["failed"]:
         lines.append("The same command tries the failed points again.")
-    return "\n".join([*lines, "Each verdict is about its grid point only, not about the values between."])
+    lines.append("Each verdict is about its grid point only, not about the values between.")
+    return "\n".join(wrapped(line, indent=4) for line in lines)
