@@ -22,8 +22,11 @@ from exactbisim.search.witness import Link, Step
 MAX_COORDINATES = 200  # states times the degree of the field
 MAX_INPUTS = 1000
 MAX_EFFORT = 20_000_000  # in all, which bounds the memory
-QUICK_DEGREE = 12  # such a field takes milliseconds, and a larger one up to a second
-TURN, AMPLE = 2000, 150_000  # of effort
+TURN, LONGER_TRY = 2000, 1_000_000  # of effort
+# Most systems are decided on a box within milliseconds. So the field waits until the rest of the search has had this
+# much effort, and one above QUICK_DEGREE, which may take a second, until it has had that much.
+FIRST_PATIENCE, SECOND_PATIENCE = 15_000, 100_000
+QUICK_DEGREE = 16
 
 Lasso = tuple[list[Step], int]  # steps from a root, and how many of the last repeat
 
@@ -44,16 +47,19 @@ class ExactContacts:
         self._exact: FieldSystem | None = None
         self._graph: SumGraph | None = None
         self._tasks: deque[_Task] = deque()
+        self._waited = 0
         values = resolved(system)
         self._is_due = not values.rational and values.dt is None and len(system.U) <= MAX_INPUTS
 
     def advance(self, effort: int, budget: Budget) -> list[Link]:
-        """Go on for about so many microseconds, giving each pair a turn. Returns all links so far."""
-        if self._is_due and effort >= len(self.system.A) ** 3:
-            self._begin(MAX_EXTENSION if effort >= AMPLE else QUICK_DEGREE, budget)
+        """Work for a third of the `effort` of the other search, on each pair in turn. Returns all links so far."""
+        self._waited += effort
+        if self._is_due and self._waited >= FIRST_PATIENCE + len(self.system.A) ** 3:
+            is_late = self._waited >= SECOND_PATIENCE or len(self.system.A) == 1  # on a line, only ties get this far
+            self._begin(MAX_EXTENSION if is_late else QUICK_DEGREE, budget)
         if not (graph := self._graph):
             return self.links
-        stop = min(graph.effort + effort, MAX_EFFORT)
+        stop = min(graph.effort + effort // 3, MAX_EFFORT)
         while self._tasks and graph.effort < stop and self._touching.count > 1:
             budget.tick()
             self._take_turn(graph, self._tasks.popleft())
@@ -62,7 +68,7 @@ class ExactContacts:
     def has_found_more(self, budget: Budget) -> bool:
         """A longer try, for when a box has failed: its midpoint may have parted pieces that do touch."""
         known = len(self.links)
-        return len(self.advance(2 * AMPLE, budget)) > known
+        return len(self.advance(LONGER_TRY, budget)) > known
 
     def certified(self, links: Iterable[Link], box: Enclosure) -> Algebraic | None:
         """What the certificate must say of the entries, if one of its links does not hold on the whole box."""
@@ -74,7 +80,6 @@ class ExactContacts:
         return as_certified(self._exact, box)
 
     def _begin(self, largest: int, budget: Budget) -> None:
-        """Most systems are decided without their field, so it is put off until here, and a large one for longer."""
         self._exact = exact = in_one_field(self.system, budget.tick, largest)
         self._is_due = not exact and largest < MAX_EXTENSION
         if exact and len(exact.A) * exact.field.degree <= MAX_COORDINATES:

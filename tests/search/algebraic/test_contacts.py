@@ -36,7 +36,7 @@ GROUPS = {
 @pytest.mark.parametrize("name", GROUPS)
 def test_links_join_what_touches(name):
     system, groups = GROUPS[name]
-    links = ExactContacts(system).advance(200_000, Budget(None))
+    links = ExactContacts(system).advance(300_000, Budget(None))
     graph = nx.empty_graph(len(system.U))
     graph.add_edges_from(link.steps[0] for link in links)
     assert nx.number_connected_components(graph) == groups
