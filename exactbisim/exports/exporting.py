@@ -62,13 +62,9 @@ def export(
     if not isinstance(path, str | os.PathLike | None):
         raise InputError(f"path: expected the name of a file, not {type(path).__name__}")
     source = None if certificate is None and to == "checker" else source_of(certificate)
-    if (
-        isinstance(certificate, str | os.PathLike)
-        and path
-        and os.path.exists(path)
-        and os.path.samefile(certificate, path)
-    ):
-        raise InputError(f"{os.fspath(path)}: writing there would overwrite the certificate")
+    existing = path if path and os.path.exists(path) else None
+    if existing and isinstance(certificate, str | os.PathLike) and os.path.samefile(certificate, existing):
+        raise InputError(f"{os.fspath(existing)}: writing there would overwrite the certificate")
     text = written(source, to, standalone).text
     if path is not None:
         write_atomically(path, text)

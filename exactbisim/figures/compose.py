@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import groupby
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -87,6 +88,14 @@ def _arrange(sheet: Sheet, canvas: FigureCanvasAgg, panels: Sequence[Panel], abo
             axes.set_position((x / width, 1 - y / total, w / width, h / total))
 
 
+def _centre(axes: Axes, row: Sequence[Axes]) -> None:
+    """Move a flat panel from the top of its row to the middle, and leave its title in line with the others."""
+    box = axes.get_position()
+    drop = (max(other.get_position().height for other in row) - box.height) / 2
+    axes.set_position(box.translated(0, -drop))
+    axes.title.set_y(1 + drop / box.height)
+
+
 def compose(certificate: Certificate, request: Request) -> Sheet:
     with house_style():
         sheet = Sheet(figsize=(request.width, request.width), dpi=DPI)
@@ -104,6 +113,9 @@ def compose(certificate: Certificate, request: Request) -> Sheet:
         top = sheet.suptitle("\n".join(heading), size=10, va="top", parse_math=False)
         above, below = top.get_window_extent().height / DPI * bool(heading), len(footer) * SMALL * 1.2 / 72
         _arrange(sheet, canvas, panels, above + EDGE + 0.05 * bool(heading), below + EDGE + 0.05 * bool(footer))
+        for row in [list(row) for _, row in groupby(sheet.axes, lambda axes: round(axes.get_position().y1, 6))]:
+            for axes in (axes for axes in row if not axes.axison):  # a diagram, with no labels below it
+                _centre(axes, row)
         height = sheet.get_figheight()
         middle = 0.5 if several else min(sheet.axes[0].get_position().intervalx.mean(), 0.5 + 0.25 / request.width)
         top.set_position((middle, 1 - EDGE / height))

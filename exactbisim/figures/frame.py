@@ -107,6 +107,11 @@ def _reduced(claim: Bisimulation, reduction: Reduction, is_gap: bool) -> Plane:
     size, n = len(reduction.C), len(reduction.C[0])
     rows = _across_gaps(claim, size) if is_gap or size > 2 else to_matrix(identity(size))
     seen = to_matrix(to_flint(rows) * to_flint(reduction.C))
+    states = [row.index(1) + 1 for row in seen if 1 in row and sum(map(bool, row)) == 1]
+    if len(states) == size:
+        others = "an invariant ellipsoid bounds the classes" if reduction.ellipsoid else "the classes are unbounded"
+        words = f"Along the other states, {others}" if size < n else None
+        return Plane(rows, tuple(f"x_{{{j}}}" for j in states), words, False, is_reduced=True)
     formula = _formula(seen, f"{'rows' if size > 1 else 'a row'} C from the reduced model")
     if size > 2:
         words = f"Projection of the {n} states, {formula}"

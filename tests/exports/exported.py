@@ -67,6 +67,7 @@ MADE = {
     "room, paper": (ROOM, PAPER),
     "motor": (MOTOR, {}),
     "uncertain motor": (MOTOR | {"parameters": MOTOR["parameters"] | {"R": "0.5 +/- 2%"}}, {}),
+    "golden": ({"A": "1/3", "U": [0, "phi", "2*phi"], "parameters": {"phi": "(1 + sqrt(5))/2"}}, {}),
     "cover": ({"A": [[0.36, -0.57], [0.57, 0.36]], "U": [[0, 0], [1, 0]]}, {}),
 }
 STORED = {

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from exports.exported import VERSION_2, record
+from exports.exported import record
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import rgb_to_hsv
 
@@ -17,7 +17,7 @@ from exactbisim.figures.series import series_of
 from exactbisim.figures.style import colour
 
 
-@pytest.mark.parametrize("name", VERSION_2)
+@pytest.mark.parametrize("name", ["hold", "trace on a subspace", "reduced and refined", "filter", "algebraic"])
 def test_every_kind_is_drawn(name):
     (axes,) = eb.plot(record(name)).axes
     assert axes.patches
@@ -41,8 +41,10 @@ def test_floats_give_the_terms_of_long_numbers(name, word):
         ({"A": "[0 -0.999999; 0.999999 0]", "B": "[0.000004; 0]"}, (-1, 1)),
     ],
 )
-def test_a_very_slow_plant_is_drawn_at_its_true_size(system, ends):
-    """A million steps matter, and only the first 60,000 are all taken. The ends are those of geometric series."""
+def test_a_very_slow_plant_is_drawn_at_its_true_size(system, ends, monkeypatch):
+    """A million steps matter, and only the first few are all taken. The ends are those of geometric series."""
+    for module in ("series", "large"):
+        monkeypatch.setattr(f"exactbisim.figures.{module}.MAX_TERMS", 2048)
     result = eb.certify(eb.System(**system, U=[0, 1]))
     certificate = parse(result.certificate)
     (across, _) = window_of(series_in(certificate, plane_of(certificate, None, None)), [[()]], Fraction(1, 1000))
@@ -60,7 +62,7 @@ def hue_at(figure, x, y):
 @pytest.mark.parametrize("name", ["reduced", "unbounded"])
 def test_a_reduced_class_is_drawn_where_locate_finds_it(name):
     figure, machine = eb.plot(record(name)), eb.load_bisimulation(record(name))
-    assert "where y = [1 0] x" in figure.notes[0] and ("ellipsoid" in figure.notes[0]) == (name == "reduced")
+    assert figure.axes[0].get_xlabel() == "$x_{1}$" and ("ellipsoid" in figure.notes[0]) == (name == "reduced")
     for y in (-1.2, 1.2):
         state = machine.locate([Fraction(str(y)), 0])
         assert hue_at(figure, y, 0.46) == pytest.approx(rgb_to_hsv(colour(state))[0], abs=0.03)
@@ -73,3 +75,8 @@ def test_in_the_states_a_reduced_model_shows_the_attractor_alone():
     assert -3 < low < -2 and 2 < high < 3
     with pytest.raises(eb.InputError, match="states: the classes are unbounded"):
         eb.plot(record("unbounded"), states=(1, 2))
+
+
+def test_a_mode_that_is_no_state_is_drawn_as_y():
+    figure = eb.plot(eb.certify(eb.System(A="[1 0; -0.75 0.25]", U=[[0, 0], [0, 1]]), unbounded=True))
+    assert figure.axes[0].get_xlabel() == "$y$" and "whose y lies in its set, where y = [" in figure.notes[0]

@@ -9,8 +9,7 @@ from exactbisim.exports.latex.symbols import kept
 from exactbisim.exports.source import code_point, printable
 from exactbisim.model.enclosure.box import Enclosure
 
-MAX_COLUMNS = 6
-MAX_ROWS = 10
+MAX_SIZE = 6  # rows and columns
 PAPER = "FanTarraf2015"
 CITE = rf"\cite{{{PAPER}}}"
 
@@ -102,7 +101,7 @@ def grid(rows: Sequence[Sequence[str]]) -> str:
 
 
 def fits(rows: Sequence[Sequence[object]]) -> bool:
-    return len(rows) <= MAX_ROWS and len(rows[0]) <= MAX_COLUMNS
+    return max(len(rows), len(rows[0])) <= MAX_SIZE
 
 
 def place(key: str) -> str:

@@ -1,7 +1,9 @@
 """The plant as its user gave it, which opens the proposition; and the rational numbers that enclose it in the proof."""
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import pairwise
 
 from exactbisim.certificate.types import Certificate
 from exactbisim.exports.latex.expressions import Typesetter
@@ -19,7 +21,7 @@ from exactbisim.exports.latex.markup import (
     side_by_side,
     too_large,
 )
-from exactbisim.exports.latex.numbers import bound, equals, exact, is_short
+from exactbisim.exports.latex.numbers import bound, equals, exact, given, is_short
 from exactbisim.model.enclosure.box import Algebraic, Enclosure
 from exactbisim.model.numbers import Matrix
 
@@ -62,9 +64,25 @@ def _matrix(symbol: str, rows: Rows, key: str, typeset: Typesetter) -> str:
     return rf"\ebfit{{${symbol} {relation} {grid(entries)}$}}"
 
 
+def _levels(rows: Rows) -> str | None:
+    """The inputs as a product of sets, if they are all combinations of some levels that are few or evenly spaced."""
+    numbers = _numbers(rows) or ()
+    channels = [sorted(set(channel)) for channel in zip(*numbers)]
+    if not 0 < len(channels) <= 8 or not math.prod(map(len, channels)) == len(set(numbers)) == len(rows):
+        return None
+    sets = []
+    for levels in channels:
+        relation, shown = given(levels)
+        if relation != "=" or (len(levels) > 8 and len({b - a for a, b in pairwise(levels)}) > 1):
+            return None
+        sets.append(rf"\{{{listed(shown, 8 if len(levels) <= 8 else 4)}\}}")
+    return f"{sets[0]}^{{{len(sets)}}}" if len(set(sets)) == 1 < len(sets) else r" \times ".join(sets)
+
+
 def _inputs(letter: str, rows: Rows, key: str, typeset: Typesetter | None = None) -> list[str]:
     if len(rows) > MAX_INPUTS or len(rows[0]) > 8 or not _is_legible(rows):
-        return [f"${letter}_j$, the rows of {place(key)}"]
+        within = rf" \in {levels}" if (levels := _levels(rows)) else ""
+        return [f"${letter}_j{within}$, the rows of {place(key)}"]
     shown = []
     for j, row in enumerate(rows):
         if numbers := _numbers([row]):
@@ -100,11 +118,11 @@ def _radii(box: Enclosure, symbols: Sequence[str], key: str) -> str:
 def proposition(certificate: Certificate, typeset: Typesetter) -> list[str]:
     """The sentences before the claim. A certificate with no source has only its own numbers to give."""
     plant, continuous, written = certificate.plant, certificate.continuous, certificate.source is not None
-    given = certificate.system if written else plant
+    stated = certificate.system if written else plant
     sampled = certificate.system.time == "continuous" if written else continuous is not None
     key = "system.source" if written else "system.continuous" if sampled else "system"
     A, B = (r"A_{\mathrm{c}}", r"B_{\mathrm{c}}") if sampled else "AB"
-    n, q = len(given.A), len(given.U)
+    n, q = len(stated.A), len(stated.U)
     name = f" ``{escaped(certificate.name)}''," if certificate.name else ""
     space = rf"\mathbb{{R}}^{{{n}}}" if n > 1 else r"\mathbb{R}"
     law = rf"plant{name} $\dot x = {A}x + {B}u$" if sampled else f"system{name} $x^+ = Ax + Bu$"
@@ -112,9 +130,9 @@ def proposition(certificate: Certificate, typeset: Typesetter) -> list[str]:
     if certificate.algebraic and not written:
         return [*lines, f"the $A$, $B$ and {counted(q, 'input')} $u_j$ of {place('system.algebraic')}."]
     lines += [
-        side_by_side([_matrix(A, given.A, f"{key}.A", typeset), _matrix(B, given.B, f"{key}.B", typeset)], "."),
+        side_by_side([_matrix(A, stated.A, f"{key}.A", typeset), _matrix(B, stated.B, f"{key}.B", typeset)], "."),
         f"The input $u$ takes {'one of the ' * (q > 1)}{counted(q, 'value')}",
-        side_by_side(_inputs("u", given.U, f"{key}.U" if written else "system.U", typeset), "."),
+        side_by_side(_inputs("u", stated.U, f"{key}.U" if written else "system.U", typeset), "."),
     ]
     if written:
         lines += _parameters(certificate, typeset)

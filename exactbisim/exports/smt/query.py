@@ -156,12 +156,12 @@ def _head(source: Source, machine: Machine, is_listed: bool) -> list[str]:
 
 
 def smt2(source: Source) -> Written:
-    """The query trusts nothing in the proof of a claim about cells, so a false claim gives `sat`."""
+    """The proof of a claim about cells serves only as a guide, so a false claim is never `unsat`."""
     claim, machine, notes = source.certificate.claim, source.machine(), []
     if isinstance(claim, Bisimulation) and claim.reduction:
         raise InputError(
-            "--to smt2 cannot state classes that come from a reduced model: they rest on quadratic forms in all the "
-            f"states, and on sampling, which are beyond today's solvers. {INSTEAD}"
+            "--to smt2 cannot state classes that come from a reduced model: the query speaks of one discrete-time "
+            f"system, and not of how its states follow from those of the plant. {INSTEAD}"
         )
     system, is_listed, is_long = source.certificate.cell_system, True, False
     if isinstance(claim, Polyhedra):

@@ -11,8 +11,9 @@ import pytest
 from exports.exported import NAMES, VERSION_2, comparisons, record, source, value
 from hypothesis import given
 from hypothesis import strategies as st
-from sympy import I, Matrix, Rational
+from sympy import I, Matrix, Rational, sympify
 
+import exactbisim as eb
 from exactbisim.exports.latex.document import latex
 from exactbisim.exports.latex.numbers import chain, exact
 
@@ -246,3 +247,28 @@ def test_a_reduced_model_has_letters_of_its_own_and_pays_for_the_disturbance():
 def test_a_filter_is_not_overloaded():
     """With a = 0.27 the one tap is 1/a, an error is at most 1/2, and steps up to 3 round anything up to 7/2."""
     assert r"$L \le 50/27 \le 7/2 \le M$" in latex(source("filter"))
+
+
+@pytest.mark.parametrize(
+    ("inputs", "shown"),
+    [
+        (list(product([-1, 0, 1], repeat=3)), r" \in \{-1,0,1\}^{3}"),
+        (list(product([0, 1], range(9))), r" \in \{0,1\} \times \{0,1,\dots,8\}"),
+        (list(product([-1, 0, 1], repeat=3))[1:], ""),
+        ([[x * x] for x in range(17)], ""),
+    ],
+)
+def test_many_inputs_are_given_by_their_levels_where_those_say_it_all(inputs, shown):
+    result = eb.certify(eb.System(A="0.9", B=[[1] * len(inputs[0])], U=inputs))
+    assert f"$u_j{shown}$, the rows of" in latex(source(result.certificate)).replace(r"\penalty500\relax ", "")
+
+
+def test_algebraic_entries_are_stated_as_given_and_their_field_in_the_proof():
+    proposition, proof = latex(source("golden")).split(r"\begin{proof}")
+    assert r"\varphi = \dfrac{1 + \sqrt{5}}{2}" in proposition
+    low, high = map(value, re.search(r"between\s\$(.*?)\$ and \$(.*?)\$", proof).groups())
+    printed = (
+        re.search(r"\$([^$]*theta[^$]*) = 0\$", proof)[1].replace(r"\theta", "t").replace("{", "").replace("}", "")
+    )
+    polynomial = sympify(re.sub(r"(\d)t", r"\1*t", printed))
+    assert polynomial.subs("t", low) * polynomial.subs("t", high) < 0
