@@ -36,7 +36,7 @@ class PythonVoice:
         return f"certify(system, {', '.join(f'{key}={spelt(value)}' for key, value in options.items())})"
 
     def sampled(self, dt: str) -> str:
-        return f'certify(load(path, dt="{dt}"))  # or System(..., dt="{dt}")'
+        return f'certify(System(..., dt="{dt}"))  # or load(path, dt="{dt}")'
 
     def certificate(self, system: System) -> list[Advice]:
         return [

@@ -1,14 +1,14 @@
 """Checking a stored certificate: the checker's claim, and that its numbers are those of the system meant."""
 
 import os
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any, Protocol
 
 from exactbisim.api.trust import subject_of, unchecked_step
 from exactbisim.certificate.parse import parse
-from exactbisim.certificate.record import Record, accept, read
+from exactbisim.certificate.record import IS_A_SYSTEM, Record, accept, read, read_with_hash
 from exactbisim.certificate.types import Certificate
 from exactbisim.certificate.write import about_the_box
 from exactbisim.errors import InputError, InvalidCertificate
@@ -20,6 +20,7 @@ from exactbisim.model.system import System
 from exactbisim.readers.text import read_bytes
 
 MAX_POINTER_BYTES = 2**20
+SYSTEM_SUFFIXES = (".toml", ".m", ".mat", ".npz", ".ifs")
 
 
 class Answer(Protocol):
@@ -41,15 +42,32 @@ def record_of(given: Given) -> Any:
         if given.certificate is None:
             raise InputError(f"certificate: the verdict is {given.verdict!r}, which has no certificate")
         return given.certificate
+    if isinstance(given, System):
+        raise InputError("certificate: this is a System; pass the result of certify(system)")
     if given is None:
         raise InputError("certificate: it is None; only 'separated', 'connected' and 'holds' come with one")
     if not isinstance(given, str | os.PathLike):
         return given
-    try:
+    with _explained(given):
         return read(given)
+
+
+def record_with_hash(path: str | os.PathLike[str]) -> tuple[Any, str]:
+    """The JSON in a file, not yet checked, and the SHA-256 of its bytes."""
+    with _explained(path):
+        return read_with_hash(path)
+
+
+@contextmanager
+def _explained(path: str | os.PathLike[str]) -> Iterator[None]:
+    """Say what a file that is not JSON seems to be instead."""
+    try:
+        yield
     except InvalidCertificate as error:
-        if error.rule == "format" and os.path.isfile(given) and os.path.getsize(given) < MAX_POINTER_BYTES:
-            read_bytes(os.path.abspath(given), MAX_POINTER_BYTES)  # which names what a clone left in the file's place
+        if error.rule == "format" and os.path.isfile(path) and os.path.getsize(path) < MAX_POINTER_BYTES:
+            read_bytes(os.path.abspath(path), MAX_POINTER_BYTES)  # which names what a clone left in the file's place
+        if error.rule == "format" and os.fspath(path).lower().endswith(SYSTEM_SUFFIXES):
+            raise InvalidCertificate("format", "file", IS_A_SYSTEM) from None
         raise
 
 

@@ -18,7 +18,7 @@ def paper_lines(summary: Mapping[str, Any]) -> Iterator[str]:
 
 def _values(paper: Mapping[str, Any], details: Mapping[str, Any]) -> Iterator[str]:
     def equations(values: Mapping[str, Any]) -> str:
-        return ", ".join(unbroken(f"{name} = {enclosed(value)}") for name, value in values.items())
+        return ", ".join(unbroken(f"{name} = {enclosed(value)}".replace("= ≈", "≈ ")) for name, value in values.items())
 
     test = equations({"d_k": paper["d_k"], "l_k": paper["l_k"], "κ": paper["kappa"]})
     yield wrapped(f"Algorithm {details['algorithm']} stops at k = {paper['k']}: {test}", indent=4)

@@ -61,8 +61,8 @@ def _meaning(summary: Summary, system: System | None) -> str:
             )
         case "connected":
             return (
-                f"{plant[0].upper()}{plant[1:]} settles on one connected set of states, so a finite machine whose open "
-                "classes cover that set stays in one state and says nothing."
+                f"{plant[0].upper()}{plant[1:]} settles on one connected set of states, so open classes that cover "
+                "this set cannot tell its inputs apart."
             )
         case "unstable":
             return f"A mode of {plant} grows without bound, so its state does not settle."

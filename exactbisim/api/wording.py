@@ -11,7 +11,10 @@ from exactbisim.model.numbers import approximate, from_text, round_down, round_u
 WIDTH = 80
 MAX_ITEMS = 24
 MAX_DIGITS = 14  # of a number that is shown as it is
-_LONG_NUMBER = re.compile(rf"(?<![\w./^])(?=[0-9/]{{{MAX_DIGITS + 1}}})[0-9]+(/0*[1-9][0-9]*)?(?![\w/]|\.[0-9])")
+MAX_DECIMAL_FRACTION = 7  # the same, for a fraction that is also a short decimal
+_LONG_NUMBER = re.compile(
+    rf"(?<![\w./^])(?=[0-9/]{{{MAX_DECIMAL_FRACTION + 1}}})[0-9]+(/0*[1-9][0-9]*)?(?![\w/]|\.[0-9])"
+)
 _FORMULA = re.compile(r" [<>=∈] |\(states: [0-9]+, inputs: [0-9]+\)")
 _BOUND_SPACE = "\0"  # a space at which no line may break, until the lines are made
 
@@ -19,9 +22,12 @@ _BOUND_SPACE = "\0"  # a space at which no line may break, until the lines are m
 def number(value: Fraction | int) -> str:
     """The number itself if it is short, as a fraction or else as a decimal; otherwise "≈" and six digits."""
     value = Fraction(value)
-    if value.numerator.bit_length() + value.denominator.bit_length() < 64 and len(text(abs(value))) <= MAX_DIGITS:
-        return text(value)
-    return "≈" * (round_down(value, 6) != value) + approximate(value)
+    is_decimal = round_down(value, 6) == value
+    if value.numerator.bit_length() + value.denominator.bit_length() < 64:
+        written = text(value)
+        if len(written.lstrip("-")) <= (MAX_DECIMAL_FRACTION if is_decimal and "/" in written else MAX_DIGITS):
+            return written
+    return "≈" * (not is_decimal) + approximate(value)
 
 
 def decimal(value: Fraction) -> str:
@@ -34,6 +40,8 @@ def enclosed(written: str | Mapping[str, str]) -> str:
     lower, upper = bounds(written)
     if lower == upper:
         return number(lower)
+    if approximate(lower) == approximate(upper):
+        return f"≈{approximate(lower)}"
     return unbroken(f"[{approximate(round_down(lower, 6))}, {approximate(round_up(upper, 6))}]")
 
 

@@ -14,12 +14,15 @@ from exactbisim.errors import InputError, InvalidCertificate
 
 Record = dict[str, Any]
 WIDTH = 100
+IS_A_SYSTEM = "this seems to be a system, and no certificate; `exactbisim certify SYSTEM -o CERT` writes one for it"
 
 
 def accept(record: object, tick: Callable[[], None] = lambda: None) -> str:
     """The statement that the checker finds proved."""
     if isinstance(record, dict) and "verdict" in record:
         raise InvalidCertificate("format", "certificate", "this is a summary; the certificate is what -o writes")
+    if isinstance(record, dict) and "A" in record and "claim" not in record:
+        raise InvalidCertificate("format", "certificate", IS_A_SYSTEM)
     try:
         return check_certificate(record, tick)
     except Rejected as error:

@@ -4,8 +4,8 @@ import hashlib
 import os
 from collections.abc import Callable
 
-from exactbisim.api.check import Given, checked_record, record_of
-from exactbisim.certificate.record import dumps, read_with_hash
+from exactbisim.api.check import Given, checked_record, record_of, record_with_hash
+from exactbisim.certificate.record import dumps
 from exactbisim.errors import InputError
 from exactbisim.exports.checker import standalone_checker
 from exactbisim.exports.coq.document import coq
@@ -30,7 +30,7 @@ def source_of(given: Given | None) -> Source:
     if given is None:
         raise InputError("certificate: it is None; only the checker can be exported without one")
     if isinstance(given, str | os.PathLike):
-        record, sha256 = read_with_hash(given)
+        record, sha256 = record_with_hash(given)
         return Source(checked_record(record)[0], sha256)
     record = record_of(given)
     return Source(checked_record(record)[0], hashlib.sha256(dumps(record).encode()).hexdigest())

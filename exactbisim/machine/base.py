@@ -106,7 +106,8 @@ class Machine(ABC):
     def _no_such_input(self, value: Vector) -> InputError:
         nearest = min(self.inputs, key=lambda row: sum(abs(x - y) for x, y in zip(row, value)))
         advice = f"the nearest is `inputs[{self.inputs.index(nearest)}]`, which `step` takes as it is"
-        return InputError(f"input: ({', '.join(map(readable, value))}) is not a row of U; {advice}")
+        cause = f"({', '.join(map(readable, value))}) is not a row of U, and an input goes by its value, not its index"
+        return InputError(f"input: {cause}; {advice}")
 
     def _state(self, state: Any) -> int:
         if state is None:

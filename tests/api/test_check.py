@@ -42,3 +42,17 @@ def test_another_system_in_the_box_counts_only_if_the_proof_holds_for_the_whole_
 def test_a_step_that_rests_on_arb_is_named(system):
     result = eb.certify(system)
     assert all("Arb, outside the checker" in words for words in (result.summary["message"], eb.check(result)))
+
+
+def test_an_algebraic_certificate_is_about_its_numbers_however_they_are_spelt_and_no_others():
+    result = eb.certify(eb.System(A="1/3", U=[0, "sqrt(2)", "2*sqrt(2)"]))
+    assert "exact algebra" in eb.check(result, eb.System(A="1/3", U=[0, "2/sqrt(2)", "sqrt(8)"]))
+    with pytest.raises(eb.InvalidCertificate, match="another system"):
+        eb.check(result, eb.System(A="1/3", U=[0, "sqrt(2)", "2*sqrt(2) + 10^-60"]))
+
+
+@pytest.mark.parametrize(("name", "content"), [("s.toml", "A = 0\nU = [0, 1]"), ("s.json", '{"A": 0, "U": [0, 1]}')])
+def test_a_system_given_for_a_certificate_leads_to_certify(cli, tmp_path, name, content):
+    (path := tmp_path / name).write_text(content)
+    for ran in (cli("locate", path, "0"), cli("export", path, "--to", "dot", "-o", tmp_path / "m.dot")):
+        assert "exactbisim certify SYSTEM -o CERT" in ran.err

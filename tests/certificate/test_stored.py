@@ -46,6 +46,7 @@ SAMPLES_2 = {  # the classes, and a point of the last
     "connected-subspace": None,
     "connected-decay": None,
     "connected-filter": None,
+    "connected-algebraic": None,
 }
 
 
