@@ -1,14 +1,27 @@
-"""Products, powers and linear systems of matrices whose entries may hold parameters."""
+"""Products, powers and linear systems of matrices whose entries may hold parameters.
 
+Where the formulas would be far too long to keep, the parameters are put in as numbers and flint does the work.
+"""
+
+import math
 from collections import defaultdict
+from collections.abc import Iterable
+from fractions import Fraction
 from functools import reduce
 
+from flint import fmpq_mat
+
+from exactbisim.model.exact import to_fmpq, to_fraction
+from exactbisim.model.limits import MAX_BITS
 from exactbisim.readers.matlab.formula import Scalar
 from exactbisim.readers.matlab.ledger import Unknown, spend
-from exactbisim.readers.matlab.scalars import ONE, ZERO, derive, is_zero, negated
+from exactbisim.readers.matlab.scalars import ONE, ZERO, cost, derive, fixed, is_zero, negated, rational
 from exactbisim.readers.matlab.values import Matrix, Place, check_size, filled
 
 Row = dict[int, Scalar]
+
+_MOST_PRODUCTS = 50_000  # of entries, in a product that is kept as formulas
+_MOST_ROWS = 32  # of a system that is solved as formulas, unless it has at most two entries a row
 
 
 def identity(rows: int, columns: int) -> Matrix:
@@ -31,11 +44,49 @@ def _rows(matrix: Matrix) -> dict[int, Row]:
     return rows
 
 
+def _are_rational(*matrices: Matrix) -> bool:
+    spend(sum(len(matrix.entries) for matrix in matrices))
+    return all(isinstance(entry.value, Fraction) for matrix in matrices for entry in matrix.entries.values())
+
+
+def _bits(entries: Iterable[Scalar]) -> int:
+    """About the length of the numbers when they are brought to a common denominator."""
+    values, common = [entry.value for entry in entries if isinstance(entry.value, Fraction)], 1
+    for denominator in {value.denominator for value in values}:
+        if (common := math.lcm(common, denominator)).bit_length() > MAX_BITS:
+            break
+    return (common * sum(abs(value.numerator) // value.denominator + 1 for value in values)).bit_length()
+
+
+def _pay(rows: int, inner: int, columns: int, bits: int) -> None:
+    check_size(rows, columns)
+    spend(rows * columns * cost(2 * bits) + rows * inner * max(inner, columns) * (1 + bits // 64) // 500)
+
+
+def _to_flint(matrix: Matrix) -> fmpq_mat:
+    result = fmpq_mat(matrix.rows, matrix.columns)
+    for place, entry in matrix.entries.items():
+        value = entry.value if entry.is_plain else fixed(entry).value
+        assert isinstance(value, Fraction)
+        result[place] = to_fmpq(value)
+    return result
+
+
+def _from_flint(matrix: fmpq_mat) -> Matrix:
+    rows = enumerate(matrix.tolist())
+    entries = (((i, j), rational(to_fraction(x))) for i, row in rows for j, x in enumerate(row) if x)
+    return filled(matrix.nrows(), matrix.ncols(), entries)
+
+
 def product(left: Matrix, right: Matrix) -> Matrix:
     if left.columns != right.rows:
         raise Unknown(f"multiplies a {left.rows}×{left.columns} by a {right.rows}×{right.columns} matrix")
     rows = _rows(right)
-    spend(len(left.entries) // 4 + sum(len(rows[k]) for _, k in left.entries))
+    count = sum(len(rows[k]) for _, k in left.entries)
+    if count > _MOST_PRODUCTS and _are_rational(left, right):
+        _pay(left.rows, left.columns, right.columns, _bits(left.entries.values()) + _bits(right.entries.values()))
+        return _from_flint(_to_flint(left) * _to_flint(right))
+    spend(len(left.entries) // 4 + count)
     sums: dict[Place, Scalar] = {}
     for (i, k), factor in sorted(left.entries.items()):
         for j, entry in rows[k].items():
@@ -95,6 +146,13 @@ def solve(matrix: Matrix, sides: Matrix) -> Matrix:
     if (size := matrix.rows) != sides.rows:
         raise Unknown(f"divides a matrix by one whose size, {size}×{size}, does not fit")
     rows = _rows(matrix)
+    if size > _MOST_ROWS and len(matrix.entries) > 2 * size and _are_rational(matrix, sides):
+        bits = sum(_bits(row.values()) for row in rows.values())  # Hadamard's bound, which Cramer's rule passes on
+        _pay(size, size, sides.columns, bits + _bits(sides.entries.values()))
+        try:
+            return _from_flint(_to_flint(matrix).solve(_to_flint(sides)))
+        except ZeroDivisionError:
+            raise Unknown("divides by a singular matrix") from None
     for i, row in _rows(sides).items():
         rows[i].update({size + j: entry for j, entry in row.items()})
     if len(pivots := _eliminate(rows, size)) < size:

@@ -95,7 +95,7 @@ class Effects:
             scope.forget_all(Unknown(f"calls {name}, which is not run and could set any variable", line))
         elif not arguments and name not in BUILT_IN and name not in library.NAMES:
             cause = f"calls {name}, which may be a script that sets any variable, and nothing is run"
-            scope.forget_all(Unknown(cause, line, "remove that line, or put the script's text in its place"))
+            scope.forget_all(Unknown(cause, line, "put that script's text in place of the call"))
 
     def _through_functions(self, statement: Statement, scope: Scope) -> None:
         """A function of this file can set what it shares. One of another file can set any global variable."""
@@ -153,7 +153,7 @@ def _clear(words: list[str] | None, scope: Scope, line: int, is_certain: bool) -
 
 def _load(words: list[str] | None, scope: Scope, line: int) -> None:
     """`words` follow the file's name. If they name variables, no others are loaded."""
-    why = Unknown("calls load, and no other file is opened", line, "set it after that line")
+    why = Unknown("calls load, which could set it, and no other file is opened", line, "set it after that line")
     names = [word for word in words or () if word not in ("-mat", "-ascii")]
     if names and all(map(_IDENTIFIER.fullmatch, names)):
         for name in names:

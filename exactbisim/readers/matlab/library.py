@@ -40,7 +40,7 @@ _ROUNDINGS: dict[str, Callable[[Fraction | float], int]] = {
     "sign": lambda x: (x > 0) - (x < 0),
 }
 _OPERATORS = {"plus": "+", "minus": "-", "times": ".*", "mtimes": "*", "power": ".^", "mpower": "^", "mldivide": "\\"}
-_SAMPLING = "name the continuous matrices with --variables, and add --time continuous and --dt: the hold is then exact"
+_SAMPLING = "for the exact hold, name the continuous matrices with --variables and add --time continuous and --dt"
 _CHOICE_OF_STATE = "write A and B out, since the classes depend on the choice of state"
 _ADVICE = {
     **dict.fromkeys(("c2d", "c2dm", "expm"), _SAMPLING),

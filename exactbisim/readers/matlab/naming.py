@@ -111,6 +111,7 @@ class Naming:
         notes = [f"as parameters, {', '.join(renamed[:6])}{' and so on' * (len(renamed) > 6)}"] if renamed else []
         if self.fixed:
             notes.append(
-                f"these decide a size, a subscript or a branch, so they cannot be varied: {listing(self.fixed)}"
+                "these decide a size, a subscript or a branch, or go into a large dense product or inverse, "
+                f"so they cannot be varied: {listing(self.fixed)}"
             )
         return notes

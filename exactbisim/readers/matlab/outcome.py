@@ -55,7 +55,7 @@ class Outcome:
         last = max(self.lines(name), default=why.line)
         culprit = "that line" if why.line in (0, last) else f"line {why.line}"
         advice = _WAYS_OUT.get({"levels": "U", "Ts": "dt"}.get(key, key))
-        advice = advice or f"{why.advice or f'write {name} out in numbers'}, {_SAVE}"
+        advice = advice or f"{why.advice or f'write {name} out in numbers'}; {_SAVE}"
         return InputError(f"line {last}: {name} cannot be worked out, as {culprit} {why.cause}; {advice}")
 
     def check_present(self, key: str, name: str, after: int = 0) -> None:
@@ -65,7 +65,7 @@ class Outcome:
         if why := self._missing(name):
             hint = ", or say --variables B= if B is the identity" * (key == "B")
             raise InputError(
-                f"the script does not set {name}, but line {why.line} {why.cause}; set {name}{hint}, {_SAVE}"
+                f"the script does not set {name}, but line {why.line} {why.cause}; set {name}{hint}; {_SAVE}"
             )
         if (line := self.scope.cleared.get(name, 0)) > after:
             raise InputError(f"line {line} clears {name}, so it is gone at the end of the script: remove that line")

@@ -79,6 +79,11 @@ def pi() -> Scalar:
     return Scalar(terms.fold("pi", {}), "pi", ATOM, math.pi)
 
 
+def cost(bits: int) -> int:
+    """How many operations it counts as to make a fraction of that length."""
+    return 4 + bits // 200 + (bits // 500) ** 2 // 4
+
+
 def _computed(formula: parser.Tree, name: str, *operands: Scalar) -> tuple[Value, float]:
     values = [operand.value for operand in operands]
     try:
@@ -89,7 +94,7 @@ def _computed(formula: parser.Tree, name: str, *operands: Scalar) -> tuple[Value
         if type(value) is not Fraction:
             spend(_COST_OF_ENCLOSING)
         elif (bits := value.numerator.bit_length() + value.denominator.bit_length()) > 500:
-            spend(4 + bits // 200 + (bits // 500) ** 2 // 4)
+            spend(cost(bits))
             bounded(value)
         else:
             spend(4)
@@ -215,6 +220,6 @@ def integer(number: Scalar) -> int:
 
 
 def fixed(number: Scalar) -> Scalar:
-    """The number, free of its parameters if it is rational."""
+    """The number, free of its parameters if it is rational. They can then not be varied."""
     low, high = _decisive(number)
     return rational(low, number.double) if low == high else number

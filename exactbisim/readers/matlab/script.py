@@ -92,7 +92,7 @@ class _Reading:
         if names := [name for name in self.given.get("parameters", ()) if name in own]:
             raise InputError(
                 f"{names[0]} cannot be varied: it is a matrix, is set in a loop, "
-                "or decides a size, a subscript or a branch"
+                "or is put in as a number, as one that decides a size or a branch is"
             )
 
     def _is_optional(self, key: str) -> bool:

@@ -59,8 +59,10 @@ class Signs:
     def __init__(self, state: str) -> None:
         self.state = state
         self.lineage = Lineage(state, self._is_scalar)
+        self.products: dict[str | None, list[tuple[Version, str]]] = {}  # the terms A*x that each name was last set to
         self.found: list[Sign] = []
         self.samplings: list[Sign] = []  # every c2d, whatever it samples
+        self.integrations: list[Sign] = []  # every ode45 and its like, whose function may be in another file
 
     def watch(self, statement: Statement, evaluator: Evaluator) -> None:
         self.evaluator, self.line = evaluator, statement.line
@@ -73,7 +75,8 @@ class Signs:
             elif isinstance(node, nodes.Chain) and node.operators == ("==",):  # a constraint of predictive control
                 self._equation(nodes.root(node.operands[0]) or "", node.operands[1])
         if isinstance(statement, nodes.Assign) and statement.targets:
-            self._equation(nodes.root(statement.targets[0]) or "", statement.value)
+            self._equation(name := nodes.root(statement.targets[0]) or "", statement.value)
+            self.products[name] = list(self._products(statement.value))[:4]
             is_euler = self.lineage.euler(statement.value)
             self.lineage.record(statement)
             if is_euler and (made := self.lineage.version(nodes.dotted(statement.targets[0]))):
@@ -99,6 +102,8 @@ class Signs:
             step = self._scalar(arguments[at]) if at < len(arguments) else None
             sampled = self.lineage.subject(arguments[0])
             self.samplings.append(Sign(CONTINUOUS, self.line, f"calls {name}", sampled, step))
+        if name in SOLVERS:
+            self.integrations.append(Sign(CONTINUOUS, self.line, f"calls {name}", Version("")))
         if time and self._is_matrix(arguments):
             subject = self.lineage.subject(arguments[0])
             self.found.append(Sign(time, self.line, f"passes {_called(subject)} to {name}", subject, step, partner))
@@ -172,8 +177,8 @@ class Signs:
         alone = set(filter(None, map(nodes.root, terms(value))))
         for product in map(factors, terms(value)) if alone else ():
             is_scaled = any(is_step(factor) or isinstance(factor, nodes.Number) for factor in product)
-            rates = [self.lineage.defined(term) for factor in product if is_scaled for term in terms(factor)]
-            inner = [pair for rate in rates for pair in self._products(rate)]
+            rates = [term for factor in product if is_scaled for term in terms(factor)]
+            inner = [pair for rate in rates for pair in self.products.get(nodes.root(rate)) or self._products(rate)]
             if len(product) == 3 and any(map(is_step, product)):  # x + dt*A*x
                 rest = tuple(factor for factor in product if not is_step(factor))
                 inner += self._products(nodes.Chain(("*",), rest)) if len(rest) == 2 else ()

@@ -40,7 +40,7 @@ def gather(signs: Signs, program: nodes.Program, seen: Collection[nodes.Statemen
     near = tied(version, [sign.subject for sign in (*continuous, *signs.samplings)])
     direct = [sign for sign in signs.found if sign.subject.family is version.family]
     hints = [sign for sign in continuous if sign.subject in near or sign.subject.name == state]
-    hints += [*signs.samplings, *_elsewhere(program, seen, state)]
+    hints += [*signs.samplings, *signs.integrations, *_elsewhere(program, seen, state)]
     sampled = [s for s in signs.samplings if s.subject in near] or [s for s in direct if s.step is not None]
     steps = {sign.step and sign.step.value: sign for sign in sampled[::-1]}
     only = steps.popitem()[1] if len(steps) == 1 else None

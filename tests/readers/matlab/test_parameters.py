@@ -60,6 +60,12 @@ def test_formulas_too_long_become_numbers(read):
     assert (system.A[0][:2], dict(system.parameters)) == ((F(23, 48), F(-1, 48)), {})
 
 
+def test_large_dense_algebra_is_done_in_numbers(read):
+    system = read("m = 2; k = 3; M = m*eye(40) + triu(ones(40)); A = k*(M\\(M*fliplr(M)*M)/M);")
+    assert resolved(system).A == resolved(read("A = 3*fliplr(2*eye(40) + triu(ones(40)));")).A
+    assert dict(system.parameters) == {"k": 3}
+
+
 def test_names_left_to_the_caller(read, tmp_path):
     assert ((F(3, 4),),) == resolved(read("A = 1 - dt;", time="discrete", dt="1/4")).A
     options = {"entry": None, "floats": "shortest", "levels": "0"}
