@@ -33,6 +33,7 @@ _COMMAND = re.compile(
 )
 _OPENS_BLOCK = re.compile(r"(else|try|otherwise|end)\b(?=[^\S\n]++\w)")
 _CLOSER = re.compile(r"(?<=\s)(?:end|else|elseif|case|otherwise|catch)\b")
+_SPACED_FIELD = re.compile(r"(?<=\w)\s++(?=\.[A-Za-z])")
 _ENDS_IN_KEYWORD = re.compile(r"\b(?:if|elseif|while|switch|case)\s*$")
 _UPDATE = re.compile(r"([\w.]++(?:\([^=]*\))?)\s*+(\.?[-+*/^])=(.*)", re.S)
 _COUNTING = re.compile(r"([\w.]++)\s*+([-+])\2|([-+])\3\s*+([\w.]++)")
@@ -149,7 +150,8 @@ class _Cutter:
         opened: list[tuple[str, int]] = []
         fault = ""
         while self.at < len(self.text):
-            if self._starts_text(code, bool(opened) and opened[-1][0] != "("):
+            in_matrix = bool(opened) and opened[-1][0] != "("
+            if self._starts_text(code, in_matrix):
                 if found := self._take(_QUOTED):
                     code.append(self._numbered(found[0]))
                     continue
@@ -180,7 +182,7 @@ class _Cutter:
             if piece.startswith("...") or (piece == "\n" and opened[-1][0] == "("):
                 code.append(" ")
             elif piece[0] not in "%#":
-                code.append(";" if piece == "\n" else piece)
+                code.append(";" if piece == "\n" else piece if in_matrix else _SPACED_FIELD.sub("", piece))
         if opened:
             raise InputError(f"line {opened[-1][1]}: the brackets do not match: this {opened[-1][0]} is never closed")
         return "".join(code), fault
