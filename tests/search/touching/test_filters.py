@@ -141,5 +141,5 @@ def test_where_there_is_no_filter_the_search_just_ends(A, U):
 
 
 def test_a_raster_of_too_many_cells_is_refused_before_it_is_built():
-    points = np.array([[0, 0, 0], [1e30, 0, 0], [0, 1, 0], [0, 0, 1]])
-    assert quantiser_of(Coordinates(None, None, points, [np.arange(4)]), 1000) is None
+    points = np.random.default_rng(0).normal(size=(20, 3)) * [1e30, 1, 1]
+    assert quantiser_of(Coordinates(None, None, points, [np.arange(20)]), 1000, 0) is None

@@ -17,16 +17,21 @@ from exactbisim.search.touching.filters.taps import Designer, Orbit, least_taps
 from exactbisim.search.witness import Link, Step
 
 CELLS = (1000, 20_000)  # a small grid makes a short certificate, and mostly has levels enough
-MAX_AXES = 8  # even two levels a channel take 3⁸ cells
+EASY_AXES, MAX_AXES = 6, 8  # even two levels a channel take 3⁶ and 3⁸ cells
 MAX_PROGRAMS = 40
 MAX_FAILURES = 20  # different first steps for which one filter finds no landing
 
 
-def _axis_sets(size: int) -> Iterator[list[int]]:
-    """All axes, and then ever fewer neighbouring ones: a channel whose pieces are apart must be left out."""
-    for count in range(min(size, MAX_AXES), 0, -1):
+def _axis_sets(size: int) -> Iterator[tuple[int, list[int]]]:
+    """Runs of neighbouring axes, each with its turn.
+
+    As many as make a small grid go first, and then more. Fewer come last: a channel whose pieces are apart must be
+    left out.
+    """
+    easy = min(size, EASY_AXES)
+    for turn, count in enumerate([*range(easy, min(size, MAX_AXES) + 1), *range(easy - 1, 0, -1)]):
         for start in range(size if count < size else 1):
-            yield sorted((start + i) % size for i in range(count))
+            yield turn, sorted((start + i) % size for i in range(count))
 
 
 def _neighbours(points: Array, inputs: Array, touching: Groups) -> Iterator[Step]:
@@ -57,9 +62,9 @@ class FilterSearch:
         self._programs = 0
 
     def links(self) -> Iterator[Link]:
-        systems = list(coordinate_systems(self.dynamics))
-        candidates = [(whole, axes) for whole in systems for axes in _axis_sets(whole.size)]
-        for whole, axes in sorted(candidates, key=lambda both: min(both[0].size, MAX_AXES) - len(both[1])):
+        systems = coordinate_systems(self.dynamics)
+        candidates = [(turn, whole, axes) for whole in systems for turn, axes in _axis_sets(whole.size)]
+        for _, whole, axes in sorted(candidates, key=lambda candidate: candidate[0]):
             self.budget.tick()
             if self.touching.count == 1 or self._programs >= MAX_PROGRAMS:
                 return
@@ -79,11 +84,10 @@ class FilterSearch:
         shrink = abs(part(self.dynamics.A * span.transpose(), pivots(span), None).det()) if span.nrows() else 0
         if shrink * len(fibre) ** 2 < 1:
             return
-        resolution = -log2(shrink) * math.log(2)
+        needed = -log2(shrink) * math.log(2)
         for cells in CELLS:
-            quantiser = quantiser_of(coordinates, cells) if self._open_fibres(coordinates) else None
-            if quantiser and quantiser.resolution > resolution:
-                resolution = quantiser.resolution + 0.01
+            if self._open_fibres(coordinates) and (quantiser := quantiser_of(coordinates, cells, needed)):
+                needed = quantiser.resolution + 0.01  # a larger grid is worth a try only if it is finer
                 if landing := self._landing(coordinates, quantiser, span):
                     for fibre in self._open_fibres(coordinates):
                         yield from self._joined(fibre, landing)

@@ -114,16 +114,21 @@ def _by_nearest(coordinates: Coordinates, inputs: Array, cells: int) -> Quantise
     return Quantiser.of(ends, steps[nearest[np.ix_(*kept)].ravel()], coordinates)
 
 
-def quantiser_of(coordinates: Coordinates, cells: int) -> Quantiser | None:
-    """With about so many cells at most, from the inputs of the largest fibre."""
+def quantiser_of(coordinates: Coordinates, cells: int, needed: float) -> Quantiser | None:
+    """From the inputs of the largest fibre, with about so many cells at most and a resolution above `needed`."""
     inputs = max(coordinates.fibres, key=len)
     inputs = inputs[distinct(coordinates.points[inputs])]
     numbers = tuple(level_numbers(axis) for axis in coordinates.points[inputs].T)
     shape = [int(axis.max()) + 1 for axis in numbers]
     if min(shape) < 2:
         return None
-    if math.prod(shape) != len(inputs):
-        return _by_nearest(coordinates, inputs, cells)
-    table = np.empty(shape, int)
-    table[numbers] = inputs
-    return _by_channels(coordinates, table, cells)
+    found: Quantiser | None
+    if math.prod(shape) == len(inputs):
+        table = np.empty(shape, int)
+        table[numbers] = inputs
+        found = _by_channels(coordinates, table, cells)
+    else:
+        # Each axis needs three steps, and boxes use a quarter of a scattered set's differences at best.
+        has_enough = 2 * math.log(len(inputs)) >= max(len(shape) * math.log(2.9), needed + math.log(4))
+        found = _by_nearest(coordinates, inputs, cells) if has_enough else None
+    return found if found and found.resolution > needed else None
