@@ -4,10 +4,11 @@ import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import reduce
+from operator import mul
 
-from flint import arb, fmpq_poly, fmpz, fmpz_poly
+from flint import fmpq_poly, fmpz, fmpz_poly
 
-from exactbisim.model.algebraic.field import MAX_DEGREE, RATIONALS, NoField, NumberField, X, adjoin
+from exactbisim.model.algebraic.field import MAX_DEGREE, RATIONALS, Extension, NoField, NumberField, X, adjoin
 from exactbisim.model.exact import to_fmpq
 from exactbisim.model.expressions.ranges import Tick
 from exactbisim.model.expressions.terms import apply, fold
@@ -72,7 +73,10 @@ class _Evaluation:
             raise NoField
         polynomial = fmpz_poly.cos_minpoly(self.order)
         self.field = NumberField(polynomial, polynomial.degree() - 1) if turns else RATIONALS  # its largest root
-        self.known: dict[object, fmpq_poly] = {"2cos": self.field.reduced(X)}  # by term, and roots by radicand
+        self.twice_cosine = self.field.reduced(X)
+        self.known: dict[Term, fmpq_poly] = {}
+        self.cosines: dict[int, fmpq_poly] = {}  # of k/order turns, by k
+        self.roots: dict[int, list[fmpq_poly]] = {}  # the positive ones met so far, by their order
 
     def of(self, value: Value) -> fmpq_poly:
         return self.known[value] if isinstance(value, Term) else fmpq_poly([to_fmpq(value)])
@@ -99,30 +103,40 @@ class _Evaluation:
 
     def _cosine(self, turns: Fraction) -> fmpq_poly:
         """cos(kx) is Chebyshev's polynomial T_k of cos x."""
-        k = int(turns * self.order) % self.order
-        if (key := ("cos", min(k, self.order - k))) not in self.known:
-            self.known[key] = self.field.composed(fmpq_poly(fmpz_poly.chebyshev_t(key[1])), self.known["2cos"] / 2)
-        return self.known[key]
+        k = int(min(turns % 1, -turns % 1) * self.order)
+        if k not in self.cosines:
+            self.cosines[k] = self.field.composed(fmpq_poly(fmpz_poly.chebyshev_t(k)), self.twice_cosine / 2)
+        return self.cosines[k]
 
     def _root(self, radicand: fmpq_poly, order: int) -> fmpq_poly:
         """The positive root. Each entry has terms of its own, so that the same root may be asked for many times."""
         if order == 1 or not radicand:
             return radicand
-        if self.field.degree * order > self.largest or self.field.sign(radicand) < 0:
+        for root in self.roots.get(order, ()):
+            if self.field.power(root, order) == radicand:
+                return root
+        base = self.field
+        if base.degree * order > self.largest or base.sign(radicand) < 0:
             raise NoField
-        if (key := (self.field.degree, str(radicand), order)) not in self.known:
-            base, lower = self.field, [-radicand, *[fmpq_poly()] * (order - 1)]
+        lower = [-radicand, *[fmpq_poly()] * (order - 1)]
+        extension = adjoin(base, lower, lambda: base.ball(radicand).root(order), self.tick)
+        if extension.field is not base:
+            self._move(extension)
+        self.roots.setdefault(order, []).append(extension.number)
+        return extension.number
 
-            def ball() -> arb:
-                return base.ball(radicand).root(order)
+    def _move(self, extension: Extension) -> None:
+        """Write all that is known in the larger field."""
+        field, powers = extension.field, [fmpq_poly(1)]
+        for _ in range(1, self.field.degree):
+            self.tick()
+            powers.append(field.reduced(powers[-1] * extension.former))
 
-            extension = adjoin(base, lower, ball, self.tick)
-            if extension.field is not base:
-                self.field = extension.field
-                self.known = {name: self._moved(number, extension.former) for name, number in self.known.items()}
-            self.known[key] = extension.number
-        return self.known[key]
+        def moved(number: fmpq_poly) -> fmpq_poly:
+            self.tick()
+            return field.reduced(sum(map(mul, number.coeffs(), powers), fmpq_poly()))
 
-    def _moved(self, number: fmpq_poly, former: fmpq_poly) -> fmpq_poly:
-        self.tick()
-        return self.field.composed(number, former)
+        self.field, self.twice_cosine = field, moved(self.twice_cosine)
+        self.known = {term: moved(number) for term, number in self.known.items()}
+        self.cosines = {k: moved(number) for k, number in self.cosines.items()}
+        self.roots = {order: list(map(moved, roots)) for order, roots in self.roots.items()}

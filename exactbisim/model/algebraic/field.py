@@ -36,8 +36,21 @@ class NumberField:
     def theta(self) -> arb:
         """A ball at Arb's current precision, as from `ball`."""
         if ctx.prec not in self._thetas:
-            self._thetas[ctx.prec] = _real_roots(self.polynomial)[self.index]
+            self._thetas[ctx.prec] = self._refined()
         return self._thetas[ctx.prec]
+
+    def _refined(self) -> arb:
+        """Finding all roots is slow at a high precision. By the mean value theorem, θ = m − p(m)/p′(ξ) for any m."""
+        precision, guard = ctx.prec, 64 + 2 * self.polynomial.height_bits() + 4 * self.degree
+        if precision > 4 * guard:
+            with ctx.workprec(precision // 2 + guard):
+                coarse = self.theta()  # it holds m and θ, and so ξ
+            with ctx.workprec(precision + guard):
+                p = arb_poly(self.polynomial)
+                fine = coarse.mid() - p(coarse.mid()) / p.derivative()(coarse)
+            if fine.is_finite() and fine.rel_accuracy_bits() >= precision:
+                return fine
+        return _real_roots(self.polynomial)[self.index]
 
     def ball(self, number: fmpq_poly) -> arb:
         return arb_poly(number)(self.theta())
@@ -74,6 +87,8 @@ class NumberField:
 
     def composed(self, outer: fmpq_poly, inner: fmpq_poly) -> fmpq_poly:
         """outer(inner), reduced at each step of Horner's rule."""
+        if inner == X:
+            return self.reduced(outer)
         result = fmpq_poly()
         for coefficient in reversed(outer.coeffs()):
             result = self.reduced(result * inner + coefficient)

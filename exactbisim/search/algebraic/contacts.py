@@ -2,13 +2,14 @@
 
 from collections import deque
 from collections.abc import Generator, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
 
 import networkx as nx
 
 from exactbisim.budget import Budget
-from exactbisim.model.algebraic.field import MAX_EXTENSION
+from exactbisim.model.algebraic.field import MAX_EXTENSION, NoField
 from exactbisim.model.algebraic.of_system import FieldSystem, as_certified, in_one_field
 from exactbisim.model.enclosure.box import Algebraic, Enclosure
 from exactbisim.model.system import System, resolved
@@ -19,7 +20,6 @@ from exactbisim.search.groups import Groups
 from exactbisim.search.touching.determinants import holds_exactly
 from exactbisim.search.witness import Link, Step
 
-MAX_COORDINATES = 200  # states times the degree of the field
 MAX_INPUTS = 1000
 MAX_EFFORT = 20_000_000  # in all, which bounds the memory
 TURN, LONGER_TRY = 2000, 1_000_000  # of effort
@@ -82,7 +82,9 @@ class ExactContacts:
     def _begin(self, largest: int, budget: Budget) -> None:
         self._exact = exact = in_one_field(self.system, budget.tick, largest)
         self._is_due = not exact and largest < MAX_EXTENSION
-        if exact and len(exact.A) * exact.field.degree <= MAX_COORDINATES:
+        if not exact:
+            return
+        with suppress(NoField):
             self._graph = graph = SumGraph(Lifted(exact))
             self._tasks += (_Task(pairs, _walk(graph, pairs[0])) for pairs in graph.close_pairs())
 

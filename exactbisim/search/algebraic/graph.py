@@ -21,6 +21,7 @@ from exactbisim.search.witness import Step
 SLACK = 1e-7  # of a hull's width
 NOISE = 1e-14  # relative, in a float
 MAX_TERMS = 2000
+MAX_PAIRS, MAX_CHILDREN = 50_000, 500  # so many come only from pieces that overlap, which a box can show
 PRIME = 2**61 - 1
 
 
@@ -105,7 +106,7 @@ class SumGraph:
         us, vs = np.triu_indices(len(self.labels), 1)
         moves, sizes = self._differences(0, us, vs)
         near = self.hulls[1].near(np.zeros(self.system.n), moves, sizes)
-        near = near[np.argsort(-self.hulls[1].reach(moves[near]), kind="stable")]
+        near = near[np.argsort(-self.hulls[1].reach(moves[near]), kind="stable")][:MAX_PAIRS]
         alike: dict[int, list[Step]] = {}
         for u, v in zip(us[near].tolist(), vs[near].tolist()):
             label = int(self.labels[u] - self.labels[v]) % PRIME
@@ -138,10 +139,10 @@ class SumGraph:
             return
         if node.level == self.last:
             start = start * system.back
-            if start * system.At != node.row:  # it is outside the core, where no later term reaches
+            if height(start) > 2 * system.tallest or start * system.At != node.row:  # no term reaches outside the core
                 return
         hull = self._hull_after(node.level)
-        for index in hull.near(hull.place(start)[0], *self._moves[node.level]):
+        for index in hull.near(hull.place(start)[0], *self._moves[node.level])[:MAX_CHILDREN]:
             yield start, (int(self._steps[0][index]), int(self._steps[1][index]))
 
 

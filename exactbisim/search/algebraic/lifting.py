@@ -6,11 +6,12 @@ So flint's rational matrices do exact linear algebra over the field, and equal v
 
 from flint import arb, ctx, fmpq_mat, fmpq_poly
 
-from exactbisim.model.algebraic.field import X
+from exactbisim.model.algebraic.field import MAX_WORK, NoField, X
 from exactbisim.model.algebraic.of_system import FieldSystem, Polynomials
 from exactbisim.model.exact import identity, midpoint
 from exactbisim.search.linalg.exact import part, pivots, row_basis
 
+MAX_COORDINATES = 200  # states times the degree of the field
 GROWTH = 300  # bits by which a row may outgrow the system's own numbers and still be placed accurately
 
 
@@ -20,16 +21,30 @@ def height(rows: fmpq_mat) -> int:
     return max(int(x.bit_length()) for x in (denominator, *numerators.entries()))
 
 
+def _is_quick_to_invert(matrix: fmpq_mat) -> bool:
+    """The inverse cannot be interrupted. Its entries are about as long as the determinant, which is cheaper to find."""
+    size, bits = matrix.nrows(), height(matrix)
+    if size**2 * bits > 2 * MAX_WORK:
+        return False
+    determinant = matrix.det()
+    return bool(size**2 * (determinant.height_bits() if determinant else size * bits) <= 4 * MAX_WORK)
+
+
 class Lifted:
     """Vectors are rows, so `x * At` is Ax. `offsets` has the row Bu − Bu₀ for each input u.
 
     The powers of a singular A lose dimensions up to the `index`-th, whose range is the core. `back` undoes A there.
     `x * values` is the vector's n real coordinates, very nearly, as long as `height(x)` is at most `tallest`.
+    Raises `NoField` if the system is too large for that.
     """
 
     def __init__(self, system: FieldSystem) -> None:
         self.field, self.n = system.field, len(system.A)
+        if self.n * self.field.degree > MAX_COORDINATES:
+            raise NoField
         self.At = self._acting(system.A)
+        if not _is_quick_to_invert(self.At):
+            raise NoField
         differences = ([x - first for x, first in zip(u, system.U[0])] for u in system.U)
         inputs = fmpq_mat([[c for x in u for c in self.field.coordinates(x)] for u in differences])
         self.offsets = inputs * self._acting(system.B)
@@ -37,7 +52,7 @@ class Lifted:
         while core.nrows() and (smaller := row_basis(core * self.At)).nrows() < core.nrows():
             self.index, core = self.index + 1, smaller
         self.back = self._inverse_on(core) if core.nrows() else self.At * 0
-        self.tallest = GROWTH + height(self.offsets) + (self.index + 2) * max(height(self.At), height(self.back))
+        self.tallest = GROWTH + height(self.offsets) + (self.index + 3) * height(self.At)
         self.values = self._values(3 * self.tallest)
 
     def _acting(self, matrix: Polynomials) -> fmpq_mat:
