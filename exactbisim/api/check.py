@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any, Protocol
 
 from exactbisim.api.trust import subject_of, unchecked_step
-from exactbisim.certificate.parse import parse
+from exactbisim.certificate.parse import is_plain, parse
 from exactbisim.certificate.record import IS_A_SYSTEM, Record, accept, read, read_with_hash
 from exactbisim.certificate.types import Certificate
 from exactbisim.certificate.write import about_the_box
@@ -73,15 +73,19 @@ def _explained(path: str | os.PathLike[str]) -> Iterator[None]:
 
 def checked(given: Given, system: System | None = None) -> tuple[Certificate, str]:
     """The certificate, once accepted, and the statement that it proves."""
-    if not isinstance(system, System | None):
-        raise InputError(f"system: expected a System, not {type(system).__name__}")
     return checked_record(record_of(given), system)
 
 
 def checked_record(record: Any, system: System | None = None) -> tuple[Certificate, str]:
     """As `checked`, for any JSON: a string in it is not taken for a path."""
-    statements = [accept(record)]
-    certificate = parse(record)
+    return _compared(record, accept(record), system)
+
+
+def _compared(record: Record, statement: str, system: System | None) -> tuple[Certificate, str]:
+    """An accepted record, whose numbers must be those of its own source and of `system`."""
+    if not isinstance(system, System | None):
+        raise InputError(f"system: expected a System, not {type(system).__name__}")
+    certificate, statements = parse(record), [statement]
     if certificate.source is not None:
         if not _is_about(certificate, certificate.system, "source", "system.source"):
             raise InvalidCertificate("source", "system.source", "the numbers are not shown to enclose it")
@@ -129,7 +133,9 @@ def check(certificate: Given, system: System | None = None) -> str:
 
     With `system`, it must also be about that system.
     """
-    return checked(certificate, system)[1]
+    record = record_of(certificate)
+    statement = accept(record)
+    return statement if system is None and is_plain(record) else _compared(record, statement, system)[1]
 
 
 def load_bisimulation(certificate: Given) -> Machine:

@@ -5,7 +5,7 @@ from typing import Any
 
 from exactbisim.api.trust import subject_of, unchecked_step
 from exactbisim.certificate.links import VolumeLink
-from exactbisim.certificate.parse import parse
+from exactbisim.certificate.parse import is_plain, parse
 from exactbisim.certificate.record import Record
 from exactbisim.certificate.types import Bisimulation, Connected, L1Norm
 from exactbisim.certificate.write import bounds_record
@@ -35,6 +35,8 @@ def whole(verdict: str, system: System, request: Request, details: Summary) -> S
 
 
 def connected(record: Record, request: Request) -> Summary:
+    if is_plain(record) and not request.paper:  # parsing would add some percent to a small case
+        return {}
     certificate = parse(record)
     assert isinstance(certificate.claim, Connected)
     summary: Summary = {"subject": subject_of(certificate)}

@@ -30,6 +30,11 @@ def parse(record: Record) -> types.Certificate:
     )
 
 
+def is_plain(record: Record) -> bool:
+    """Whether the system is just its A, B and U, so that the checker's statement is all there is to say of it."""
+    return not {"source", "continuous", "algebraic"} & record["system"].keys()
+
+
 def _vector(written: list[str]) -> Vector:
     return tuple(_recurring(x) if len(x) < 8 else from_text(x) for x in written)
 
