@@ -51,10 +51,11 @@ def isolated(function: Callable[..., T], arguments: tuple[Any, ...], budget: Bud
         return function(*arguments, budget)
     task = _pickled(sys.path) + _pickled((function, arguments, budget.deadline))
     command, pipe = [sys.executable, "-P", "-c", _PROGRAM], subprocess.PIPE
-    with (
-        subprocess.Popen(command, 0, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL) as child,
-        ThreadPoolExecutor(1) as pool,
-    ):
+    try:
+        child = subprocess.Popen(command, 0, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL)
+    except OSError:
+        return function(*arguments, budget)
+    with child, ThreadPoolExecutor(1) as pool:
         try:
             reply = pool.submit(_exchange, child, task)
             while not wait([reply], 0.05).done:

@@ -24,7 +24,7 @@ from exactbisim.search.large.volume import reached_volumes, whole_volume
 from exactbisim.search.large.witness import Volume
 from exactbisim.search.linalg.exact import quiet_floats, quotient
 from exactbisim.search.sharp.classes import STRADDLES
-from exactbisim.search.stability import MAX_EXACT_STATES
+from exactbisim.search.stability import is_quick
 from exactbisim.search.witness import Obstacle, TooWide
 
 BITS = (96, 1024)  # of irrational entries
@@ -42,7 +42,7 @@ def has_slow_mode(system: System) -> bool:
         A = np.array([[_near(x) for x in row] for row in values.A])
         modes = np.linalg.eigvals(A)
         growth = abs(modes).max() - 1 if values.dt is None else modes.real.max() * _near(values.dt)
-        return len(A) > 1 and bool(-SLOW < growth < SLOW**2)
+        return bool(-SLOW < growth < SLOW**2)
     return False
 
 
@@ -67,8 +67,7 @@ class FewModes(Route):
             raise Obstacle("the plant's numbers span more than floating point can") from None
 
     def _of_plant(self, plant: Plant) -> Result:
-        is_quick = plant.n <= MAX_EXACT_STATES and plant.A.radius is None
-        is_hopeless = is_quick and verdict(plant.A, self.budget) != "stable"
+        is_hopeless = plant.A.radius is None and is_quick(plant.A.middle) and verdict(plant.A, self.budget) != "stable"
         if is_hopeless or not (invariant := tightest_invariant(plant, self.budget)):
             return self._without_decay(plant)
         if (volumes := whole_volume(plant)) or plant.q == 1:

@@ -14,13 +14,15 @@ from exactbisim.certificate.write import bisimulation_claim, connected_claim, en
 from exactbisim.errors import InvalidCertificate
 from exactbisim.model.enclosure.box import Continuous, Enclosure
 from exactbisim.model.enclosure.of_system import enclose_continuous
+from exactbisim.model.exact import to_flint
 from exactbisim.search.algebraic.contacts import ExactContacts
 from exactbisim.search.decide import Connected, NotStable, Search, Separated
 from exactbisim.search.large.hold import widened
 from exactbisim.search.large.plant import Plant
+from exactbisim.search.large.verdict import verdict
 from exactbisim.search.large.volume import box_norm, reached_volumes, whole_volume
 from exactbisim.search.large.witness import Volume
-from exactbisim.search.stability import exact_verdict
+from exactbisim.search.stability import is_quick
 from exactbisim.search.witness import Obstacle, TooWide
 
 
@@ -46,8 +48,8 @@ class WholeState(Route):
         bits, box = next(boxes)
         # The plant's own eigenvalues settle what no box round its hold can: an undamped mode.
         is_exact = self.system.time == "continuous" and self._plant.A.radius is None
-        if is_exact and (verdict := exact_verdict(self._plant.A.middle, True, self.budget)) != "stable":
-            return self.not_stable(verdict, self._plant, whole_box=False)
+        if is_exact and (found := verdict(self._plant.A, self.budget)) and found != "stable":
+            return self.not_stable(found, self._plant, whole_box=False)
         while True:
             try:
                 return self._sampled(box, bits) if self.system.time == "continuous" else self._in_box(box, None)
@@ -117,3 +119,16 @@ class WholeState(Route):
             if not plant or error.rule not in ("hold", "limit"):
                 raise
         return self._certified(box, None, found)
+
+
+class NotQuick(Exception):
+    """A single step of the search in this box could outlast the timeout."""
+
+
+class QuickWholeState(WholeState):
+    """WholeState for the caller's own process. It raises NotQuick where the clock might not be looked at in time."""
+
+    def _in_box(self, box: Enclosure, plant: Continuous | None) -> Result:
+        if not is_quick(to_flint(box.A)):
+            raise NotQuick
+        return super()._in_box(box, plant)

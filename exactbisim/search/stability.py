@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from flint import acb_mat, arb, arb_mat, ctx, fmpq, fmpq_mat, fmpq_poly
+from flint import acb_mat, arb, arb_mat, ctx, fmpq, fmpq_mat, fmpq_poly, fmpz
 
 from exactbisim.budget import Budget
 from exactbisim.model.exact import midpoint
@@ -10,7 +10,22 @@ from exactbisim.search.dynamics import Dynamics
 from exactbisim.search.linalg.exact import absolute, is_zero, part
 from exactbisim.search.linalg.norms import quadratic_norms, stretch
 
-MAX_EXACT_STATES = 24  # up to here a characteristic polynomial and its roots take a moment
+MAX_EXACT_STATES = 24
+
+
+def is_quick(A: fmpq_mat) -> bool:
+    """Whether each step of exact algebra on A, such as an elimination, takes about a second at most.
+
+    No clock can interrupt such a step. Its cost grows with the states and with the entries over one denominator.
+    """
+    if (n := A.nrows()) > MAX_EXACT_STATES:
+        return False
+    most, common = min(15_000 // n, 120_000 // n**2), fmpz(1)
+    for x in A.entries():
+        common = common.lcm(x.q)
+        if max(common.bit_length(), x.p.bit_length()) > most:
+            return False
+    return True
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,11 @@ from plants import axes, heat, plant
 
 import exactbisim as eb
 from exactbisim.api import attempt
+from exactbisim.api.whole_state import NotQuick, QuickWholeState
 from exactbisim.budget import Budget, OutOfTime
 from exactbisim.errors import InputError
 from exactbisim.isolation import isolated
+from exactbisim.search.decide import Request
 from exactbisim.search.stability import exact_verdict
 
 VERSION_1_KEYS = {"A", "B", "U", "radius", "source"}
@@ -62,6 +64,12 @@ def test_an_error_in_the_other_process_is_raised_here(monkeypatch):
     monkeypatch.setattr(attempt, "MAX_EXACT_STATES", 1)
     with pytest.raises(InputError, match="gamma"):
         eb.certify(heat(2, 1), method="paper", gamma="1/1000", transform="[1 0; 0 1]")
+
+
+def test_long_entries_do_not_go_to_the_whole_state_in_this_process():
+    system = plant([["1/3 + 1e-3000", 0], [1, "1/5"]], [1, 0])
+    with pytest.raises(NotQuick):
+        QuickWholeState.take(system, Request(), False, Budget(None))
 
 
 def test_no_time_at_all_is_undecided_at_any_size():

@@ -23,7 +23,7 @@ from exactbisim.search.large.slow import BITS, SLOW, slow_split
 from exactbisim.search.large.witness import Decay
 from exactbisim.search.linalg.exact import Array, from_floats, is_semidefinite, log2, root_above
 from exactbisim.search.linalg.norms import plain_norm
-from exactbisim.search.stability import MAX_EXACT_STATES, spectrum
+from exactbisim.search.stability import is_quick, spectrum
 
 DIGITS = (10, 20, 30, 40, 53)  # binary places of P beside its diagonal
 RESCALINGS = 4
@@ -150,7 +150,7 @@ def _lyapunovs(A: StateMatrix, budget: Budget) -> Iterator[Lyapunov]:
         if found := _shortened(A, P, budget):
             is_proved = True
             yield found
-    if not is_proved and (found := (_exactly if A.n <= MAX_EXACT_STATES else _with_slow_modes)(A, budget)):
+    if not is_proved and (found := (_exactly if is_quick(A.middle) else _with_slow_modes)(A, budget)):
         yield found
 
 

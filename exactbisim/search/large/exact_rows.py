@@ -19,9 +19,9 @@ from exactbisim.search.large.subspaces import left_kernel
 from exactbisim.search.large.verdict import short_fraction, verdict
 from exactbisim.search.large.volume import keeps_half
 from exactbisim.search.linalg.exact import is_zero, part, pivots, to_float
-from exactbisim.search.stability import MAX_EXACT_STATES, polynomial_verdict
+from exactbisim.search.stability import MAX_EXACT_STATES, is_quick, polynomial_verdict
 
-MAX_ROWS = 40
+MAX_ROWS = MAX_EXACT_STATES
 AMPLE = 3.0  # a mode that shrinks by exp(−3) in a step serves as well as a faster one
 MAX_GUESSES = 4
 
@@ -55,7 +55,7 @@ def _heads(plant: Plant, budget: Budget) -> Iterator[fmpq_mat]:
 
 def _stable_factors(plant: Plant, A: StateMatrix, budget: Budget) -> list[fmpq_poly]:
     """The fastest first. Of a large matrix only real eigenvalues are tried that look like short fractions."""
-    if A.n <= MAX_EXACT_STATES:
+    if is_quick(A.middle):
         factors = [(f / f.leading_coefficient()) ** power for f, power in A.middle.charpoly().factor()[1]]
     else:
         values = A.left_modes[0][np.argsort(A.growth)]
@@ -63,7 +63,7 @@ def _stable_factors(plant: Plant, A: StateMatrix, budget: Budget) -> list[fmpq_p
         factors = [fmpq_poly([-x, 1]) for x in dict.fromkeys(near)]
     stable = [f for f in factors if polynomial_verdict(f, plant.continuous, budget) == "stable"]
     stable.sort(key=lambda f: -_speed(plant, -to_float(f[f.degree() - 1]), to_float(f[0]), f.degree()))
-    return stable if A.n <= MAX_EXACT_STATES else stable[:MAX_GUESSES]
+    return stable if is_quick(A.middle) else stable[:MAX_GUESSES]
 
 
 def _kernels(plant: Plant, budget: Budget) -> Iterator[fmpq_mat]:
@@ -86,7 +86,8 @@ def exact_rows(plant: Plant, budget: Budget) -> Iterator[fmpq_mat]:
     for C in chain(_heads(plant, budget), _kernels(plant, budget)):
         if C not in seen and not is_zero(C * plant.B):
             seen.append(C)
-            if not keeps_half(plant, StateMatrix(part(C * plant.A.middle, None, pivots(C)), None, plant.continuous)):
+            modal = part(C * plant.A.middle, None, pivots(C))
+            if is_quick(modal) and not keeps_half(plant, StateMatrix(modal, None, plant.continuous)):
                 yield C
 
 

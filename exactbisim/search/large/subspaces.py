@@ -11,7 +11,7 @@ from flint import fmpq, fmpq_mat, fmpq_poly, nmod_mat
 
 from exactbisim.budget import Budget
 from exactbisim.search.linalg.exact import part, pivots, row_basis, stack
-from exactbisim.search.stability import MAX_EXACT_STATES
+from exactbisim.search.stability import is_quick
 
 PRIME = 2**61 - 1
 
@@ -59,7 +59,7 @@ def orbit_span(row: fmpq_mat, M: fmpq_mat, budget: Budget) -> fmpq_mat | None:
         budget.tick()
         members.append(members[-1] * step)
     span = nmod_mat([member.entries() for member in members], PRIME)
-    if n > MAX_EXACT_STATES:
+    if not is_quick(M):
         basis = _lifted(span, M)
         return basis if basis is not None and holds(basis, row) else None
     if not 0 < (rank := span.rank()) < n:
@@ -70,7 +70,7 @@ def orbit_span(row: fmpq_mat, M: fmpq_mat, budget: Budget) -> fmpq_mat | None:
 
 def left_kernel(factors: Sequence[fmpq_poly], M: fmpq_mat, budget: Budget) -> fmpq_mat | None:
     """The rows c with c·f(M) = 0 for the product f of the factors, if there are any and their basis is short."""
-    n, is_small = M.nrows(), M.nrows() <= MAX_EXACT_STATES
+    n, is_small = M.nrows(), is_quick(M)
     step = M if is_small else residues(M)
     unit, value = step**0, step * 0
     for coefficient in reversed(math.prod(factors, start=fmpq_poly(1)).coeffs()):

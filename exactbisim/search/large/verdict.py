@@ -26,7 +26,7 @@ from exactbisim.search.large.matrix import StateMatrix, pattern_of
 from exactbisim.search.large.slow import BITS, slow_split
 from exactbisim.search.large.subspaces import left_kernel
 from exactbisim.search.linalg.exact import Array, absolute, is_semidefinite, part, pivots
-from exactbisim.search.stability import MAX_EXACT_STATES, exact_verdict
+from exactbisim.search.stability import exact_verdict, is_quick
 
 EDGE = 1e-6  # beside the size of A; floats move a double eigenvalue by about the root of their precision
 MAX_EDGE_MODES = 12
@@ -175,7 +175,7 @@ def _by_splitting(A: StateMatrix, budget: Budget) -> str | None:
 
 def _of_block(A: StateMatrix, budget: Budget) -> str | None:
     budget.tick()
-    if A.radius is None and A.n <= MAX_EXACT_STATES:
+    if A.radius is None and is_quick(A.middle):
         return exact_verdict(A.middle, A.continuous, budget)
     for test in (
         (_by_inertia,) if A.radius is not None else (_by_inertia, _without_friction, _by_splitting, _by_slow_modes)

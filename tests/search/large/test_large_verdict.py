@@ -20,7 +20,7 @@ N = 12
 @pytest.fixture(autouse=True)
 def no_block_is_small(monkeypatch):
     """So that small matrices take the tests for large ones, and the polynomial is no way out."""
-    monkeypatch.setattr(module, "MAX_EXACT_STATES", 2)
+    monkeypatch.setattr(module, "is_quick", lambda A: A.nrows() <= 2)
     monkeypatch.setattr(module, "isolated", lambda *_: None)
 
 
