@@ -44,11 +44,14 @@ def _moduli(real: fmpq_mat, imaginary: fmpq_mat) -> fmpq_mat:
 def norm1(real: fmpq_mat, imaginary: fmpq_mat) -> Bounds:
     """The largest column sum of moduli. The bounds are equal if it is real, and else within a factor 1 + 2⁻¹⁰⁷."""
     above = _moduli(real, imaginary)
+    upper = largest_row_sum(above.transpose())
+    if is_zero(imaginary):
+        return upper, upper
     # If a root is rounded up, the square over it is that root rounded down.
     below = [
         root and (a * a + b * b) / root for a, b, root in zip(real.entries(), imaginary.entries(), above.entries())
     ]
-    return largest_row_sum(fmpq_mat(real.nrows(), real.ncols(), below).transpose()), largest_row_sum(above.transpose())
+    return largest_row_sum(fmpq_mat(real.nrows(), real.ncols(), below).transpose()), upper
 
 
 def _conjugated(A: fmpq_mat, T: Complex, inverse: Complex) -> Complex:
