@@ -11,7 +11,7 @@ from exactbisim.exports.coq.claim import discrete_plant, plant_definitions
 from exactbisim.exports.source import Source
 
 TRUSTED = ("Statement", "Classes")
-QUIET = 'Set Warnings "-abstract-large-number".\n'
+QUIET = 'Set Warnings "-abstract-large-number".\nUnset Lia Cache. Unset Nia Cache. Unset Nra Cache.\n'
 RATIONAL = "Local Open Scope Q_scope.\n"
 BORDER = "(** * The claim ends here. Coq checks all that follows. *)\n"
 

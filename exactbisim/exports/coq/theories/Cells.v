@@ -86,7 +86,7 @@ Proof.
   split; unfold is_state; rewrite count; auto.
   - intros i x _ []; auto.
   - (* The letters of a word lead from 0 into its cell. *)
-    intros i (w & Hw)%(partition blocks_ok).
+    intros i (w & Hw)%(Words.partition blocks_ok).
     enough (exists x, region x /\ in_cell (midpoint p) c w (out x)) as (x & ? & ?).
     { exists x; rewrite (in_block_iff blocks_ok); eauto. }
     destruct Hw as (Hw & L%Nat.eq_le_incl & _); induction w as [|u w IH]; simpl in L.

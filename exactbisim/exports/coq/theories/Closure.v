@@ -7,7 +7,8 @@ From Exactbisim Require Export Contraction Words.
 Local Open Scope exact_scope.
 
 Definition drift_of (p : box) (b : bounds) (gamma : Q) (k terms : nat) : Q :=
-  power_above gamma (k - terms) * largest (fun d => size b (Nat.iter terms (qtimes (qA (midpoint p))) d)) (digits p).
+  let M := aligned (qA (midpoint p)) in
+  power_above gamma (k - terms) * largest (fun d => size b (Nat.iter terms (qtimes M) d)) (digits p).
 
 Definition is_closed (p : box) (c : cells) (b : bounds) (gamma alpha beta : Q) (terms : nat) : bool :=
   let r := cell_radius c in
@@ -55,7 +56,7 @@ Section Closure.
     replace k with (k - terms + terms)%nat at 1 by lia; rewrite power_plus.
     eapply Rle_trans; [apply contracts_power with (2 := HA); lra|]; unfold drift_of; rewrite real_mult.
     apply Rmult_le_compat; [apply pow_le; lra | apply HN | apply power_above_spec; lra |].
-    cbn [A real_system]; rewrite <- reals_power; eapply Rle_trans; [apply (size_above _ _ _ Hb)|].
+    cbn [A real_system]; rewrite <- real_aligned, <- reals_power; eapply Rle_trans; [apply (size_above _ _ _ Hb)|].
     now apply (largest_above (fun d => size b (Nat.iter terms _ d))), in_digits.
   Qed.
 

@@ -9,7 +9,8 @@ Record cut := { direction : qvector; cut_terms : nat }.
 Record scene := { scene_A : qmatrix; scene_digits : qmatrix; scene_bounds : bounds; tail : Q; diameter : Q }.
 
 Definition scene_of (p : box) (b : bounds) (gamma r : Q) : scene :=
-  {| scene_A := qA (midpoint p); scene_digits := digits p; scene_bounds := b; diameter := 2 * r;
+  {| scene_A := aligned (qA (midpoint p)); scene_digits := aligned (digits p);
+     scene_bounds := b; diameter := 2 * r;
      tail := 2 * largest (fun d => size b (qsub d (digit p 0))) (digits p) / (1 - gamma) |}.
 
 (** [total], plus a bound on how far apart along c two words of [left] letters can lead. The sum is built from its
@@ -66,14 +67,15 @@ Section Cuts.
   Qed.
 
   Lemma height_bounds c u : is_input (model p) u ->
-    real (lowest (qtimes (digits p) c)) <= dot (reals c) (reals (digit p u)) <= real (highest (qtimes (digits p) c)).
+    let heights := qtimes (aligned (digits p)) c in
+    real (lowest heights) <= dot (reals c) (reals (digit p u)) <= real (highest heights).
   Proof.
-    intro Hu; apply in_digits, (in_map (fun d => qdot d c)) in Hu; rewrite dot_comm, <- real_dot.
+    intros (d & <- & Hd%(in_map (fun d => qdot d c)))%in_digits%in_aligned; rewrite dot_comm, <- real_dot.
     split; [now apply lowest_below | now apply highest_above].
   Qed.
 
-  Lemma short_after_A c : (length (qmix c (qA (midpoint p))) <= box_dimension p)%nat.
-  Proof. rewrite <- length_reals, reals_mix; now apply length_mix. Qed.
+  Lemma short_after_A c : (length (qmix c (aligned (qA (midpoint p)))) <= box_dimension p)%nat.
+  Proof. rewrite <- length_reals, reals_mix, real_aligned; now apply length_mix. Qed.
 
   Lemma reach_bound left : forall terms total c w w',
     (length c <= box_dimension p)%nat -> is_word p w -> is_word p w' -> length w = left -> length w' = left ->
@@ -86,7 +88,7 @@ Section Cuts.
       apply Rmult_le_compat_l; [apply Hb | apply tail_bound; congruence].
     - destruct Hw as [|u w Hu Hw], Hw' as [|v w' Hv Hw']; try easy.
       eapply Rle_trans; [|apply (IH terms _ _ w w'); auto; apply short_after_A]; cbn [scene_A scene_digits scene_of].
-      generalize (height_bounds c u Hu) (height_bounds c v Hv); autorewrite with real; simpl centre; linear.
+      generalize (height_bounds c u Hu) (height_bounds c v Hv); cbv zeta; autorewrite with real; simpl centre; linear.
       unfold Rabs; repeat destruct (Rcase_abs _); lra.
   Qed.
 
@@ -95,10 +97,11 @@ Section Cuts.
   Proof.
     unfold cut_closes; cbn [scene_A scene_bounds diameter scene_of]; set (c := direction this).
     intros H Hx w w' z Hw Hw' L L' E; rewrite !andb_true_iff in H; destruct H as [[short positive] wide]; passed.
-    assert (short' : (length (Nat.iter level (fun c => qmix c (qA (midpoint p))) c) <= box_dimension p)%nat).
+    rewrite <- (length_real_matrix (aligned _)), real_aligned, length_real_matrix in short.
+    assert (short' : (length (Nat.iter level (fun c => qmix c (aligned (qA (midpoint p)))) c) <= box_dimension p)%nat).
     { destruct level; [exact short | apply short_after_A]. }
     pose proof (reach_bound left (cut_terms this) 0 _ w w' short' Hw Hw' L L') as below.
-    rewrite dot_iterated, real_integer in below.
+    rewrite dot_iterated, real_aligned, real_integer in below.
     apply (in_map (fun x => qdot x c)), (in_map Qabs), lowest_below in Hx; rewrite real_abs, real_dot, dot_comm in Hx.
     pose proof (support_above _ _ _ Hb c z short) as above; rewrite E, dot_add_r in above.
     apply (Rmult_le_reg_l _ _ _ positive); revert wide below Hx above; unfold qabs, qtimes, Rabs.

@@ -50,6 +50,11 @@ Fixpoint cross (M N : qmatrix) : qmatrix :=
   | _, _ => []
   end.
 
+(** The same matrix over one denominator, so that the sums in its products need no common divisors. *)
+Definition aligned (M : qmatrix) : qmatrix :=
+  let common := Zpos (Qden (qsum (qabs (concat M)))) in
+  map (map (fun a => let factor := Z.to_pos (common / Zpos (Qden a)) in Zpos factor * Qnum a # factor * Qden a)) M.
+
 Definition is_zero (x : qvector) : bool := forallb (fun a => (Qnum a =? 0)%Z) x.
 Definition is_nonnegative (x : qvector) : bool := forallb (qleb 0) x.
 Definition is_positive (n : nat) (x : qvector) : bool := (n <=? length x)%nat && forallb (qltb 0) x.
@@ -99,6 +104,15 @@ Proof. unfold real_matrix, qidentity; rewrite map_map; apply map_ext, reals_axis
 Lemma real_matrix_abs M : real_matrix (map qabs M) = map abs (real_matrix M).
 Proof. induction M; simpl; now rewrite ?reals_abs, ?IHM. Qed.
 
+Lemma real_aligned M : real_matrix (aligned M) = real_matrix M.
+Proof.
+  unfold aligned, real_matrix, reals; rewrite map_map; apply map_ext; intro r; rewrite map_map; apply map_ext; intro a.
+  apply Qeq_eqR; unfold Qeq; cbn [Qnum Qden]; lia.
+Qed.
+
+Lemma in_aligned M x : In x M -> exists y, reals y = reals x /\ In y (aligned M).
+Proof. intro H; apply in_map_iff; fold (real_matrix (aligned M)); rewrite real_aligned; now apply in_map. Qed.
+
 Lemma length_reals x : length (reals x) = length x.
 Proof. apply map_length. Qed.
 
@@ -106,7 +120,7 @@ Lemma length_real_matrix M : length (real_matrix M) = length M.
 Proof. apply map_length. Qed.
 
 #[global] Hint Rewrite reals_add real_dot reals_scale reals_sub reals_abs real_sum reals_row reals_times reals_mix
-  reals_axis real_identity real_matrix_abs length_reals length_real_matrix : real.
+  reals_axis real_identity real_matrix_abs real_aligned length_reals length_real_matrix : real.
 
 Lemma reals_power M j x : reals (Nat.iter j (qtimes M) x) = power (real_matrix M) j (reals x).
 Proof. induction j; simpl; now rewrite ?reals_times, ?IHj. Qed.

@@ -3,27 +3,12 @@
     The trees are walked a level at a time. The nodes of a level are grouped by their entry, so each cut is summed
     once a level, and a branch that many nodes share is opened once. *)
 
-From Exactbisim Require Export Cuts.
+From Exactbisim Require Export Cuts Steps.
 
 Record trees := { cuts : list cut; branches : list (list Z); pairs : list Z }.
 Notation node := (Z * list Q)%type.
 
-(** ** The differences of two digits, each once and in lexicographic order *)
-
-Fixpoint insert (x : qvector) (sorted : qmatrix) : qmatrix :=
-  match sorted with
-  | [] => [x]
-  | y :: later =>
-      match find (fun a => negb (Qnum a =? 0)%Z) (qsub x y) with
-      | None => sorted
-      | Some a => if (Qnum a <? 0)%Z then x :: sorted else y :: insert x later
-      end
-  end.
-
 Definition differences (X Y : qmatrix) : qmatrix := flat_map (fun x => map (qsub x) Y) X.
-Definition steps_of (p : box) : qmatrix := fold_right insert [] (differences (digits p) (digits p)).
-
-(** ** The walk *)
 
 Fixpoint across (centres : list qmatrix) : qmatrix :=
   match centres with
@@ -31,7 +16,8 @@ Fixpoint across (centres : list qmatrix) : qmatrix :=
   | X :: later => flat_map (differences X) later ++ across later
   end.
 
-Definition distinct : list Z -> list Z := fold_right (fun e seen => if existsb (Z.eqb e) seen then seen else e :: seen) [].
+Definition distinct : list Z -> list Z :=
+  fold_right (fun e seen => if existsb (Z.eqb e) seen then seen else e :: seen) [].
 
 Definition groups (nodes : list node) : list (Z * qmatrix) :=
   map (fun e => (e, map snd (filter (fun x => (fst x =? e)%Z) nodes))) (distinct (map fst nodes)).
@@ -75,36 +61,11 @@ Definition is_separated (p : box) (c : cells) (b : bounds) (gamma : Q) (t : tree
 
 (** ** Nothing is left out *)
 
-Definition listed (x : vector) (X : qmatrix) : Prop := exists y, In y X /\ same x (reals y).
-
-Lemma insert_listed x sorted : listed (reals x) (insert x sorted) /\ incl sorted (insert x sorted).
-Proof.
-  induction sorted as [|y later [(z & Hz & E) kept]]; simpl.
-  { split; [exists x; split; [now left|]|]; easy. }
-  destruct (find _ _) eqn:found; [destruct (_ <? _)%Z|]; split; auto using incl_tl, incl_refl.
-  - exists x; split; [now left | easy].
-  - exists z; split; [now right | easy].
-  - apply incl_cons; [now left | now apply incl_tl].
-  - exists y; split; [now left|]; apply equal_vectors_spec, forallb_forall; intros a Ha.
-    now apply (find_none _ _ found), negb_false_iff in Ha.
-Qed.
-
-Lemma in_differences x y X Y : In x X -> In y Y -> In (qsub x y) (differences X Y).
-Proof. intros; apply in_flat_map; eauto using in_map. Qed.
-
-Lemma steps_listed p u v :
-  is_input (model p) u -> is_input (model p) v -> listed (reals (qsub (digit p u) (digit p v))) (steps_of p).
-Proof.
-  intros Hu Hv; generalize (in_differences _ _ _ _ (in_digits p u Hu) (in_digits p v Hv)); unfold steps_of.
-  induction (differences _ _) as [|x X IH]; intros []; simpl; [subst; apply insert_listed|].
-  destruct IH as (y & ? & ?); auto; exists y; split; auto; now apply insert_listed.
-Qed.
-
 Lemma in_across x y centres : forall a b,
   (a < b)%nat -> In x (nth a centres []) -> In y (nth b centres []) -> In (qsub x y) (across centres).
 Proof.
   induction centres as [|X later IH]; intros [|a] [|b] L Hx Hy; try easy; apply in_or_app.
-  - left; apply in_flat_map; exists (nth b later []); split; [|now apply in_differences].
+  - left; apply in_flat_map; exists (nth b later []); split; [|apply in_flat_map; eauto using in_map].
     simpl in Hy; destruct (nth_in_or_default b later []) as [|E]; [easy | now rewrite E in Hy].
   - right; apply (IH a b); auto; lia.
 Qed.
@@ -141,7 +102,7 @@ Section Separation.
     (forall d, In d steps -> good p N r (S level) left (reals (qadd first d))) -> good p N r level (S left) x.
   Proof.
     intros all first_same H w w' z Hw Hw' L L' E; destruct Hw as [|u w Hu Hw], Hw' as [|v w' Hv Hw']; try easy.
-    destruct (all u v Hu Hv) as (d & Hd & Ed); apply (H d Hd w w'); auto; intro c.
+    specialize (all u v Hu Hv); apply Exists_exists in all as (d & Hd & Ed); apply (H d Hd w w'); auto; intro c.
     rewrite E, reals_add, !dot_add_r, <- Ed, first_same; autorewrite with real; simpl; by_linearity.
   Qed.
 
@@ -161,8 +122,8 @@ Section Separation.
     assert (child : In (e', qadd (hd [] points) d) (flat_map (children t steps) (groups nodes))).
     { apply in_flat_map; exists (e, points); split; auto; unfold children; simpl; now rewrite opened. }
     destruct (flat_map _ _); [easy|]; apply IH with (2 := H) (3 := child); intros _ u v Hu Hv.
-    destruct (steps_ok u v Hu Hv) as (y & Hy & E); eexists; split; [apply in_map, Hy|].
-    simpl; now rewrite reals_times, (times_same _ _ _ E).
+    eapply Exists_map, Exists_impl; [|apply (steps_ok u v Hu Hv)]; intros y E.
+    simpl; now rewrite reals_times, real_aligned, (times_same _ _ _ E).
   Qed.
 
   Lemma separation c t i j w w' : is_partition p c = true -> is_separated p c b gamma t = true ->
@@ -178,7 +139,8 @@ Section Separation.
     - intro d; generalize (centre_app (model p) (firstn m w) (skipn m w) d).
       generalize (centre_app (model p) (firstn m w') (skipn m w') d).
       rewrite !firstn_skipn, !firstn_length_le, reals_sub, !reals_centre by lia; linear; lra.
-    - destruct (branches t); [easy|]; intros _ u v Hu Hv; destruct (steps_listed p u v Hu Hv) as (y & Hy & E).
-      eexists; split; [apply in_map, Hy | rewrite reals_power; now apply power_same].
+    - destruct (branches t); [easy|]; intros _ u v Hu Hv.
+      eapply Exists_map, Exists_impl; [|apply (steps_listed p u v Hu Hv)].
+      intros y E; cbv beta; rewrite reals_power; now apply power_same.
   Qed.
 End Separation.
