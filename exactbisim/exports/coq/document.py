@@ -47,7 +47,7 @@ def statable(certificate: Certificate) -> Bisimulation:
     if certificate.continuous and claim.reduction:
         raise InputError(
             "the Coq theorem is about discrete time, and these classes come from a reduced model of a continuous "
-            "plant: the zero-order hold is not proved in Coq"
+            "plant: the zero-order hold is not proved in Coq. Certify the sampled A and B as a discrete-time plant"
         )
     return claim
 

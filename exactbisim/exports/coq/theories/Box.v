@@ -13,7 +13,8 @@ Definition inputs (p : box) : list nat := seq 0 (length (qU (midpoint p))).
 Definition has_shapes (p : box) : bool :=
   let sys := midpoint p in
   let m := length (hd [] (qU sys)) in
-  is_wide (box_dimension p) (qA sys) && (length (qB sys) =? box_dimension p)%nat && is_wide m (qB sys) && is_wide m (qU sys).
+  is_wide (box_dimension p) (qA sys) && (length (qB sys) =? box_dimension p)%nat &&
+  is_wide m (qB sys) && is_wide m (qU sys).
 
 Definition has_radii (p : box) : bool :=
   forallb is_nonnegative (qA (radii p)) && forallb is_nonnegative (qB (radii p)) &&

@@ -102,11 +102,12 @@ Proof.
       in_cell (midpoint p) c w (out x) -> in_cell (midpoint p) c w' (out x) -> ~ (i < j)%nat).
     { intros a a' v v' Hv Hv' near near' L; unfold in_cell in near, near'.
       pose proof (separation Hb rate HA square _ _ _ _ _ _ blocks_ok separated L Hv Hv') as far.
-      pose proof (norm_sub HN (sub (out x) (centre (model p) v')) (sub (out x) (centre (model p) v)) (offset p v v')) as T.
-      specialize (T ltac:(by_linearity)); lra. }
+      pose proof (norm_sub HN (sub (out x) (centre (model p) v')) (sub (out x) (centre (model p) v))) as triangle.
+      specialize (triangle (offset p v v') ltac:(by_linearity)); lra. }
     generalize (ordered _ _ _ _ Hw Hw' inside inside') (ordered _ _ _ _ Hw' Hw inside' inside); lia.
   - intros i u x _ Hu%alike [Hx (w & Hw & inside)%(in_block_iff blocks_ok)].
-    pose proof (successor blocks_ok _ _ _ _ sent Hu Hw) as Hw'; split; [apply (in_some_block _ _ _ (proj2 (proj2 Hw')))|].
+    pose proof (successor blocks_ok _ _ _ _ sent Hu Hw) as Hw'.
+    split; [apply (in_some_block _ _ _ (proj2 (proj2 Hw')))|].
     destruct Hw as (Hw & L%Nat.eq_le_incl & _), (next_cell x u w); auto.
     rewrite (in_block_iff blocks_ok); eauto.
 Qed.

@@ -64,7 +64,8 @@ Section Closure.
     N (sub (centre (model p) w) (centre (model p) (firstn k w))) <= real (drift_of p b gamma k terms).
   Proof.
     intros L Hw short; destruct (Nat.le_gt_cases (length w) k).
-    - rewrite firstn_all2 by assumption; eapply Rle_trans; [apply (norm_zero HN); by_linearity | apply drift_nonnegative].
+    - rewrite firstn_all2 by assumption; eapply Rle_trans;
+        [apply (norm_zero HN); by_linearity | apply drift_nonnegative].
     - generalize (centre_app (model p) (firstn k w) (skipn k w)) (skipn_length k w) (proj2 (is_word_split p k w Hw)).
       rewrite firstn_skipn, firstn_length_le by lia; intros E one last.
       destruct (skipn k w) as [|u [|]]; simpl in one; try lia; apply Forall_inv in last.

@@ -32,8 +32,10 @@ Section Congruence.
 
   Lemma congruence_within x b : bounded x b -> Rabs (form P (f x) (f x) - form (mid G) x x) <= form (rad G) b b.
   Proof.
-    intro Hx; pose proof (Hf _ _ Hx) as error; pose proof (bounded_times (real_matrix (mmul P (mid X))) _ _ Hx) as image.
-    pose proof (bounded_add _ _ _ _ (bounded_add _ _ _ _ image image) (bounded_times (real_matrix P) _ _ error)) as both.
+    intro Hx; pose proof (Hf _ _ Hx) as error.
+    pose proof (bounded_times (real_matrix (mmul P (mid X))) _ _ Hx) as image.
+    pose proof (bounded_times (real_matrix P) _ _ error) as second_order.
+    pose proof (bounded_add _ _ _ _ (bounded_add _ _ _ _ image image) second_order) as both.
     generalize (bounded_dot _ _ _ _ error both) (form_symmetric P (f x) (times (real_matrix (mid X)) x) transposed).
     unfold form; cbn [congruence mid rad]; rewrite times_madd, (dot_add_r b), !dot_cross.
     rewrite (dot_comm (times (real_matrix (mabs _)) b)).
@@ -50,7 +52,8 @@ Section Congruence.
       intro a; symmetry; apply R_sqr.Rsqr_abs.
   Qed.
 
-  Lemma form_above_spec v' v rho : within_of v' (reals v) (reals rho) -> form P (f v') (f v') <= real (form_above G v rho).
+  Lemma form_above_spec v' v rho : within_of v' (reals v) (reals rho) ->
+    form P (f v') (f v') <= real (form_above G v rho).
   Proof.
     intro Hv; pose proof (ball_error _ _ _ _ _ (in_point (mid G)) Hv) as moved.
     generalize (congruence_within _ _ (bounded_within _ _ _ _ Hv (bounded_abs _))).

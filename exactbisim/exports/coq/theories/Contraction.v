@@ -27,7 +27,8 @@ Definition is_contracting (N : given_norm) (hint : norm_hint) (M : qmatrix) (gam
 
 (** Bounds on the norm of the error in A, and on that of the error in Bu with the disturbance. *)
 Definition alpha_of (p : box) (b : bounds) : Q :=
-  largest (within b) match qA (radii p) with [] => [[]] | R => [qtimes R (map (support b) (qidentity (box_dimension p)))] end.
+  let spread R := qtimes R (map (support b) (qidentity (box_dimension p))) in
+  largest (within b) [match qA (radii p) with [] => [] | R => spread R end].
 
 Definition beta_of (p : box) (b : bounds) (eps : Q) : Q := largest (fun u => within b (slack p eps u)) (inputs p).
 

@@ -57,12 +57,14 @@ Section Cuts.
     assert (each : forall u, is_input (model p) u ->
       N (reals (qsub (digit p u) (digit p 0))) <= real (largest from_first (digits p))).
     { intros u Hu; eapply Rle_trans; [apply (size_above _ _ _ Hb) | now apply (largest_above from_first), in_digits]. }
-    intros Hw Hw'; revert w' Hw'; induction Hw as [|u w Hu _ IH]; intros w' Hw' L; destruct Hw' as [|v w' Hv Hw']; try easy.
+    intros Hw Hw'; revert w' Hw'; induction Hw as [|u w Hu _ IH]; intros w' Hw' L.
+    all: destruct Hw' as [|v w' Hv Hw']; try easy.
     - eapply Rle_trans; [now apply (norm_zero HN) | apply (series_nonnegative rate)].
       pose proof (largest_nonnegative from_first (digits p)); lra.
     - apply (series_bound Hb rate HA _ (offset p w w') (reals (qsub (digit p u) (digit p v)))); auto.
       + autorewrite with real; simpl centre; by_linearity.
-      + rewrite double; eapply Rle_trans; [apply (norm_sub HN) | apply Rplus_le_compat; [apply (each u) | apply (each v)]]; auto.
+      + rewrite double; eapply Rle_trans;
+          [apply (norm_sub HN) | apply Rplus_le_compat; [apply (each u) | apply (each v)]]; auto.
         rewrite !reals_sub; by_linearity.
   Qed.
 

@@ -7,13 +7,15 @@ From Exactbisim Require Export Box Congruence QuadraticNorm.
 Local Open Scope exact_scope.
 
 Record decay_proof := {
-  decay_rate : Q; floor_of_P : qvector; squares_of_floor : squares; decay_spill : spill_hint; squares_of_decay : squares }.
+  decay_rate : Q; floor_of_P : qvector; squares_of_floor : squares;
+  decay_spill : spill_hint; squares_of_decay : squares }.
 
 Definition is_decaying (p : box) (P : qmatrix) (proof : decay_proof) : bool :=
   let kept := 1 - decay_rate proof in
   let G := congruence P (ball_of qA p) in
   let loss := msub (msub (mscale (kept * kept) P) (mid G)) (diagonal (spill (decay_spill proof))) in
-  (0 <? decay_rate proof) && (0 <? kept) && equals_its_transpose P && is_positive (box_dimension p) (floor_of_P proof) &&
+  (0 <? decay_rate proof) && (0 <? kept) && equals_its_transpose P &&
+  is_positive (box_dimension p) (floor_of_P proof) &&
   is_semidefinite (msub P (diagonal (floor_of_P proof))) (squares_of_floor proof) &&
   spills G (decay_spill proof) && is_semidefinite loss (squares_of_decay proof).
 
@@ -92,7 +94,8 @@ Proof.
   assert (row_bound : dot (squared e) (map Rinv (reals w)) <= T).
   { eapply Rle_trans; [right | eapply Rle_trans; [apply Rle_abs|]].
     2: apply bounded_dot; [apply (row_in_column_sums _ i) | apply bounded_abs].
-    unfold e; rewrite <- reals_row; unfold qrow, squared, reals; rewrite (map_nth (map (fun a => qmult a a)) E [] i : nth i _ [] = _), !map_map.
+    unfold e; rewrite <- reals_row; unfold qrow, squared, reals.
+    rewrite (map_nth (map (fun a => qmult a a)) E [] i : nth i _ [] = _), !map_map.
     f_equal; apply map_ext; intro; now autorewrite with real. }
   set (z := dot e (abs x)); apply Rnot_lt_le; intro far; set (t := real R * real R / z).
   assert (tz : t * z = real R * real R) by (unfold t; field; lra).

@@ -60,7 +60,8 @@ Proof.
     intros [|i]; [|specialize (IH i)]; unfold entry in *; simpl; lra.
 Qed.
 
-Lemma mix_bounded V : exists K, 0 <= K /\ forall c e, (forall j, Rabs (c @ j) <= e) -> forall i, Rabs (mix c V @ i) <= e * K.
+Lemma mix_bounded V :
+  exists K, 0 <= K /\ forall c e, (forall j, Rabs (c @ j) <= e) -> forall i, Rabs (mix c V @ i) <= e * K.
 Proof.
   induction V as [|r V (K & ? & IH)].
   - exists 0; split; [lra|]; intros [|] e _ i; simpl; rewrite entry_nil, Rabs_R0; lra.

@@ -90,7 +90,8 @@ Proof.
     { intro z; unfold form, y; rewrite dot_comm; etransitivity; [apply (form_symmetric _ _ _ transposed)|].
       unfold form; rewrite <- times_mmul, (equal_matrices_spec _ _ inverted), real_identity, dot_identity; auto.
       now rewrite length_reals. }
-    rewrite <- dual; eapply Rle_trans; [apply (cauchy_schwarz HP positive) | apply Rmult_le_compat_r; [apply sqrt_pos|]].
+    rewrite <- dual; eapply Rle_trans;
+      [apply (cauchy_schwarz HP positive) | apply Rmult_le_compat_r; [apply sqrt_pos|]].
     change (sqrt (form P y y) <= real (root_of_form inverse c)); rewrite dual; apply root_of_form_above.
 Qed.
 

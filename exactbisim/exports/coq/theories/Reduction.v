@@ -9,7 +9,8 @@ Local Open Scope exact_scope.
 Record reduction_proof := {
   small_radii : qsystem; right_inverse : qmatrix; largest_disturbance : Q; decaying : decay_proof }.
 
-Definition check_region (p : box) (bound : option (qmatrix * Q)) (E : qmatrix) (eps : Q) (proof : decay_proof) : verdict :=
+Definition check_region (p : box) (bound : option (qmatrix * Q)) (E : qmatrix) (eps : Q) (proof : decay_proof)
+    : verdict :=
   require rule_ellipsoid : 0 <=? eps ;;
   match bound with
   | None => require rule_reduction : equal_matrices E [] ;; Accepted
@@ -43,7 +44,8 @@ Lemma region_sound p bound E eps proof sys :
   (forall x u, region x -> is_input sys u -> region (step sys x u)) /\
   forall x i, region x -> times (real_matrix E) (abs x) @ i <= real eps.
 Proof.
-  unfold check_region; intros H Hsys formed; accepted H as sign; destruct (zeros (box_dimension p)) as (zero & ? & Hzero).
+  unfold check_region; intros H Hsys formed; accepted H as sign.
+  destruct (zeros (box_dimension p)) as (zero & ? & Hzero).
   assert (sized : forall x u, length (step sys x u) = box_dimension p).
   { intros; now rewrite length_step, (member_dimension Hsys). }
   destruct bound as [[P R]|]; unfold in_region.
@@ -67,7 +69,8 @@ Lemma reduction p bound C small proof sys :
     {| midpoint := small; radii := small_radii proof |} (largest_disturbance proof).
 Proof.
   unfold check_reduction; cbv zeta; intros H Hsys; accepted H as format; accepted H as radii_ok; accepted H as held.
-  rewrite !andb_true_iff in format, held; destruct format as [[shapes rows%Nat.eqb_eq] count%Nat.eqb_eq], held as [[HA HB] HU].
+  rewrite !andb_true_iff in format, held.
+  destruct format as [[shapes rows%Nat.eqb_eq] count%Nat.eqb_eq], held as [[HA HB] HU].
   destruct (region_sound _ _ _ _ _ _ H Hsys (member_well_formed Hsys shapes)) as (opened & zero & kept & small_enough).
   split; auto using times_linear.
   - intro u; rewrite (member_inputs Hsys), <- !in_inputs; unfold inputs in *; rewrite !seq_length in count.
@@ -89,10 +92,11 @@ Qed.
 
 Theorem reduction_sound p bound C small c M reducing proof :
   check_reduction p bound C small reducing = Accepted ->
-  check_cells {| midpoint := small; radii := small_radii reducing |} (largest_disturbance reducing) c M proof = Accepted ->
+  let small_box := {| midpoint := small; radii := small_radii reducing |} in
+  check_cells small_box (largest_disturbance reducing) c M proof = Accepted ->
   holds_in p (fun _ => reduced_classes (in_region (box_dimension p) bound) C small c) M.
 Proof.
-  intros reduced cells_ok; pose proof reduced as H; unfold check_reduction in H; cbv zeta in H.
+  intros reduced small_box cells_ok; pose proof reduced as H; unfold check_reduction in H; cbv zeta in H.
   accepted H as format; accepted H as radii_ok; split; [now apply radius|]; intros sys Hsys; apply bisimulation.
   - passed; now apply (member_well_formed Hsys).
   - apply (cells_follow _ _ _ _ _ _ _ _ cells_ok (reduction _ _ _ _ _ _ reduced Hsys)).

@@ -49,7 +49,8 @@ Section Rounds.
   Lemma no_round : follow sys (Y 0) (refined_machine M 0).
   Proof.
     split; unfold is_state; cbn [states next refined_machine]; rewrite Nat.pow_1_r; try apply base.
-    intros i u x L ? ?; rewrite Nat.div_small, Nat.pow_0_r, Nat.mul_1_r, Nat.add_0_r by assumption; now apply (enters i).
+    intros i u x L ? ?; rewrite Nat.div_small, Nat.pow_0_r, Nat.mul_1_r, Nat.add_0_r by assumption.
+    now apply (enters i).
   Qed.
 
   Lemma one_round rounds :

@@ -116,9 +116,10 @@ Section Separation.
     assert (steps_ok : all_steps level steps).
     { apply all; intro E; unfold branch in opened; rewrite E in opened.
       now destruct (Z.to_nat (-1 - e)), (e <? 0)%Z. }
-    apply andb_prop in closes as [count one_point]; passed.
+    apply andb_prop in closes as [[_ count]%andb_prop one_point]; passed.
     apply (branch_good _ _ _ _ _ _ steps_ok (equal_vectors_spec _ _ (one_point x Hx))); intros d Hd.
-    destruct (has_entry entries (map (qadd (hd [] points)) steps) _ ltac:(now rewrite map_length) (in_map _ _ _ Hd)) as [e' He'].
+    rewrite <- (map_length (qadd (hd [] points)) steps) in count.
+    destruct (has_entry _ _ _ count (in_map _ _ _ Hd)) as [e' He'].
     assert (child : In (e', qadd (hd [] points) d) (flat_map (children t steps) (groups nodes))).
     { apply in_flat_map; exists (e, points); split; auto; unfold children; simpl; now rewrite opened. }
     destruct (flat_map _ _); [easy|]; apply IH with (2 := H) (3 := child); intros _ u v Hu Hv.

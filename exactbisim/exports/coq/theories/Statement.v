@@ -9,7 +9,7 @@ Local Open Scope R_scope.
 
 (** ** Vectors, matrices and sets
 
-    A vector is a list of reals, in which entries past the end count as 0. A matrix is the list of its rows. *)
+    A vector is a list of reals. Its entry i is [x @ i], which is 0 past the end. A matrix is the list of its rows. *)
 
 Notation vector := (list R).
 Notation matrix := (list (list R)).

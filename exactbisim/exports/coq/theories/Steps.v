@@ -29,7 +29,8 @@ Lemma merge_listed z X : forall Y, listed z X \/ listed z Y -> listed z (merge X
 Proof.
   unfold listed; induction X as [|x X IHX]; [now intros Y [?%Exists_nil|]|].
   induction Y as [|y Y IHY]; [now intros [|?%Exists_nil]|]; cbn [merge] in *.
-  specialize (IHX (y :: Y)); destruct (find _ _) eqn:found; [destruct (_ <? _)%Z|]; rewrite !Exists_cons in *; try tauto.
+  specialize (IHX (y :: Y)); destruct (find _ _) eqn:found; [destruct (_ <? _)%Z|].
+  all: rewrite !Exists_cons in *; try tauto.
   enough (same z (reals x) -> same z (reals y)) by tauto.
   intros E c; rewrite E; apply equal_vectors_spec, forallb_forall; intros a Ha.
   now apply (find_none _ _ found), negb_false_iff in Ha.

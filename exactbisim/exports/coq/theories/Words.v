@@ -13,7 +13,8 @@ Definition is_partition (p : box) (c : cells) : bool :=
   (0 <? cell_radius c)%exact && (2 <=? length (blocks c))%nat && (0 <? q)%nat && (word_length c <=? depth c)%nat &&
   forallb (fun block => (0 <? length block)%nat && forallb is_word block) (blocks c).
 
-Definition has_word (block : list word) (w : word) : bool := if in_dec (list_eq_dec Nat.eq_dec) w block then true else false.
+Definition has_word (block : list word) (w : word) : bool :=
+  if in_dec (list_eq_dec Nat.eq_dec) w block then true else false.
 
 Definition has_successors (p : box) (c : cells) (M : machine) : bool :=
   let sends b u := forallb (fun w => has_word (nth (next M b u) (blocks c) []) (firstn (word_length c) (u :: w))) in
