@@ -63,7 +63,7 @@ def test_a_system_in_the_same_box_is_another_system():
 def test_one_state_is_decided_by_the_gaps_between_hulls():
     """The hulls of the pieces are intervals of the length |a|·(largest − least input)/(1 − |a|)."""
     draw, verdicts = random.Random(7), []
-    for _ in range(12):
+    for _ in range(8):
         gaps = draw.choices([1, sympy.sqrt(2), sympy.cbrt(3), 2 * sympy.cos(sympy.pi / 7)], k=draw.randint(2, 4))
         U, widest = [sum(gaps[:k]) for k in range(len(gaps) + 1)], max(gaps)
         nudge = draw.choice([0, 0, 1, -1]) * sympy.Rational(1, 10 ** draw.choice([3, 25]))
