@@ -30,10 +30,6 @@ def matrix_text(rows: Iterable[Iterable[Fraction | int]]) -> list[list[str]]:
     return [[text(value) for value in row] for row in rows]
 
 
-def matrix_from_text(rows: Iterable[Iterable[str]]) -> Matrix:
-    return tuple(tuple(map(from_text, row)) for row in rows)
-
-
 def exponent(value: Fraction) -> int:
     """The e with 10^e ≤ |value| < 10^(e+1), for value ≠ 0."""
     guess = math.floor(math.log10(abs(value.numerator)) - math.log10(value.denominator)) - 1

@@ -1,50 +1,21 @@
 """`System`, and the operations on it that are not public."""
 
-import graphlib
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from fractions import Fraction
 from types import MappingProxyType
-from typing import Any, TypeAlias, cast
+from typing import Any
 
 from exactbisim.errors import InputError
 from exactbisim.model import shapes, statespace
-from exactbisim.model.entries import Entries, Entry, Reader, convert, counted, placed
-from exactbisim.model.expressions.parser import NAME, parse, plain
-from exactbisim.model.expressions.ranges import first_range
-from exactbisim.model.expressions.terms import fold
-from exactbisim.model.expressions.values import Term, Value
+from exactbisim.model.entries import Entries, Entry, Reader, counted, placed
+from exactbisim.model.expressions.parser import NAME, plain
 from exactbisim.model.limits import MAX_PARAMETERS, at_most, quoted
 from exactbisim.model.numbers import text
+from exactbisim.model.resolution import Resolved, Written, expressions, resolve, without_idle_dt
 
 TIMES = ("discrete", "continuous")
-Values: TypeAlias = tuple[tuple[Value, ...], ...]
-
-
-@dataclass(frozen=True)
-class _Written:
-    """What was given, which is all that equality looks at."""
-
-    A: Entries
-    B: Entries
-    U: Entries
-    time: str
-    dt: Entry | None
-    parameters: tuple[tuple[str, Entry], ...]
-    name: str | None
-    notes: tuple[str, ...] = field(compare=False)
-
-
-@dataclass(frozen=True)
-class Resolved:
-    """A system with its parameters put in. `dt` is None in discrete time."""
-
-    A: Values
-    B: Values
-    U: Values
-    dt: Value | None
-    rational: bool
 
 
 class System:
@@ -61,7 +32,7 @@ class System:
     """
 
     __slots__ = ("_resolved", "_written")
-    _written: _Written
+    _written: Written
     _resolved: Resolved
 
     def __init__(
@@ -108,7 +79,7 @@ class System:
             U = shapes.product_of_levels(levels, len(B[0]), reader)
         dt = None if dt is None else placed(dt, "dt", reader.entry)
         named = () if parameters is None else _parameters(parameters, reader)
-        _fill(self, _Written(A, B, U, time or "discrete", dt, named, name, reader.notes))
+        _fill(self, Written(A, B, U, time or "discrete", dt, named, name, reader.notes))
 
     @property
     def A(self) -> Entries:
@@ -203,80 +174,16 @@ def _parameters(given: Any, reader: Reader) -> tuple[tuple[str, Entry], ...]:
     return tuple(sorted(found.items()))
 
 
-def _fill(system: System, written: _Written) -> System:
-    written = _without_idle_dt(written)
+def _fill(system: System, written: Written) -> System:
+    written = without_idle_dt(written)
     object.__setattr__(system, "_written", written)
-    object.__setattr__(system, "_resolved", _resolve(written))
+    object.__setattr__(system, "_resolved", resolve(written))
     return system
 
 
 def _unpickle(keys: dict[str, Any], name: str | None, notes: tuple[str, ...]) -> System:
     """Stored pickles name this function and its module, so neither can move."""
     return with_notes(System(**keys, name=name), notes)
-
-
-def _expressions(written: _Written) -> list[str]:
-    rows = (*written.A, *written.B, *written.U, [value for _, value in written.parameters])
-    return [entry for row in rows for entry in row if type(entry) is str]
-
-
-def _without_idle_dt(written: _Written) -> _Written:
-    """In discrete time dt matters only where an entry names it, as in a forward Euler step."""
-    if written.dt is None or written.time == "continuous":
-        return written
-    if any("dt" in parse(entry).names for entry in _expressions(written)):
-        return written
-    return replace(written, dt=None, notes=(*written.notes, "dt is not used, as the system is in discrete time"))
-
-
-def _resolve(written: _Written) -> Resolved:
-    named = dict(written.parameters)
-    if written.dt is not None and named.setdefault("dt", written.dt) != written.dt and written.dt != "dt":
-        raise InputError('dt is given both as a key and as a parameter, with different values: keep one, or dt = "dt"')
-    known: dict[str, Value] = {}
-    shared: dict[str, Value] = {}
-    rational = True
-
-    def value(entry: Entry) -> Value:
-        nonlocal rational
-        if not isinstance(entry, str):
-            return entry
-        if entry in shared:
-            rational &= isinstance(shared[entry], Fraction)
-            return shared[entry]
-        expression = parse(entry)
-        # Offer every name for a "did you mean", also those whose turn has not come.
-        scope = known if expression.names <= known.keys() else dict.fromkeys(named, Fraction(1)) | known
-        result = fold(expression.tree, scope)
-        rational &= isinstance(result, Fraction)
-        if "+/-" not in entry:  # two tolerances are two unknowns, even if they are typed alike
-            shared[entry] = result
-        return result
-
-    for name in _in_order(named):
-        known[name] = placed(named[name], "dt" if name == "dt" else f"parameter {name}", value)
-    dt = None if written.dt is None else known["dt"]
-    if dt is not None and first_range(dt).low <= 0:
-        raise InputError("dt must be positive" + (" over all of its tolerance" if isinstance(dt, Term) else ""))
-    rational = True
-    A, B, U = (
-        convert(rows, key, value) if any(str in map(type, row) for row in rows) else cast(Values, rows)
-        for key, rows in zip("ABU", (written.A, written.B, written.U))
-    )
-    return Resolved(A, B, U, dt if written.time == "continuous" else None, rational)
-
-
-def _in_order(named: Mapping[str, Entry]) -> Iterable[str]:
-    """Each name after those it refers to."""
-    uses = {name: sorted(parse(entry).names & named.keys()) for name, entry in named.items() if isinstance(entry, str)}
-    if not any(uses.values()):
-        return named
-    try:
-        return list(graphlib.TopologicalSorter({name: uses.get(name, []) for name in named}).static_order())
-    except graphlib.CycleError as error:
-        cycle = error.args[1][::-1]
-        shown = cycle if len(cycle) <= 12 else [*cycle[:10], "...", cycle[-1]]
-        raise InputError(f"parameters refer to each other in a cycle: {' → '.join(shown)}") from None
 
 
 def resolved(system: System) -> Resolved:
@@ -300,7 +207,7 @@ def definition(system: System) -> dict[str, Any]:
 
 def is_plain(system: System) -> bool:
     """Whether A, B and U are just rational numbers in discrete time, with no parameters."""
-    return system.dt is None and not system._written.parameters and not _expressions(system._written)
+    return system.dt is None and not system._written.parameters and not expressions(system._written)
 
 
 def with_values(system: System, values: Mapping[str, Fraction]) -> System:

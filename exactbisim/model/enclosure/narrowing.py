@@ -14,7 +14,7 @@ from exactbisim.model.expressions.ranges import Evaluation, Tick, tight_range, u
 from exactbisim.model.expressions.values import Term, Value
 from exactbisim.model.limits import MAX_BITS
 from exactbisim.model.numbers import Matrix
-from exactbisim.model.system import Resolved
+from exactbisim.model.resolution import Resolved
 
 Ball: TypeAlias = tuple[Fraction, Fraction]  # a midpoint and a radius
 T = TypeVar("T")

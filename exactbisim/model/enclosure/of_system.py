@@ -8,7 +8,8 @@ from exactbisim.model.enclosure.narrowing import around_values, box_around, box_
 from exactbisim.model.expressions.ranges import Tick
 from exactbisim.model.expressions.values import Term
 from exactbisim.model.numbers import Matrix
-from exactbisim.model.system import Resolved, System, resolved
+from exactbisim.model.resolution import Resolved
+from exactbisim.model.system import System, resolved
 
 
 def has_tolerances(system: System) -> bool:

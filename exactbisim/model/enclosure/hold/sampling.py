@@ -14,7 +14,7 @@ from exactbisim.model.expressions.ranges import Box, Evaluation, Tick, unknowns
 from exactbisim.model.expressions.terms import apply
 from exactbisim.model.expressions.values import Term, Value
 from exactbisim.model.limits import MAX_BITS, Refusal
-from exactbisim.model.system import Resolved
+from exactbisim.model.resolution import Resolved
 
 _MOST_MODES = 24
 

@@ -1,0 +1,105 @@
+"""From a system as it was written to the values of its entries: the parameters are put in, each before its users."""
+
+import graphlib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import TypeAlias, cast
+
+from exactbisim.errors import InputError
+from exactbisim.model.entries import Entries, Entry, convert, placed
+from exactbisim.model.expressions.parser import parse
+from exactbisim.model.expressions.ranges import first_range
+from exactbisim.model.expressions.terms import fold
+from exactbisim.model.expressions.values import Term, Value
+
+Values: TypeAlias = tuple[tuple[Value, ...], ...]
+
+
+@dataclass(frozen=True)
+class Written:
+    """What was given, which is all that equality looks at."""
+
+    A: Entries
+    B: Entries
+    U: Entries
+    time: str
+    dt: Entry | None
+    parameters: tuple[tuple[str, Entry], ...]
+    name: str | None
+    notes: tuple[str, ...] = field(compare=False)
+
+
+@dataclass(frozen=True)
+class Resolved:
+    """A system with its parameters put in. `dt` is None in discrete time."""
+
+    A: Values
+    B: Values
+    U: Values
+    dt: Value | None
+    rational: bool
+
+
+def expressions(written: Written) -> list[str]:
+    rows = (*written.A, *written.B, *written.U, [value for _, value in written.parameters])
+    return [entry for row in rows for entry in row if type(entry) is str]
+
+
+def without_idle_dt(written: Written) -> Written:
+    """In discrete time dt matters only where an entry names it, as in a forward Euler step."""
+    if written.dt is None or written.time == "continuous":
+        return written
+    if any("dt" in parse(entry).names for entry in expressions(written)):
+        return written
+    return replace(written, dt=None, notes=(*written.notes, "dt is not used, as the system is in discrete time"))
+
+
+def resolve(written: Written) -> Resolved:
+    named = dict(written.parameters)
+    if written.dt is not None and named.setdefault("dt", written.dt) != written.dt and written.dt != "dt":
+        raise InputError('dt is given both as a key and as a parameter, with different values: keep one, or dt = "dt"')
+    known: dict[str, Value] = {}
+    shared: dict[str, Value] = {}
+    rational = True
+
+    def value(entry: Entry) -> Value:
+        nonlocal rational
+        if not isinstance(entry, str):
+            return entry
+        if entry in shared:
+            rational &= isinstance(shared[entry], Fraction)
+            return shared[entry]
+        expression = parse(entry)
+        # Offer every name for a "did you mean", also those whose turn has not come.
+        scope = known if expression.names <= known.keys() else dict.fromkeys(named, Fraction(1)) | known
+        result = fold(expression.tree, scope)
+        rational &= isinstance(result, Fraction)
+        if "+/-" not in entry:  # two tolerances are two unknowns, even if they are typed alike
+            shared[entry] = result
+        return result
+
+    for name in _in_order(named):
+        known[name] = placed(named[name], "dt" if name == "dt" else f"parameter {name}", value)
+    dt = None if written.dt is None else known["dt"]
+    if dt is not None and first_range(dt).low <= 0:
+        raise InputError("dt must be positive" + (" over all of its tolerance" if isinstance(dt, Term) else ""))
+    rational = True
+    A, B, U = (
+        convert(rows, key, value) if any(str in map(type, row) for row in rows) else cast(Values, rows)
+        for key, rows in zip("ABU", (written.A, written.B, written.U))
+    )
+    return Resolved(A, B, U, dt if written.time == "continuous" else None, rational)
+
+
+def _in_order(named: Mapping[str, Entry]) -> Iterable[str]:
+    """Each name after those it refers to."""
+    uses = {name: sorted(parse(entry).names & named.keys()) for name, entry in named.items() if isinstance(entry, str)}
+    if not any(uses.values()):
+        return named
+    try:
+        return list(graphlib.TopologicalSorter({name: uses.get(name, []) for name in named}).static_order())
+    except graphlib.CycleError as error:
+        cycle = error.args[1][::-1]
+        shown = cycle if len(cycle) <= 12 else [*cycle[:10], "...", cycle[-1]]
+        raise InputError(f"parameters refer to each other in a cycle: {' → '.join(shown)}") from None
