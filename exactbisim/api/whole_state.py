@@ -9,6 +9,7 @@ from exactbisim.api.precision import enclosures, own_numbers
 from exactbisim.api.result import Result
 from exactbisim.api.route import Route
 from exactbisim.budget import OutOfTime
+from exactbisim.certificate.parse import parse
 from exactbisim.certificate.record import Record
 from exactbisim.certificate.write import bisimulation_claim, connected_claim, envelope
 from exactbisim.errors import InvalidCertificate
@@ -64,11 +65,11 @@ class WholeState(Route):
         """Arb's box knows that entries move together. The checker's hold does not, and may need a wider one."""
         plant = enclose_continuous(self.system, 2 * bits, self.budget.tick)
         result = self._in_box(box, plant)
-        if result.certificate and "continuous" not in result.certificate["system"]:
+        if result.certificate and not parse(result.certificate).continuous:
             with suppress(OutOfTime, Obstacle, InvalidCertificate):
                 again = WholeState(self.system, self.request, self.unbounded, self.budget.portion(0.5))
                 other = again._in_box(widened(box, Plant(plant), bits, again.budget), plant)
-                is_proved = other.certificate and "continuous" in other.certificate["system"]
+                is_proved = other.certificate and parse(other.certificate).continuous
                 if is_proved and (other.summary["classes"] or 0) >= (result.summary["classes"] or 0):
                     return other
         return result

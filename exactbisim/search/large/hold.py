@@ -20,28 +20,30 @@ from exactbisim.search.witness import TooWide
 ALLOWANCE = fmpq(17, 16)
 
 
-def _exponential(M: arb_mat, budget: Budget) -> arb_mat:
-    """Taylor's sum for M/2ˢ, squared s times. Its remainder is below the precision, and is left out."""
-    norm = max(midpoint(sum(map(abs, row), arb(0)).upper()) for row in M.tolist())
+def _sampled(A: arb_mat, B: arb_mat, budget: Budget) -> tuple[arb_mat, arb_mat]:
+    """The upper blocks of exp([A B; 0 0]): Taylor's sum for a 2ˢ-th of it, squared s times.
+
+    The sum's remainder is below the precision, and is left out.
+    """
+    norm = max(midpoint(sum(map(abs, a + b), arb(0)).upper()) for a, b in zip(A.tolist(), B.tolist()))
     squarings = max(int((256 * norm).ceil()) - 1, 0).bit_length()
     with ctx.workprec(ctx.prec + 2 * squarings):
-        small, unit = M / 2**squarings, arb_mat(identity(M.nrows()))
-        total = unit
+        A, B, unit = A / 2**squarings, B / 2**squarings, arb_mat(identity(A.nrows()))
+        step, held = unit, B * 0
         for order in range(ctx.prec // 8, 0, -1):
             budget.tick()
-            total = unit + small * total / order
+            step, held = unit + A * step / order, (A * held + B) / order
         for _ in range(squarings):
             budget.tick()
-            total = total * total
-    return total
+            step, held = step * step, step * held + held
+    return step, held
 
 
 def _stepped(plant: Plant, A: arb_mat, B: arb_mat, budget: Budget) -> list[list[arb]]:
     """The rows of [A B], sampled if the plant is."""
-    rows = [left + right for left, right in zip(A.tolist(), B.tolist())]
     if plant.continuous:
-        M = arb_mat(rows + [[0] * len(rows[0])] * plant.m) * plant.dt_ball()
-        rows = _exponential(M, budget).tolist()[: len(rows)]
+        A, B = _sampled(A * plant.dt_ball(), B * plant.dt_ball(), budget)
+    rows = [left + right for left, right in zip(A.tolist(), B.tolist())]
     if not all(x.rad() < arb(2) ** ctx.prec for row in rows for x in row):
         raise TooWide("no useful bound on a step holds over all of it")
     return rows
@@ -57,12 +59,12 @@ def small_system(plant: Plant, A: arb_mat, B: arb_mat, bits: int, budget: Budget
     with ctx.workprec(bits + 64):
         rows = _stepped(plant, A, B, budget)
     units = [fmpq(2) ** -(bits + shift) for shift in [0] * len(rows) + np.frexp(plant.input_sizes)[1].tolist()]
-    middle = [[on_lattice(x, unit) for x, unit in zip(row, units)] for row in rows]
-    radius = [[on_lattice(x.rad() * ALLOWANCE, unit) + 2 * unit for x, unit in zip(row, units)] for row in rows]
+    middle = [[_on_lattice(x, unit) for x, unit in zip(row, units)] for row in rows]
+    radius = [[_on_lattice(x.rad() * ALLOWANCE, unit) + 2 * unit for x, unit in zip(row, units)] for row in rows]
     return Enclosure(*_halves(middle), plant.box.U, Radii(*_halves(radius), to_matrix(plant.U_radius)))
 
 
-def on_lattice(x: arb, unit: fmpq) -> fmpq:
+def _on_lattice(x: arb, unit: fmpq) -> fmpq:
     """The multiple of `unit` nearest the midpoint. A fast mode's exp(−10¹²) is never written out."""
     return (midpoint(x) / unit).round() * unit if abs(x.mid()) > unit / 4 else fmpq(0)
 
