@@ -90,24 +90,23 @@ def _compared(record: Record, statement: str, system: System | None) -> tuple[Ce
         if not _is_about(certificate, certificate.system, "source", "system.source"):
             raise InvalidCertificate("source", "system.source", "the numbers are not shown to enclose it")
         statements.append(f"{_relation(certificate)} the expressions in system.source: that was checked too.")
-    meant = certificate if system is None else _for_system(record, certificate, system)
+    meant = certificate
     if system is not None:
-        statements += ["The same holds for every system in its box."] if meant is not certificate else []
+        if not _is_about(certificate, system, "system", "system"):
+            meant, weaker = _for_its_box(record, certificate, system)
+            statements = [weaker]
         statements.append(f"{_relation(meant)} the system given.")
     if compared := system or (certificate.source is not None and certificate.system):
         statements.append(unchecked_step(subject_of(meant), compared))
     return certificate, " ".join(filter(None, statements))
 
 
-def _for_system(record: Record, certificate: Certificate, system: System) -> Certificate:
-    """The certificate if it is about this system; or else the one for its whole box, if that is valid and is."""
-    if _is_about(certificate, system, "system", "system"):
-        return certificate
+def _for_its_box(record: Record, certificate: Certificate, system: System) -> tuple[Certificate, str]:
+    """The same claim for the whole discrete-time box, and its statement, if that is valid and holds the system."""
     wider = replace(certificate, continuous=None, algebraic=None)
     if certificate.box and wider != certificate and _is_about(wider, system, "system", "system"):
         with suppress(InvalidCertificate):
-            accept(about_the_box(record))
-            return wider
+            return wider, accept(about_the_box(record))
     cause = "the certificate is about another system (A, B, U, the order of U and the sampling time all count)"
     raise InvalidCertificate("system", "system", cause)
 

@@ -61,7 +61,7 @@ class Mat:
 
     @staticmethod
     def identity(size: int) -> "Mat":
-        spend(size * size * 20)
+        spend(size * size * 20, kept=size * size)
         return Mat([[int(i == j) for j in range(size)] for i in range(size)])
 
     @staticmethod
@@ -101,7 +101,7 @@ class Mat:
 
     def __matmul__(self, other: "Mat") -> "Mat":
         spend(self.height * (self.width + 20) * other.width, self.bits, other.bits, self.height * other.width)
-        if self.height >= 12 and other.width >= 12:
+        if self.height >= 12 and other.width >= 12 and self.bits <= 4 * other.bits + 256:  # else packing is slower
             spend(0, self.bits, other.bits, other.size)
             bits = self.bits + other.bits + self.width.bit_length()
             return Mat(packed_product(self.rows, other.rows, bits), self.den * other.den)
@@ -116,6 +116,7 @@ class Mat:
         return half @ half @ self if power % 2 else half @ half
 
     def part(self, rows: Sequence[int], columns: Sequence[int]) -> "Mat":
+        spend(len(rows) * len(columns), kept=len(rows) * len(columns))
         return Mat([[self.rows[i][j] for j in columns] for i in rows], self.den)
 
     def row(self, index: int) -> "Mat":

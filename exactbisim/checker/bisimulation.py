@@ -109,10 +109,10 @@ def check_bisimulation(system: System, claim: Any, proof: Any) -> str:
         require(claim["finest"] is True and single, "format", "claim.finest", "expected true, m = 1")
         require(stable, "spanning", "claim.finest", "without an ellipsoid there may be no attractor")
         rule_spanning(system, [[word[0] for word in block] for block in cells.blocks], proof)
-    return statement_of(cells, eta, claim, system.plant.is_box and not system.lifted)
+    return statement_of(cells, eta, claim, system)
 
 
-def statement_of(cells: Cells, eta: int, claim: dict[str, Any], many_systems: bool) -> str:
+def statement_of(cells: Cells, eta: int, claim: dict[str, Any], system: System) -> str:
     blocks, reduction = len(cells.blocks), claim.get("reduction")
     classes = shown(blocks ** (eta + 1)) if eta < 40 else f"{blocks}^{eta + 1}"
     made = f"depth {cells.depth}, radius {shown(cells.radius)}" + f", refinements {eta}" * (eta > 0)
@@ -123,10 +123,10 @@ def statement_of(cells: Cells, eta: int, claim: dict[str, Any], many_systems: bo
     if reduction:
         where = "within an invariant ellipsoid" if "ellipsoid" in reduction else "with no bound on the rest of x"
         statement += f" They are made from y = Cx (coordinates: {cells.plant.n}), {where}."
-    if eta and many_systems:
+    if eta and system.plant.is_box and not system.lifted:
         statement += " Each system refines them by its own maps."
     if "paper" in claim:
-        where = " at the midpoint" * cells.plant.is_box
+        where = (" at the midpoint" + " of the sampled A and B" * bool(system.plant.dt)) * cells.plant.is_box
         statement += f" For these blocks{where}, d_k, l_k and kappa have the recorded values or bounds."
     if "finest" in claim:
         statement += " No block of inputs splits into parts whose pieces are disjoint."

@@ -11,7 +11,7 @@ from typing import Any
 from .algebra import Mat, matrix
 from .balls import Ball
 from .plant import Plant, Step
-from .reading import fields, items, require, spend
+from .reading import count, fields, items, require, spend
 
 
 class Filter:
@@ -52,7 +52,7 @@ class Filter:
         """Each y within ±extent lies within `error` of some step, which misses its place in the state by `miss`."""
         at = f"{place}.grid"
         ends = [matrix([items(axis, at, least=2)], at).entries() for axis in items(grid, at, self.p)]
-        items(steps, f"{place}.steps", prod(len(axis) - 1 for axis in ends))
+        items(steps, f"{place}.steps", count(prod(len(axis) - 1 for axis in ends), at))
         coordinates, misses = self.located(self.plant.steps(steps, f"{place}.steps"))
         lows, highs = (Mat.of(list(product(*sides))) for sides in ([e[:-1] for e in ends], [e[1:] for e in ends]))
         distances = Mat.stacked([abs(lows - coordinates), abs(highs - coordinates)])

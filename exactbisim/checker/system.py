@@ -46,7 +46,7 @@ class System:
 
     def subject(self) -> str:
         if self.lifted:
-            return "the system with algebraic entries in this certificate"
+            return "the system with algebraic entries in this certificate, at each root in its interval"
         if self.plant.dt:
             which = "every continuous plant in the box" if self.plant.is_box else "the continuous plant"
             return f"{which} in this certificate, sampled with a zero-order hold"

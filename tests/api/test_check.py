@@ -27,7 +27,7 @@ def test_the_source_must_be_the_continuous_plant_and_not_only_in_the_box():
 
 def test_another_system_in_the_box_counts_only_if_the_proof_holds_for_the_whole_box():
     same = eb.System(A="exp(-2)", B="(1 - exp(-2))/2", U=[0, 1])
-    assert "The same holds for every system in its box" in eb.check(eb.certify(lag()), same)
+    assert eb.check(eb.certify(lag()), same).startswith("For every system in the box")
     by_the_trace = eb.certify(lag(dt="1/10"))
     assert by_the_trace.summary["every_shorter_dt"]
     record = by_the_trace.certificate
