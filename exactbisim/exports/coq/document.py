@@ -8,7 +8,7 @@ from exactbisim.certificate.types import Bisimulation, Certificate, Connected
 from exactbisim.errors import InputError
 from exactbisim.exports.coq import library, proof
 from exactbisim.exports.coq.claim import discrete_plant, plant_definitions
-from exactbisim.exports.source import Source
+from exactbisim.exports.source import Source, Written
 
 TRUSTED = ("Statement", "Classes")
 QUIET = 'Set Warnings "-abstract-large-number".\nUnset Lia Cache. Unset Nia Cache. Unset Nra Cache.\n'
@@ -16,11 +16,11 @@ RATIONAL = "Local Open Scope Q_scope.\n"
 BORDER = "(** * The claim ends here. Coq checks all that follows. *)\n"
 
 
-def coq(source: Source) -> str:
+def coq(source: Source) -> Written:
     certificate = source.certificate
     claim = statable(certificate)
     theories = library.with_dependencies(proof.theories_for(claim))
-    return "\n".join(
+    text = "\n".join(
         [
             _preface(certificate, claim, source.sha256),
             library.standard_library(theories) + QUIET,
@@ -36,6 +36,8 @@ def coq(source: Source) -> str:
             "Print Plant.claim.\nCheck claim_holds.\nPrint Assumptions claim_holds.\n",
         ]
     )
+    notes = (f"Coq does not prove {what}; `exactbisim check` does." for what in _left_out_of_system(certificate))
+    return Written(text, tuple(notes))
 
 
 def statable(certificate: Certificate) -> Bisimulation:
@@ -47,7 +49,8 @@ def statable(certificate: Certificate) -> Bisimulation:
     if certificate.continuous and claim.reduction:
         raise InputError(
             "the Coq theorem is about discrete time, and these classes come from a reduced model of a continuous "
-            "plant: the zero-order hold is not proved in Coq. Certify the sampled A and B as a discrete-time plant"
+            "plant: the zero-order hold is not proved in Coq. Publish the checker (--to checker), which proves it, or "
+            "certify the sampled A and B as a discrete-time plant"
         )
     return claim
 
@@ -69,7 +72,7 @@ def _preface(certificate: Certificate, claim: Bisimulation, sha256: str) -> str:
         f"PROVED, for {subject} of the module Plant: the classes are non-empty, open and disjoint, and each input "
         "sends each class into the one that the machine M names. So they are a regular finite uniform bisimulation "
         "on an invariant set, by Definitions 1 and 2 of Fan and Tarraf.",
-        *(f"NOT PROVED here: {what}." for what in _left_out(certificate, claim)),
+        *(f"NOT PROVED here: {what}." for what in _left_out_of_system(certificate) + _left_out_of_claim(claim)),
         "TO READ: the modules Statement (the definitions), Classes (which sets are meant) and Plant (the numbers and "
         "the claim). The theorem claim_holds, at the end, proves that claim.",
         f"Written by exactbisim from the certificate with the SHA-256 hash {sha256}.",
@@ -77,12 +80,12 @@ def _preface(certificate: Certificate, claim: Bisimulation, sha256: str) -> str:
     return "(** " + "\n\n    ".join("\n    ".join(textwrap.wrap(words, 110)) for words in paragraphs) + " *)\n"
 
 
-def _left_out(certificate: Certificate, claim: Bisimulation) -> list[str]:
-    is_sampled = certificate.continuous or (certificate.source or {}).get("time") == "continuous"
-    subjects = {
-        "that the continuous plant, sampled with a zero-order hold, lies in the box": is_sampled,
-        "that the numbers in Plant hold the system as its user wrote it": certificate.source and not is_sampled,
-        "that no block of inputs can be split further (finest)": claim.finest,
-        "the values of d_k, l_k and kappa (paper)": claim.paper,
-    }
-    return [words for words, applies in subjects.items() if applies]
+def _left_out_of_system(certificate: Certificate) -> list[str]:
+    if certificate.continuous or (certificate.source or {}).get("time") == "continuous":
+        return ["that the continuous plant, sampled with a zero-order hold, lies in the box"]
+    return ["that the rational numbers in the file hold the system as its user wrote it"] if certificate.source else []
+
+
+def _left_out_of_claim(claim: Bisimulation) -> list[str]:
+    finest = ["that no block of inputs can be split further (finest)"] if claim.finest else []
+    return finest + (["the values of d_k, l_k and kappa (paper)"] if claim.paper else [])

@@ -4,9 +4,9 @@ import os
 import shutil
 
 import pytest
-from exports.coq.prover import THEORIES, Prover, coqc
+from exports.coq.prover import NAMES, Prover, coqc
 
-from exactbisim.exports.coq.library import with_dependencies
+from exactbisim.exports.coq import library
 
 
 @pytest.fixture(scope="session")
@@ -24,11 +24,11 @@ def built_library(needs_coq, tmp_path_factory):
     folder.mkdir(exist_ok=True)
     with open(folder / "lock", "w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
-        for name in with_dependencies(sorted(file.stem for file in THEORIES.glob("*.v"))):
-            if not (folder / f"{name}.vo").exists():
-                shutil.copy(THEORIES / f"{name}.v", folder)
-                ran = coqc(folder / f"{name}.v", "-noglob", "-Q", ".", "Exactbisim")
-                assert (ran.returncode, ran.stderr) == (0, ""), name
+        if not (folder / "Library.vo").exists():
+            names = library.with_dependencies(NAMES)
+            (folder / "Library.v").write_text(library.standard_library(names) + library.modules(names), "utf-8")
+            ran = coqc(folder / "Library.v", "-noglob", "-Q", ".", "Exactbisim")
+            assert (ran.returncode, ran.stderr) == (0, "")
     return folder
 
 

@@ -12,6 +12,7 @@ from exactbisim.exports.coq.claim import plant_definitions
 from exactbisim.exports.coq.document import QUIET, RATIONAL, statable
 
 THEORIES = Path(exactbisim.__file__).parent / "exports" / "coq" / "theories"
+NAMES = sorted(file.stem for file in THEORIES.glob("*.v"))
 AXIOMS_OF_THE_REALS = {
     "ClassicalDedekindReals.sig_forall_dec",
     "ClassicalDedekindReals.sig_not_dec",
@@ -49,7 +50,7 @@ class Prover:
         """Each text is a module of its own."""
         file = self.folder / "Batch.v"
         modules = (f"Module Case{i}.\n{text}\nEnd Case{i}.\n" for i, text in enumerate(texts))
-        loads = "From Coq Require Import String.\nFrom Exactbisim Require Import Reduction Refinement.\n"
+        loads = "From Exactbisim Require Import Library.\nImport String Reduction Refinement.\n"
         file.write_text(loads + QUIET + RATIONAL + "".join(modules), encoding="utf-8")
         return coqc(file, "-noglob", "-Q", str(self.library), "Exactbisim")
 

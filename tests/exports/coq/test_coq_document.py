@@ -14,7 +14,7 @@ NAME = 'Kühler *) "x" (* . Axiom cheat : False. %nat \\ '
 
 
 def preface(name):
-    return " ".join(coq(source(name)).split("*)")[0].split())
+    return " ".join(coq(source(name)).text.split("*)")[0].split())
 
 
 def test_coqc_checks_the_file_alone_and_a_name_stays_text(cli, tmp_path, needs_coq):
@@ -35,7 +35,7 @@ def test_coqc_checks_the_file_alone_and_a_name_stays_text(cli, tmp_path, needs_c
 
 
 def test_the_system_is_readable_and_stands_before_the_proof():
-    claim, proof = coq(source("example4-sharp")).split(BORDER)
+    claim, proof = coq(source("example4-sharp")).text.split(BORDER)
     assert "Definition A : qmatrix :=\n  [[1/4; -3/20];\n   [0; 1/10]]." in claim
     assert "Definition claim : Prop :=\n  bisimilar (real_system plant) X M." in claim
     assert "Proof." not in claim
@@ -59,9 +59,10 @@ def test_the_file_says_what_is_and_is_not_proved(name, said, unsaid):
     assert unsaid not in preface(name)
 
 
-def test_a_sampled_plant_is_stated_by_its_box():
-    sampled = record("motor")["system"]
-    assert f"[[{sampled['A'][0][0]};" in coq(source("motor"))
+def test_a_sampled_plant_is_stated_by_its_box_and_its_user_is_told():
+    written = coq(source("motor"))
+    assert f"[[{record('motor')['system']['A'][0][0]};" in written.text
+    assert "does not prove that the continuous plant" in written.notes[0]
 
 
 @pytest.mark.parametrize(

@@ -3,13 +3,12 @@
 import re
 
 import pytest
-from exports.coq.prover import AXIOMS_OF_THE_REALS, THEORIES, assumptions
+from exports.coq.prover import AXIOMS_OF_THE_REALS, NAMES, assumptions
 from exports.exported import ROOT
 
 from exactbisim.exports.coq.document import TRUSTED
 from exactbisim.exports.coq.library import theory, with_dependencies
 
-NAMES = sorted(file.stem for file in THEORIES.glob("*.v"))
 THEOREMS = ["cells_sound", "refinement_sound", "reduction_sound", "at_midpoint"]
 ESCAPES = r"\b(Admitted|admit|give_up|Abort|Axioms?|Parameters?|Conjecture|Unset|bypass_check|native_compute)\b"
 

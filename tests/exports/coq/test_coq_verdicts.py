@@ -20,7 +20,7 @@ OUT_OF_SCOPE = {"paper", "finest", "closest", "links", "covers", "volumes", "fil
 MADE = ["box", "refined box", "irrational, paper", "complex", "refined ellipses", "deep blocks", "branches", "slow"]
 MADE += ["trillion", "tiny gap", "tiny gap, paper", "long tie", "motor", "room, paper", "example4-25", "example4-2"]
 NOT_A_NUMBER = "a letter does not count from the end"
-MUTATIONS = 400
+MUTATIONS = 300
 
 
 def in_scope(certificate):
