@@ -38,12 +38,9 @@ def run_console(block):
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     for entry in re.split(r"^\$ ", block.replace("\\\n", " "), flags=re.MULTILINE)[1:]:
         command, *expected = entry.splitlines()
-        if missing := [
-            tool
-            for tool in ("pdflatex", "pdftoppm", "dot", "node", "coqc")
-            if f"{tool} " in command and not shutil.which(tool)
-        ]:
-            pytest.skip(f"{missing[0]} is not installed")
+        for tool in ("pdflatex", "pdftoppm", "dot", "node", "coqc"):
+            if f"{tool} " in command and not shutil.which(tool) and not os.environ.get("CI"):
+                pytest.skip(f"{tool} is not installed")
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "encoding": "utf-8"}
         done = subprocess.run(["bash", "-c", command], env=os.environ | {"PATH": path}, **pipes)
         code = re.search(r"# exits (\d+)$", command)
@@ -81,9 +78,10 @@ def test_links_lead_somewhere(page):
     assert [(name, at) for name, at in links if at and at not in anchors(page.parent / (name or page.name))] == []
 
 
-def test_the_readme_lists_every_page():
-    readme = prose(ROOT / "README.md")
-    assert [page.name for page in (ROOT / "docs").glob("*.md") if f"(docs/{page.name})" not in readme] == []
+@pytest.mark.parametrize(("index", "folder"), [("README.md", "docs"), ("proofs/README.md", "proofs")])
+def test_every_page_is_listed(index, folder):
+    pages = {page.name for page in (ROOT / folder).glob("*.md")} - {"README.md"}
+    assert pages - set(re.findall(r"[(/]([\w-]+\.md)\)", prose(ROOT / index))) == set()
 
 
 def test_the_pictures_of_the_readme_and_the_concepts_can_be_drawn_again(tmp_path):
