@@ -6,6 +6,7 @@ Start at `script.read_script`. On the way through:
     needs                       which statements A and B depend on
     execute, effects, scope     the statements in turn, and what each does to the variables
     evaluate                    expressions, by `operators`, `algebra`, `indexing`, `library` and `builders`
+    models, symbols             `ss`, `c2d` and `tf2ss`; `syms`, `jacobian` and `subs`
     formula, scalars, values    exact numbers that remember how they were written, and what else variables hold
     ledger                      the limits on work, and `Unknown`
     lineage, signs, timing      whether A is in continuous or in discrete time

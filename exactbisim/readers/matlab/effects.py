@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from fnmatch import fnmatchcase
 
-from exactbisim.readers.matlab import library, nodes
+from exactbisim.readers.matlab import library, models, nodes, symbols
 from exactbisim.readers.matlab.ledger import Unknown
 from exactbisim.readers.matlab.nodes import Expression, Statement
 from exactbisim.readers.matlab.scope import Scope
@@ -15,7 +15,7 @@ _SET_ANYTHING = frozenset({"evalc", "assignin"})  # wherever they stand
 _AS_COMMANDS = frozenset({"eval", "evalin", "run", "source", "uiopen", "uiload", "uiimport", "keyboard", "v2struct"})
 _SYMBOLIC = "makes {} a symbol"
 _DECLARATIONS = {
-    **dict.fromkeys(("syms", "sdpvar", "binvar", "intvar", "mpol", "pvar"), _SYMBOLIC),
+    **dict.fromkeys(("syms", "toms", "sdpvar", "binvar", "intvar", "mpol", "pvar"), _SYMBOLIC),
     **dict.fromkeys(("variable", "variables", "expression", "expressions"), _SYMBOLIC),
     "global_": "declares {} global, so that its value comes from elsewhere",
 }
@@ -41,6 +41,8 @@ def declared(statement: Statement) -> list[str]:
     """The names in `syms x y(t)`, `global g` and their like."""
     name, arguments = _call(statement)
     words = (_words(arguments) or ()) if name in _DECLARATIONS else ()
+    if name == "syms":
+        return [each for word in words if word not in symbols.ASSUMPTIONS for each in _IDENTIFIER.findall(word)]
     return [found[0] for word in words if (found := _IDENTIFIER.match(word))]
 
 
@@ -76,6 +78,8 @@ class Effects:
             scope.forget_all(Unknown(f"calls {culprits[0]}, which is not run and could set any variable", line))
         if self.functions or scope.globals:
             self._through_functions(statement, scope)
+        if isinstance(statement, nodes.Command) and "ans" in scope.variables:
+            scope.forget("ans", Unknown("may set ans", line))
         name, arguments = _call(statement)
         if name is None or name in self.functions or name.partition(".")[0] in scope.variables:
             return
@@ -84,9 +88,7 @@ class Effects:
         elif name == "load":
             _load(_words(arguments[1:]), scope, line)
         elif name in _DECLARATIONS:
-            for each in declared(statement):
-                scope.set(each, Unknown(_DECLARATIONS[name].format(each), line), line)
-                scope.globals |= {each} if name == "global_" else set()
+            _declare(statement, scope, is_certain)
         elif name == "set" and arguments:
             _set_property(arguments, scope, line)
         elif name == "error" and is_certain:
@@ -114,6 +116,19 @@ class Effects:
             exposed |= scope.globals
         for name in exposed:
             scope.forget(name, Unknown(f"calls a function that shares {name} and could set it", line))
+
+
+def _declare(statement: Statement, scope: Scope, is_certain: bool) -> None:
+    """Only `syms x y` gives values to compute with: not `syms x(t)` or `syms M [2 2]`."""
+    name, arguments = _call(statement)
+    words = {word for word in _words(arguments) or () if "(" not in word}
+    are_scalars = name == "syms" and is_certain and all(map(_IDENTIFIER.fullmatch, words))
+    for each in declared(statement):
+        if are_scalars and each in words:
+            scope.set(each, symbols.symbol(each), statement.line)
+        elif name != "global_" or each not in scope.globals or each not in scope.variables:
+            scope.set(each, Unknown(_DECLARATIONS[str(name)].format(each), statement.line), statement.line)
+        scope.globals |= {each} if name == "global_" else set()
 
 
 def _inputs(statement: Statement) -> set[str]:
@@ -166,5 +181,5 @@ def _set_property(arguments: Sequence[Expression], scope: Scope, line: int) -> N
     """`set(model, 'A', ...)` changes its first argument."""
     variable = scope.variables.get(name := nodes.root(arguments[0]) or "")
     keys = _words(arguments[1::2])
-    if variable and isinstance(variable.held, Struct) and (not keys or {*map(str.upper, keys)} & {*"ABCDE", "TS"}):
+    if variable and isinstance(variable.held, Struct) and not (keys and all(map(models.is_label, keys))):
         scope.forget(name, Unknown("changes a model with set", line))

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 from exactbisim.model.limits import MAX_ENTRIES, quoted
-from exactbisim.readers.matlab import indexing, library, nodes, operators, scalars
+from exactbisim.readers.matlab import indexing, library, nodes, operators, scalars, symbols
 from exactbisim.readers.matlab.formula import Scalar
 from exactbisim.readers.matlab.ledger import COST_OF_CALL, MAX_CALLS, Unknown, current, spend
 from exactbisim.readers.matlab.nodes import Expression
@@ -109,6 +109,10 @@ class Evaluator:
     def _call(self, name: str, arguments: Sequence[Expression] | None, count: int) -> list[Held]:
         if name in self.functions:
             return self.functions[name]([self.held(argument) for argument in arguments or ()], count)
+        if name in ("subs", "eval") and arguments and len(arguments) == 1:
+            if isinstance(value := self.value(arguments[0]), str):
+                raise library.not_worked_out(name)
+            return [symbols.with_variables(value, self._variable)]
         if name in library.NAMES:
             look = self._glance if name in _ASK_SHAPE else self.held
             return library.call(name, [look(argument) for argument in arguments or ()], count)
@@ -126,6 +130,12 @@ class Evaluator:
             raise Unknown(f"has {name}, which is not a finite number")
         advice = "write exp(1)" if name == "e" else f"set {name} before that line"
         raise Unknown(f"uses {name}, which has no value there", advice=advice)
+
+    def _variable(self, name: str) -> Held | None:
+        if self.depth:
+            raise Unknown("puts variables in for symbols inside an anonymous function")
+        variable = self.scope.variables.get(name)
+        return variable.held if variable else self.scope.others
 
     def _exists(self, name: str) -> Scalar:
         """The script is read as if it ran alone. An unknown variable may be one that was never set."""

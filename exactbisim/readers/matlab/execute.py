@@ -44,6 +44,8 @@ class Script:
         for name in main.inputs:
             why = Unknown(f"takes {name} as an argument", main.line, f"set {name} in the function")
             scope.set(name, why, main.line)
+        if main.inputs:  # as when it is run with none, so that `if nargin < 1` sets the defaults
+            scope.set("nargin", scalars.ZERO, main.line)
         _Call(self, scope).run(main.body)
         return scope
 
@@ -101,7 +103,7 @@ class _Call:
 
     def begin(self, statement: Statement, is_certain: bool) -> None:
         script, ledger = self.script, current()
-        is_new = statement not in script.seen
+        ledger.line, is_new = statement.line, statement not in script.seen
         if is_new:
             script.seen.add(statement)
             ledger.is_needed = False

@@ -9,10 +9,11 @@ import re
 from dataclasses import dataclass
 from fractions import Fraction
 
-from exactbisim.model.expressions.values import Value
+from exactbisim.model.expressions.values import Term, Value
 
 SUM, PRODUCT, SIGNED, POWER, ATOM = range(5)
 REFERENCE = re.compile(r"\{(\d+)\}")
+SYMBOLIC = Term("symbol", (), True, 0, 0, 0)  # in the place of the value of whatever holds a symbol from `syms`
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -26,6 +27,10 @@ class Scalar:
     def is_plain(self) -> bool:
         """Whether it is a rational number that no parameter changes."""
         return type(self.value) is Fraction and "{" not in self.text
+
+    @property
+    def is_symbolic(self) -> bool:
+        return self.value is SYMBOLIC
 
     @property
     def has_names(self) -> bool:

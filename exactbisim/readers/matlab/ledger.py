@@ -41,6 +41,9 @@ class Ledger:
         self.parameters: list[Parameter] = []
         self.fixed: set[int] = set()  # the parameters that decided a size, a subscript or a branch
         self.supplied: dict[str, Scalar] = {}  # names that the script leaves to the caller: dt, or those of a sweep
+        self.symbols: dict[str, Scalar] = {}
+        self.is_octave = False  # whether the script shows that it is not for MATLAB
+        self.line = 0  # of the statement at hand
         self.is_needed = True
         self.left = {True: MAX_OPERATIONS, False: _SPARE_OPERATIONS}
         self.steps = 0

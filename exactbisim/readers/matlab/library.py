@@ -8,12 +8,13 @@ from functools import cache, partial, reduce
 from itertools import accumulate
 
 from exactbisim.model.expressions.parser import FUNCTIONS
-from exactbisim.readers.matlab import algebra, scalars
+from exactbisim.readers.matlab import algebra, scalars, symbols
 from exactbisim.readers.matlab.builders import BUILDERS
 from exactbisim.readers.matlab.formula import Scalar
 from exactbisim.readers.matlab.ledger import Unknown, spend
+from exactbisim.readers.matlab.models import ADVICE, MODELS
 from exactbisim.readers.matlab.operators import binary, entrywise, is_true, join, pairwise, unary
-from exactbisim.readers.matlab.scalars import ONE, ZERO, combine, derive, whole
+from exactbisim.readers.matlab.scalars import ONE, combine, derive, whole
 from exactbisim.readers.matlab.values import (
     EMPTY,
     Cell,
@@ -39,12 +40,9 @@ _ROUNDINGS: dict[str, Callable[[Fraction | float], int]] = {
     "round": lambda x: math.trunc(Fraction(x) + Fraction(1 if x > 0 else -1, 2)),
     "sign": lambda x: (x > 0) - (x < 0),
 }
-_OPERATORS = {"plus": "+", "minus": "-", "times": ".*", "mtimes": "*", "power": ".^", "mpower": "^", "mldivide": "\\"}
-_SAMPLING = "for the exact hold, name the continuous matrices with --variables and add --time continuous and --dt"
-_CHOICE_OF_STATE = "write A and B out, since the classes depend on the choice of state"
-_ADVICE = {
-    **dict.fromkeys(("c2d", "c2dm", "expm"), _SAMPLING),
-    **dict.fromkeys(("tf", "tf2ss", "zpk", "zp2ss"), _CHOICE_OF_STATE),
+_OPERATORS = {
+    **{"plus": "+", "minus": "-", "times": ".*", "mtimes": "*", "power": ".^", "mpower": "^"},
+    **{"rdivide": "./", "mrdivide": "/", "mldivide": "\\", "linsolve": "\\"},
 }
 
 
@@ -130,6 +128,23 @@ def _convolution(left: Value, right: Value) -> Value:
     return algebra.product(a, Matrix(a.count, a.count + b.count - 1, shifts))
 
 
+def _polynomial(value: Value) -> Value:
+    """The characteristic polynomial, by Faddeev and LeVerrier. A vector lists the roots."""
+    matrix = as_matrix(value)
+    matrix = as_matrix(BUILDERS["diag"](matrix)) if 1 in matrix.shape else matrix
+    identity = algebra.identity(matrix.rows, matrix.rows)
+    coefficients, partial_sum = [ONE], identity
+    for k in range(1, matrix.rows + 1):
+        product = algebra.product(partial_sum, matrix)
+        coefficients.append(derive("/", as_scalar(_trace(product)), whole(-k)))
+        partial_sum = as_matrix(binary("+", product, binary("*", coefficients[-1], identity)))
+    return from_list(1, len(coefficients), coefficients)
+
+
+def _trace(value: Value) -> Value:
+    return settled(_sum(BUILDERS["diag"](value) if len(set(shape_of(value))) == 1 else EMPTY))
+
+
 def _inverse(value: Value) -> Value:
     if isinstance(value, Matrix):
         return algebra.solve(value, algebra.identity(value.rows, value.rows))
@@ -143,7 +158,7 @@ def _same_text(fold: Callable[[str], str], left: Value, right: Value) -> bool:
 _ENTRYWISE: dict[str, Callable[[Scalar], Scalar]] = {
     **{name: partial(scalars.function, name) for name in (*FUNCTIONS, "ln", "arcsin", "arccos", "arctan")},
     **{name: partial(_rounded, name) for name in _ROUNDINGS},
-    **dict.fromkeys(("double", "real", "conj"), lambda x: x),
+    **dict.fromkeys(("double", "real", "conj", "simplify", "expand", "vpa"), lambda x: x),
     "deg2rad": _radians,
     "rad2deg": _degrees,
     "asind": lambda x: _degrees(scalars.function("asin", x)),
@@ -162,7 +177,7 @@ _OF_VALUES: dict[str, Callable[..., Value]] = {
     "full": lambda x: as_matrix(x),
     "not": partial(unary, "~"),
     "det": lambda x: algebra.determinant(as_matrix(x)),
-    "trace": lambda x: _sum(BUILDERS["diag"](x) if len(set(shape_of(x))) == 1 else EMPTY),
+    "trace": _trace,
     "sum": _sum,
     "prod": partial(_reduced, partial(derive, "*")),
     "mean": lambda x: binary("/", _sum(_column(x)), whole(as_matrix(x).count)),
@@ -177,6 +192,11 @@ _OF_VALUES: dict[str, Callable[..., Value]] = {
     "ctrb": _reachability,
     "obsv": lambda A, C: unary("'", _reachability(unary("'", A), unary("'", C))),
     "conv": _convolution,
+    "poly": _polynomial,
+    "sym": symbols.sym,
+    "subs": symbols.subs,
+    "diff": symbols.diff,
+    "jacobian": symbols.jacobian,
     "dot": _dot,
     "cross": _cross,
     "norm": lambda x: scalars.function("sqrt", as_scalar(_dot(x, x))),
@@ -214,27 +234,8 @@ def _struct(arguments: Sequence[Held], outputs: int) -> list[Held]:
     return [Struct(dict(zip(map(as_text, arguments[::2]), arguments[1::2])))]
 
 
-def _ss(arguments: Sequence[Held], outputs: int) -> list[Held]:
-    if len(arguments) < 4 or any(isinstance(x, str) and x.upper() in ("A", "B", "E", "TS") for x in arguments):
-        for argument in arguments:
-            known(argument)
-        raise Unknown("calls ss otherwise than with A, B, C and D", advice=_CHOICE_OF_STATE)
-    step = arguments[4] if arguments[4:] and not isinstance(arguments[4], str) else ZERO
-    # Where C or D is a lone 0, MATLAB makes a matrix of it.
-    fields = {"A": arguments[0], "B": arguments[1], "Ts": step}
-    fields |= {key: x for key, x in zip("CD", arguments[2:]) if isinstance(x, Matrix) and x.count}
-    return [Struct(fields, Unknown("takes a property of a model that is not read"), is_model=True)]
-
-
-def _ssdata(arguments: Sequence[Held], outputs: int) -> list[Held]:
-    model = known(arguments[0]) if len(arguments) == 1 else None
-    if not isinstance(model, Struct) or not model.is_model or not model.others:
-        raise Unknown("calls ssdata on something that ss did not make")
-    return [model.fields.get(key, model.others) for key in ("A", "B", "C", "D", "Ts")]
-
-
 # These may have several outputs, and an unknown argument spoils only its own part of the result.
-_OF_HELD = {"size": _size, "deal": _deal, "struct": _struct, "ss": _ss, "ssdata": _ssdata}
+_OF_HELD = {"size": _size, "deal": _deal, "struct": _struct, **MODELS}
 
 NAMES = frozenset({*_OF_VALUES, *_OF_HELD})
 
@@ -249,7 +250,7 @@ def _takes(name: str, count: int) -> bool:
 
 
 def not_worked_out(name: str) -> Unknown:
-    return Unknown(f"calls {name}, which is not run", advice=_ADVICE.get(name, ""))
+    return Unknown(f"calls {name}, which is not run", advice=ADVICE.get(name, ""))
 
 
 def call(name: str, arguments: Sequence[Held], outputs: int) -> list[Held]:

@@ -59,6 +59,11 @@ def is_step(node: Expression) -> bool:
     return bool(_STEP.fullmatch(nodes.dotted(node) or ""))
 
 
+def _is_small(node: Expression) -> bool:
+    """Whether it is a decimal such as 0.01 or 1e-3."""
+    return isinstance(node, nodes.Number) and bool(re.fullmatch(r"0?\.[01]\d*|\de-\d+", node.written))
+
+
 class Lineage:
     """Scalars tie nothing together, as many matrices may share them. The variable `state` counts even as a scalar."""
 
@@ -106,10 +111,11 @@ class Lineage:
     def euler(self, node: Expression) -> tuple[Version, Expression] | None:
         """The matrix and the step in I + A*T."""
         summed = terms(node)
-        if len(summed) < 2 or not any(map(self.is_identity, summed)):
+        signs = ("+", *chain.operators) if isinstance(chain := bare(node), nodes.Chain) else ()
+        if len(summed) < 2 or not any(sign == "+" and self.is_identity(term) for sign, term in zip(signs, summed)):
             return None
         for product in map(factors, summed):
-            steps = [factor for factor in product if is_step(factor)]
+            steps = [factor for factor in product if is_step(factor) or (len(summed) == 2 and _is_small(factor))]
             others = [factor for factor in product if factor not in steps and not self.is_identity(factor)]
             if steps and others and (matrix := self.lead(others[0])):
                 return matrix, steps[0]

@@ -14,16 +14,21 @@ _MOST_PASSES = 4
 
 
 def needed(body: Block, results: Iterable[str]) -> set[Statement]:
-    search = _Search(frozenset(results))
+    search = _Search(frozenset(results), {name for each in nodes.statements(body) for name in assigned(each)})
     search.block(body, set(search.results))
     return search.needed
+
+
+def _reads_any_variable(node: nodes.Expression) -> bool:
+    """`subs(f)` and `eval(f)` do, for the symbols in f."""
+    return isinstance(node, nodes.Index) and nodes.dotted(node.base) in ("subs", "eval") and len(node.arguments) == 1
 
 
 class _Search:
     """`live` holds the variables whose present values may yet reach a result. The methods change it in place."""
 
-    def __init__(self, results: frozenset[str]) -> None:
-        self.results = results
+    def __init__(self, results: frozenset[str], variables: set[str]) -> None:
+        self.results, self.variables = results, variables
         self.needed: set[Statement] = set()
         self.heads: dict[nodes.Loop, set[str]] = {}  # what is live between the steps of each loop
         self.loops: list[nodes.Loop] = []
@@ -45,6 +50,8 @@ class _Search:
                 whole = [target for target in statement.targets if isinstance(target, nodes.Name)]
                 live.difference_update(target.name for target in whole)
                 live |= nodes.names_in(*(node for node in statement.expressions if node not in whole))
+                if any(map(_reads_any_variable, nodes.parts(statement.value))):
+                    live |= self.variables
                 return True
             case nodes.Loop():
                 return self.loop(statement, live)

@@ -8,9 +8,10 @@ from exactbisim.readers.matlab.formula import Scalar
 from exactbisim.readers.matlab.ledger import Unknown
 from exactbisim.readers.matlab.scope import Scope
 from exactbisim.readers.matlab.signs import Sign
-from exactbisim.readers.matlab.timing import Evidence
-from exactbisim.readers.matlab.values import Cell, Held, Matrix, Struct, as_matrix
-from exactbisim.readers.workspace import check_ignored, descriptors, listing
+from exactbisim.readers.matlab.symbols import numeric
+from exactbisim.readers.matlab.timing import Evidence, continuous_flags
+from exactbisim.readers.matlab.values import Held, Hold, Matrix, Sampled, Struct, shape_of
+from exactbisim.readers.workspace import check_ignored, choose, descriptors, listing
 
 _DEEPEST_FIELD = 3
 _SAVE = "or run the script yourself and save the matrices in a .mat file"
@@ -32,7 +33,7 @@ class Outcome:
     def _flat(self, name: str, held: Held) -> Iterator[tuple[str, Held]]:
         asked = [each for each in self.variables.values() if each.startswith(f"{name}.")]
         if not isinstance(held, Struct) or name.count(".") >= _DEEPEST_FIELD or (held.is_model and not asked):
-            yield name, held
+            yield name, numeric(held)
             return
         spelt = {held.key(field): field for field in (each.removeprefix(f"{name}.") for each in asked)}
         for key, inner in held.fields.items():
@@ -47,6 +48,32 @@ class Outcome:
             held = held.fields.get(held.key(key), held.others) if isinstance(held, Struct) else held
         return held if isinstance(held, Unknown) else None
 
+    def choose(self) -> dict[str, str]:
+        """The name that holds each key."""
+        if not any(name.endswith(".A") for name in self.held):
+            self.check_present("A", "A")
+        try:
+            return choose(self.shapes, self.variables)
+        except InputError as error:
+            models = [name for name, held in self.held.items() if isinstance(held, Struct) and "A" in held.fields]
+            if not models or "A" in self.held or "A" in self.variables:
+                raise
+            raise InputError(f"{error}; or take a model, as in --variables A={models[0]}.A") from None
+
+    def unsample(self, names: Mapping[str, str], is_continuous: bool) -> Hold | None:
+        """If A and B are what one `c2d` gave, put the plant that it samples in their place."""
+        A, B = (self.held.get(names.get(key, "")) for key in "AB")
+        if not (isinstance(A, Sampled) and isinstance(B, Sampled) and A.hold is B.hold and A.key + B.key == "AB"):
+            return None
+        if not is_continuous:
+            raise InputError(
+                f"line {self.lines(names['A'])[-1]}: {names['A']} and {names['B']} are what c2d gives on line "
+                f"{A.hold.line}, which is rounded: add {continuous_flags(A.hold.step)} for the exact hold of the "
+                f"plant that it samples; {_SAVE}"
+            )
+        self.held |= {names[each.key]: numeric(each.continuous) for each in (A, B)}
+        return A.hold
+
     def lines(self, name: str) -> list[int]:
         variable = self.scope.variables.get(name.partition(".")[0])
         return sorted(variable.lines) if variable else []
@@ -56,7 +83,12 @@ class Outcome:
         culprit = "that line" if why.line in (0, last) else f"line {why.line}"
         advice = _WAYS_OUT.get({"levels": "U", "Ts": "dt"}.get(key, key))
         advice = advice or f"{why.advice or f'write {name} out in numbers'}; {_SAVE}"
+        if key == "A" and "A" not in self.variables and (rivals := list(filter(_LIKE_A.fullmatch, self._squares()))):
+            advice += f"; or, if the plant is {listing(rivals)}, say --variables A={rivals[0]},B=NAME"
         return InputError(f"line {last}: {name} cannot be worked out, as {culprit} {why.cause}; {advice}")
+
+    def _squares(self) -> list[str]:
+        return [name for name, shape in self.shapes.items() if shape and shape[0] == shape[1] > 1 and name != "A"]
 
     def check_present(self, key: str, name: str, after: int = 0) -> None:
         """A variable that is not there must be known not to be, and not have been cleared since the line `after`."""
@@ -83,8 +115,7 @@ class Outcome:
             )
         if shapes[A] == (1, 1) and "A" not in self.variables and not direct:
             used = {sign.subject.name for sign in signs}
-            squares = [name for name, shape in shapes.items() if shape and shape[0] == shape[1] > 1]
-            if rivals := [name for name in squares if name in used or _LIKE_A.fullmatch(name)]:
+            if rivals := [name for name in self._squares() if name in used or _LIKE_A.fullmatch(name)]:
                 raise InputError(
                     f"{A} is a single number, and the plant may rather be {listing(rivals)}: "
                     f"choose with --variables A={rivals[0]},B=NAME, or A={A}"
@@ -97,11 +128,10 @@ class Outcome:
 
 
 def _shape(held: Held) -> tuple[int, int] | None:
-    if isinstance(held, Matrix | Cell):
-        return (held.rows, held.columns) if isinstance(held, Matrix) else None
-    return (1, 1) if isinstance(held, Scalar | bool) else None
+    return shape_of(held) if isinstance(held, Matrix | Sampled | Scalar | bool) else None
 
 
 def _is_identity(held: Held) -> bool:
-    matrix = as_matrix(held)
+    if not isinstance(matrix := held, Matrix):
+        return False
     return len(matrix.entries) == matrix.rows and all(i == j and x.value == 1 for (i, j), x in matrix.entries.items())

@@ -12,7 +12,7 @@ from exactbisim.model.expressions.ranges import first_range
 from exactbisim.model.expressions.values import Value
 from exactbisim.model.limits import Refusal, bounded, quoted
 from exactbisim.model.numbers import text
-from exactbisim.readers.matlab.formula import ATOM, POWER, PRODUCT, REFERENCE, SIGNED, SUM, Parameter, Scalar
+from exactbisim.readers.matlab.formula import ATOM, POWER, PRODUCT, REFERENCE, SIGNED, SUM, SYMBOLIC, Parameter, Scalar
 from exactbisim.readers.matlab.ledger import Unknown, current, spend
 
 _SHORT = 200  # characters, which also keeps brackets within the limit on nesting
@@ -37,6 +37,8 @@ _DOUBLES: dict[str, Callable[..., float]] = {
 def _bounds(value: Value) -> tuple[Fraction, Fraction]:
     if isinstance(value, Fraction):
         return value, value
+    if value is SYMBOLIC:
+        raise Unknown("decides by a symbol")
     bounds = first_range(value)
     return bounds.low, bounds.high
 
@@ -86,6 +88,9 @@ def cost(bits: int) -> int:
 
 def _computed(formula: parser.Tree, name: str, *operands: Scalar) -> tuple[Value, float]:
     values = [operand.value for operand in operands]
+    if values[0] is SYMBOLIC or values[-1] is SYMBOLIC:
+        spend(4)
+        return SYMBOLIC, math.nan
     try:
         if name in _ARITHMETIC and type(values[0]) is type(values[1]) is Fraction and values[1]:
             value = _ARITHMETIC[name](*values)
@@ -135,6 +140,8 @@ def signed(sign: str, operand: Scalar) -> Scalar:
     level = PRODUCT if operand.level == PRODUCT else SIGNED
     if sign == "+":
         return Scalar(operand.value, f"+{inner}", level, operand.double)
+    if operand.is_symbolic:
+        return Scalar(SYMBOLIC, f"-{inner}", level, math.nan)
     spend(1 if type(operand.value) is Fraction else _COST_OF_ENCLOSING)
     return Scalar(terms.apply("negative", [operand.value]), f"-{inner}", level, -operand.double)
 

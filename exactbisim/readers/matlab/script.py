@@ -1,6 +1,7 @@
 """`read_script`: from the text of a script to the arguments of `System`."""
 
 from collections.abc import Callable, Collection, Mapping
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any, TypeVar
 
@@ -17,7 +18,7 @@ from exactbisim.readers.matlab.outcome import Outcome
 from exactbisim.readers.matlab.parse import parse
 from exactbisim.readers.matlab.signs import CONTINUOUS, DISCRETE, Signs
 from exactbisim.readers.matlab.values import EMPTY, Cell, Held, Matrix, as_matrix, as_scalar, as_text
-from exactbisim.readers.workspace import ASSUMED_DISCRETE, Found, choose, listing, unused_note, with_step
+from exactbisim.readers.workspace import ASSUMED_DISCRETE, Found, listing, unused_note, with_step
 
 T = TypeVar("T")
 Rows = list[list[Scalar]]
@@ -43,14 +44,13 @@ class _Reading:
         self.variables, self.given = variables, given
         self.replaced = {*(_INPUTS if given.keys() & _INPUTS else ()), *(_STEPS if "dt" in given else ())}
         _supply(program, given)
+        ledger.current().is_octave = any("pkg" in each.names for each in nodes.statements(program.main.body))
         signs = Signs(variables.get("A", "A"))
         script = Script(program, signs.watch)
         self.outcome = Outcome(script.run(self._results(program)), variables)
         ledger.current().is_needed = False
         self.used = {name for statement in script.needed & script.seen for name in statement.names}
-        if not any(name.endswith(".A") for name in self.outcome.held):
-            self.outcome.check_present("A", "A")
-        self.names = choose(self.outcome.shapes, variables)
+        self.names = self.outcome.choose()
         self.evidence, self.signs = timing.gather(signs, program, script.seen, self.names["A"]), signs.found
         self.notes: list[str] = []
 
@@ -66,6 +66,7 @@ class _Reading:
 
     def found(self) -> Found:
         A, outcome = self.names["A"], self.outcome
+        self._unsample()
         matrices = {key: rows for key in ("A", "B", *_INPUTS) if (rows := self._rows(key)) is not None}
         if "B" not in self.names:
             outcome.check_present("B", "".join(A.rpartition(".")[:2]) + "B", max(outcome.lines(A), default=0))
@@ -74,17 +75,29 @@ class _Reading:
         unused = [name for name in outcome.held if name not in chosen and name.partition(".")[0] not in self.used]
         outcome.check_choice(self.names, unused, self.evidence, self.signs)
         self.notes.append(self._origin(matrices.keys() - self.replaced))
+        if "tf2ss" in self.used:
+            self.notes.append(
+                "tf2ss gives MATLAB's controller canonical form; the classes depend on that choice of state"
+            )
+        states_time = "time" in texts
         texts |= self._time(texts, steps, matrices["A"])
         numbers = {number for rows in matrices.values() for row in rows for number in row}
         time = str(self.given.get("time", texts.get("time"))).strip().lower()
         if time == CONTINUOUS:
-            steps = self._sampling(steps, numbers)
+            steps = self._sampling(steps, numbers, ("Ts",) if states_time else _STEPS)
         if (time == DISCRETE or "dt" in self.given) and len(_durations(steps)) > 1:
             steps = {}  # dt and Ts differ, and neither is needed as the sampling time
         keys = with_step(self._written(matrices, steps, numbers) | texts)
         self._check_swept(keys["parameters"])
         unused = [name for name in unused if outcome.shapes[name] not in (None, (1, 1))]
         return Found(keys, (*self.notes, *unused_note(unused)))
+
+    def _unsample(self) -> None:
+        if hold := self.outcome.unsample(self.names, str(self.given.get("time")).strip().lower() == CONTINUOUS):
+            if hold.step.is_symbolic:
+                raise InputError(f"line {hold.line} samples with a step that is a symbol")
+            self.evidence = replace(self.evidence, direct=(), step=(hold.line, hold.step))
+            self.notes.append(f"A and B are the continuous matrices that line {hold.line} samples")
 
     def _check_swept(self, parameters: Collection[str]) -> None:
         """A sweep adds the names that a file lacks. One that is put in as a number would be varied to no effect."""
@@ -161,16 +174,18 @@ class _Reading:
     def _has_inputs(self) -> bool:
         return any(key in self.given or key in self.names for key in _INPUTS)
 
-    def _sampling(self, steps: Steps, numbers: set[Scalar]) -> Steps:
-        """In continuous time a variable Ts may be anything: a settling time, or a motor's time constant."""
+    def _sampling(self, steps: Steps, numbers: set[Scalar], doubtful: Collection[str]) -> Steps:
+        """In continuous time the `doubtful` names may be anything: Ts a time constant, or dt a tyre's damping."""
         values, is_named = _durations(steps), bool(self.variables.keys() & _STEPS)
         if "dt" in self.given:
             inside = naming.reached(k for number in numbers for k in naming.references(number))
-            Ts, sampled = steps.get("Ts"), self.evidence.step and self.evidence.step[1].value
-            is_inside = Ts is not None and not is_named and not inside.isdisjoint(naming.references(Ts))
-            if Ts and is_inside and Ts.value not in (sampled, _rational(self.given["dt"])):
-                self.notes.append("Ts keeps its value in the entries, as nothing shows that it is the sampling time")
-                return {key: step for key, step in steps.items() if step is not Ts}
+            samples = (self.evidence.step and self.evidence.step[1].value, _rational(self.given["dt"]))
+            for key in [key for key in doubtful if key in steps and not is_named]:
+                if steps[key].value not in samples and not inside.isdisjoint(naming.references(steps[key])):
+                    self.notes.append(
+                        f"{key} keeps its value in the entries, as nothing shows that it is the sampling time"
+                    )
+                    steps = {other: step for other, step in steps.items() if other != key}
         elif self.evidence.step and not is_named:
             line, step = self.evidence.step
             self.notes.append(f"the sampling time is that of line {line}")

@@ -3,33 +3,36 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from itertools import pairwise
 
 from exactbisim.readers.matlab import nodes
 from exactbisim.readers.matlab.evaluate import Evaluator
 from exactbisim.readers.matlab.formula import Scalar
+from exactbisim.readers.matlab.ledger import current
 from exactbisim.readers.matlab.lineage import Lineage, Version, called, factors, is_step, terms
+from exactbisim.readers.matlab.naming import lone_reference
 from exactbisim.readers.matlab.nodes import Expression, Statement
 from exactbisim.readers.matlab.values import Matrix, Struct, as_matrix
 from exactbisim.readers.matlab.vocabulary import SOLVERS
 
 CONTINUOUS, DISCRETE = "continuous", "discrete"
 
-_RESPONSES = ("step", "impulse", "lsim", "bode", "nyquist", "nichols")
+_RESPONSES = ("step", "impulse", "lsim", "bode", "nyquist", "nichols", "printsys", "freqs")
 # Functions that take A first, and the least number of arguments with which they do: many also take a model.
 _TAKE_A = {
     CONTINUOUS: {
         **{"lqr": 4, "lqr2": 4, "lqry": 6, "lqrd": 5, "lqe": 5, "lqe2": 5, "lqed": 6, "care": 3, "icare": 3, "are": 3},
-        **{"lyap": 2, "lyapchol": 2, "c2d": 3, "c2dm": 5, "c2dt": 5},
+        **{"lyap": 2, "lyapchol": 2, "c2d": 3, "c2dm": 5, "c2dt": 5, "linearSys": 2},
         **dict.fromkeys(("initial", "sigma", "margin", "dcgain", "pck", "ltisys", *_RESPONSES), 4),
     },
     DISCRETE: {
         **{"dlqr": 4, "dlqry": 6, "dlqe": 5, "dare": 3, "idare": 3, "dlyap": 2, "dlyapchol": 2, "dgram": 2, "d2cm": 5},
         **dict.fromkeys(("dstep", "dimpulse", "dinitial", "dlsim", "dbode", "dnyquist"), 4),
+        **{"linearSysDT": 3},
     },
 }
 _MODELS = {"ss": 4, "dss": 5, "idss": 6, "tf": 2, "zpk": 3}  # and the number of arguments before the sampling time
+_HINTS = {*SOLVERS, "tf2ss", "jacobian"}  # which mostly serve continuous plants, whatever their arguments
 _WITHOUT_B = re.compile("lyap|lqe|tf|zpk|are")  # whose second argument need not be the input matrix
 _RATE = re.compile(r"(?i)\w*(dot|deriv|punto|ponto)\w*|d_?[xzyq]\w*")
 _STATE = re.compile(r"(?i)[xz]\w*|\w*state\w*")
@@ -62,7 +65,7 @@ class Signs:
         self.products: dict[str | None, list[tuple[Version, str]]] = {}  # the terms A*x that each name was last set to
         self.found: list[Sign] = []
         self.samplings: list[Sign] = []  # every c2d, whatever it samples
-        self.integrations: list[Sign] = []  # every ode45 and its like, whose function may be in another file
+        self.hints: list[Sign] = []  # every call of one of _HINTS
 
     def watch(self, statement: Statement, evaluator: Evaluator) -> None:
         self.evaluator, self.line = evaluator, statement.line
@@ -86,9 +89,18 @@ class Signs:
         variable = self.evaluator.scope.variables.get(name)
         return variable is not None and isinstance(variable.held, Scalar)
 
+    def _is_symbol(self, node: Expression) -> bool:
+        return isinstance(held := self.evaluator.held(node), Scalar) and held.is_symbolic
+
     def _scalar(self, node: Expression) -> Scalar | None:
         held = self.evaluator.held(node)
-        return held if isinstance(held, Scalar) else None
+        return held if isinstance(held, Scalar) and not held.is_symbolic else None
+
+    def _step(self, node: Expression) -> Scalar | None:
+        """A statement is seen only once, so in a loop a step counts only if it cannot change."""
+        step = self._scalar(node)
+        is_fixed = not current().loops or isinstance(node, nodes.Number) or (step and lone_reference(step) is not None)
+        return step if is_fixed else None
 
     def _note(self, time: str, evidence: str, subject: Version, step: Scalar | None = None) -> None:
         self.found.append(Sign(time, self.line, evidence, subject, step))
@@ -99,11 +111,11 @@ class Signs:
         step = None
         if name in ("c2d", "c2dm", "lqrd"):
             at = {"c2dm": 4, "lqrd": len(arguments) - 1}.get(name, 2 if self._is_matrix(arguments) else 1)
-            step = self._scalar(arguments[at]) if at < len(arguments) else None
+            step = self._step(arguments[at]) if at < len(arguments) else None
             sampled = self.lineage.subject(arguments[0])
             self.samplings.append(Sign(CONTINUOUS, self.line, f"calls {name}", sampled, step))
-        if name in SOLVERS:
-            self.integrations.append(Sign(CONTINUOUS, self.line, f"calls {name}", Version("")))
+        if name in _HINTS or (name == "diff" and any(map(self._is_symbol, arguments[1:]))):
+            self.hints.append(Sign(CONTINUOUS, self.line, f"calls {name}", Version("")))
         if time and self._is_matrix(arguments):
             subject = self.lineage.subject(arguments[0])
             self.found.append(Sign(time, self.line, f"passes {_called(subject)} to {name}", subject, step, partner))
@@ -113,18 +125,26 @@ class Signs:
         elif name in _MODELS and len(arguments) > 1 and not isinstance(arguments[1], nodes.Text):
             self._model(name, arguments, partner)
         elif name == "expm" or name in SOLVERS or (name == "real" and self._are_eigenvalues(arguments[0])):
-            steps = [self._scalar(factor) for factor in factors(arguments[0]) if is_step(factor) and name == "expm"]
+            steps = [self._step(factor) for factor in factors(arguments[0]) if is_step(factor) and name == "expm"]
             for version in self.lineage.within(*arguments):
                 self._note(CONTINUOUS, f"passes {version.name} to {name}", version, steps[0] if steps else None)
+        elif name == "damp" and (matrix := self.lineage.lead(arguments[0])) and not self._is_model(arguments[0]):
+            self._note(CONTINUOUS, f"passes {matrix.name} to damp", matrix)
+        elif name == "lmiterm" and isinstance(last := arguments[-1], nodes.Text) and last.value == "s":
+            for matrix in filter(None, map(self.lineage.lead, arguments[1:3])):
+                self._note(CONTINUOUS, f"forms {matrix.name}'P + P{matrix.name}", matrix)
         elif name in ("place", "acker") and len(arguments) >= 3 and self._has_fast_pole(arguments[2]):
             subject = self.lineage.subject(arguments[0])
             self._note(CONTINUOUS, f"places a pole of {_called(subject)} at -1 or further left", subject)
 
     def _is_matrix(self, arguments: Sequence[Expression]) -> bool:
         """Whether A comes first, and not a model as in `step(sys, 'r', other, 'b')` or `c2d(sys, T, 'zoh')`."""
-        maker, held = called(self.lineage.defined(arguments[0])), self.evaluator.held(arguments[0])
-        is_model = maker in (*_MODELS, "c2d", "feedback") or isinstance(held, Struct)
-        return len(arguments) > 1 and not is_model and not any(isinstance(x, nodes.Text) for x in arguments[:3])
+        has_text = any(isinstance(x, nodes.Text) for x in arguments[:3])
+        return len(arguments) > 1 and not has_text and not self._is_model(arguments[0])
+
+    def _is_model(self, node: Expression) -> bool:
+        maker = called(self.lineage.defined(node))
+        return maker in (*_MODELS, "c2d", "feedback") or isinstance(self.evaluator.held(node), Struct)
 
     def _are_eigenvalues(self, node: Expression) -> bool:
         return called(self.lineage.defined(node)) == "eig"
@@ -132,11 +152,15 @@ class Signs:
     def _has_fast_pole(self, poles: Expression) -> bool:
         """In discrete time such a pole would be unstable. Of a complex pole only the first term is worked out."""
         listed = self.lineage.defined(poles)
+        if isinstance(listed, nodes.Index) and called(listed) == "roots" and listed.arguments:
+            row = self.evaluator.held(listed.arguments[0])  # whose second entry gives the mean of the roots
+            is_monic = isinstance(row, Matrix) and row.rows == 1 and row[0, 0].value == 1
+            return isinstance(row, Matrix) and is_monic and row[0, 1].double >= row.columns - 1
         entries = [entry for row in listed.rows for entry in row] if isinstance(listed, nodes.Brackets) else []
         parts = [self._scalar(terms(self.lineage.defined(entry))[0]) for entry in entries]
         if isinstance(held := self.evaluator.held(poles), Matrix | Scalar):
             parts += as_matrix(held).entries.values()
-        return any(part and isinstance(part.value, Fraction) and part.value <= -1 for part in parts)
+        return any(part and part.double <= -1 for part in parts)
 
     def _model(self, name: str, arguments: Sequence[Expression], partner: str | None) -> None:
         rest = arguments[_MODELS[name] :]
@@ -157,14 +181,18 @@ class Signs:
     def _sum(self, node: nodes.Chain) -> None:
         lineage, products = self.lineage, [factors(term) for term in terms(node)]
         if euler := lineage.euler(node):
-            self._note(CONTINUOUS, f"takes an Euler step with {euler[0].name}", euler[0], self._scalar(euler[1]))
+            self._note(CONTINUOUS, f"takes an Euler step with {euler[0].name}", euler[0], self._step(euler[1]))
         elif any(map(lineage.is_identity, products[0])) and (matrix := lineage.lead(node.operands[1])):
             for letter in sorted(nodes.names_in(*products[0]) & _VARIABLE_OF.keys()):
                 self._note(_VARIABLE_OF[letter], f"forms {letter}I - {matrix.name}", matrix)
-        pairs = [tuple(map(nodes.dotted, product)) for product in products[:8] if len(product) == 2]
+        pairs = [tuple(map(self._stem, product)) for product in products[:8] if len(product) == 2]
         is_lyapunov = node.operators[0] == "+" and any(pair[::-1] in pairs and len(set(pair)) == 2 for pair in pairs)
         if is_lyapunov and any(self.state in pair for pair in pairs) and (matrix := lineage.version(self.state)):
             self._note(CONTINUOUS, f"forms {self.state}'P + P{self.state}", matrix)
+
+    def _stem(self, node: Expression) -> str | None:
+        """A, for A and for A + B*K."""
+        return nodes.dotted(terms(node)[0])
 
     def _products(self, node: Expression) -> Iterator[tuple[Version, str]]:
         """The matrix and the name of the vector in each term A*x."""
@@ -183,7 +211,7 @@ class Signs:
                 rest = tuple(factor for factor in product if not is_step(factor))
                 inner += self._products(nodes.Chain(("*",), rest)) if len(rest) == 2 else ()
             for matrix in [matrix for matrix, vector in inner if vector in alone]:
-                steps = [self._scalar(factor) for factor in product if is_step(factor)]
+                steps = [self._step(factor) for factor in product if is_step(factor)]
                 self._note(CONTINUOUS, f"takes an Euler step with {matrix.name}", matrix, steps[0] if steps else None)
         for matrix, vector in self._products(value.body if isinstance(value, nodes.Lambda) else value):
             if (vector == name or _NEXT.fullmatch(name)) and _STATE.fullmatch(vector) and name not in alone:

@@ -31,7 +31,7 @@ _COMMAND = re.compile(
     rf"(?!(?:{KEYWORDS}|until)\b)([A-Za-z]\w*+)[^\S\n]++"
     r"(?![(={,;%#\n]|\.\.\.|[-+*/\\^<>&|~!=:.']++(?:\s|$)|\.?[-+*/^]=|\+\+|--\s*+[;,]|\.\w[^\n;]*=)"
 )
-_OPENS_BLOCK = re.compile(r"(else|try|otherwise|end)\b(?=[^\S\n]++\w)")
+_OPENS_BLOCK = re.compile(r"(else|try|otherwise|end|case \w+)\b(?=[^\S\n]++\w)")
 _CLOSER = re.compile(r"(?<=\s)(?:end|else|elseif|case|otherwise|catch)\b")
 _SPACED_FIELD = re.compile(r"(?<=\w)\s++(?=\.[A-Za-z])")
 _ENDS_IN_KEYWORD = re.compile(r"\b(?:if|elseif|while|switch|case)\s*$")

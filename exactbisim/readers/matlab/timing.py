@@ -40,7 +40,7 @@ def gather(signs: Signs, program: nodes.Program, seen: Collection[nodes.Statemen
     near = tied(version, [sign.subject for sign in (*continuous, *signs.samplings)])
     direct = [sign for sign in signs.found if sign.subject.family is version.family]
     hints = [sign for sign in continuous if sign.subject in near or sign.subject.name == state]
-    hints += [*signs.samplings, *signs.integrations, *_elsewhere(program, seen, state)]
+    hints += [*signs.samplings, *signs.hints, *_elsewhere(program, seen, state)]
     sampled = [s for s in signs.samplings if s.subject in near] or [s for s in direct if s.step is not None]
     steps = {sign.step and sign.step.value: sign for sign in sampled[::-1]}
     only = steps.popitem()[1] if len(steps) == 1 else None
@@ -71,7 +71,7 @@ def _continuous_signs(body: Sequence[nodes.Statement], state: str, inputs: Seque
 def shown_time(evidence: Evidence, step: Scalar | None, has_inputs: bool) -> Sign | None:
     """The sign of discrete time, if any. Other signs are refused; `step`, the script's Ts or dt, is then suggested."""
     continuous, discrete, A = evidence.first(CONTINUOUS), evidence.first(DISCRETE), evidence.state
-    flags = f"--time continuous --dt {_flag(evidence.step[1] if evidence.step else step)}"
+    flags = continuous_flags(evidence.step[1] if evidence.step else step)
     either = f"add {flags} if it is continuous, or else --time discrete"
     also = "" if has_inputs else "; and give the inputs with --inputs or --levels"
     if continuous and discrete:
@@ -101,6 +101,10 @@ def is_discretised(rows: Sequence[Sequence[Scalar]], step: Scalar) -> bool:
     except Refusal:
         return False
     return all(values[number] == (i == j) for i, row in enumerate(rows) for j, number in enumerate(row))
+
+
+def continuous_flags(step: Scalar | None) -> str:
+    return f"--time continuous --dt {_flag(step)}"
 
 
 def _flag(step: Scalar | None) -> str:

@@ -68,7 +68,29 @@ class Closure:
     captured: Mapping[str, "Held"]
 
 
-Value: TypeAlias = Scalar | bool | Matrix | str | Struct | Cell | Closure
+@dataclass(frozen=True, eq=False)
+class Hold:
+    """The continuous plant that `c2d` samples on some line."""
+
+    A: Matrix
+    B: Matrix
+    step: Scalar
+    line: int
+
+
+@dataclass(frozen=True, eq=False)
+class Sampled:
+    """The A or the B that `c2d` gives. It can be passed on, but nothing is computed from it."""
+
+    hold: Hold
+    key: str
+
+    @property
+    def continuous(self) -> Matrix:
+        return self.hold.A if self.key == "A" else self.hold.B
+
+
+Value: TypeAlias = Scalar | bool | Matrix | str | Struct | Cell | Closure | Sampled
 Held: TypeAlias = Value | Unknown
 
 
@@ -109,6 +131,9 @@ def as_scalar(value: Held) -> Scalar:
         return ONE if value else ZERO
     if isinstance(value, Matrix):
         raise Unknown(f"has a {value.rows}×{value.columns} matrix where a number belongs")
+    if isinstance(value, Sampled):
+        advice = "for the exact hold, name the continuous matrices with --variables and add --time continuous"
+        raise Unknown("calls c2d, whose entries are not worked out", value.hold.line, advice)
     kind = {str: "text", Cell: "a cell array", Closure: "a function"}.get(type(value), "a struct or a model")
     raise Unknown(f"computes with {kind}")
 
@@ -128,6 +153,8 @@ def settled(value: Value) -> Value:
 def shape_of(value: Held) -> Place:
     if isinstance(value := known(value), Matrix | Cell):
         return value.rows, value.columns
+    if isinstance(value, Sampled):
+        return value.continuous.shape
     if isinstance(value, Struct) and (value.is_model or value.others):
         raise Unknown("asks for the size of a model")
     if isinstance(value, str):

@@ -34,9 +34,19 @@ CONTINUOUS = [
     "P = sdpvar(2); F = [A'*P + P*A <= 0];",
     "s = ss(A, B, C, 0); A = [0 2; -2 -3];",
     "s = ss(A, B, C, 0); d = ss(A, B, C, 0, T);",
+    "w = sqrt(8); K = place(A, B, [-w + i, -w - i]);",
+    "K = acker(A, B, roots([1 4 9]));",
+    "[n, d] = ss2tf(A, B, C, 0); printsys(n, d)",
+    "damp(A)",
+    "lmiterm([1 1 1 P], 1, A, 's')",
+    "F = [(A + B*K)'*P + P*(A + B*K) <= 0];",
+    "[A, B] = tf2ss(1, [1 3 2]);",
+    "syms x y, A = double(jacobian([y, -x], [x y]));",
+    "F = A; A = T*F - eye(2); ode45(@elsewhere, [0 1], [1; 0]);",
     "design(A, B); function design(F, G), lqr(F, G, 1, 1); end",
 ]
 SAMPLED = [
+    "F = eye(2) + 0.05*A;",
     "d = c2d(ss(A, B, C, 0), T, 'zoh');",
     "dt = 0.025; d = c2d(ss(A, B, C, 0), 2*dt);",
     "[F, G] = c2d(A, B, T);",
@@ -52,6 +62,8 @@ DISCRETE = [
     "s = ss(A, B, C, 0, -1);",
     "s = ss(A, B, C, 0, 'Ts', T); step(s, 'r', s, 'b')",
     "K = dlqr(A, B, eye(2), 1);",
+    "[A, B] = tf2ss(1, [1 3 2]); dstep(A, B, C, 0);",
+    "F = A; A = eye(2) + 0.01*F;",
     "x_next = A*x + B*u;",
     "F = [x{2} == A*x{1} + B*u];",
     "for k = 1:9, x(:, k+1) = A*x(:, k) + B; end",
@@ -60,6 +72,7 @@ DISCRETE = [
 NO_SIGN = [
     "",
     "K = place(A, B, [0.1 -0.2]);",
+    "K = place(A, B, roots([1 0.5 0.06]));",
     "M = B; M = A*M;",
     "s = ss(-1, 1, 1, 0); g = tf(1, [T 1]);",
     "lqr = 1:4; x = lqr(1, 1, 1, 1);",
@@ -117,8 +130,14 @@ def test_signs_follow_the_variables_chosen(read):
         read(script, variables={"A": "Ad"})
 
 
-def test_a_time_constant_named_Ts_is_not_replaced_by_the_step(read):
-    system = resolved(read("Ts = 0.5; A = -1/Ts;", time="continuous", dt="0.01"))
+def test_a_step_that_changes_in_a_loop_is_not_taken_from_the_first_pass(read):
+    script = "for Ts = [0.1 0.5], A = -1; d = c2d(ss(A, 1, 1, 0), Ts); end"
+    assert resolved(read(script, time="continuous")).dt == Fraction(1, 2)
+
+
+@pytest.mark.parametrize("name", ["Ts", "dt"])
+def test_a_constant_with_the_name_of_a_step_is_not_replaced_by_the_step(read, name):
+    system = resolved(read(f"{name} = 0.5; A = -1/{name};", time="continuous", dt="0.01"))
     assert (system.A, system.dt) == (((-2,),), Fraction(1, 100))
 
 

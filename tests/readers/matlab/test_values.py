@@ -6,6 +6,10 @@ from exactbisim.model.entries import exact_matrix
 
 SYNTAX = [
     ("A = 2^3^2;", "64"),
+    ("switch 2\ncase 1 A = 3;\ncase 2 A = 4;\nend", "4"),
+    ("function A = f(m)\nif nargin < 1, m = 2; end\nA = m;", "2"),
+    ("global A\nA = 2;\nglobal A", "2"),
+    ("A = diag(poly([1 2; 3 4]) + poly([1 2]));", "[2 0 0; 0 -8 0; 0 0 0]"),
     ("A = -2^2;", "-4"),
     ("A = 2^-1*4;", "2"),
     ("A = -[1 2; 3 4]^2';", "[-7 -15; -10 -22]"),
