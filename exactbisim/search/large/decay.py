@@ -141,6 +141,11 @@ def _with_slow_modes(A: StateMatrix, budget: Budget) -> Lyapunov | None:
     return Lyapunov(P, short_below(1 / (8 * slowest)), short_below(floor))
 
 
+def _is_wide(A: StateMatrix) -> bool:
+    """Whether floats can see the radii, as those of tolerances but not those round irrational entries."""
+    return A.radius is not None and bool(A.float_radius.max() > ROUNDING * abs(A.floats).max())
+
+
 def _lyapunovs(A: StateMatrix, budget: Budget) -> Iterator[Lyapunov]:
     """Proofs of decay for every matrix of the ball, if any are found."""
     budget.say("proving decay")
@@ -150,7 +155,8 @@ def _lyapunovs(A: StateMatrix, budget: Budget) -> Iterator[Lyapunov]:
         if found := _shortened(A, P, budget):
             is_proved = True
             yield found
-    if not is_proved and (found := (_exactly if is_quick(A.middle) else _with_slow_modes)(A, budget)):
+    with_more_digits = _exactly if is_quick(A.middle) else _with_slow_modes
+    if not is_proved and not _is_wide(A) and (found := with_more_digits(A, budget)):
         yield found
 
 
@@ -186,5 +192,4 @@ def _invariant(plant: Plant, lyapunov: Lyapunov) -> Invariant:
 def tightest_invariant(plant: Plant, budget: Budget) -> Invariant | None:
     """Any will do for an exact plant, since more digits make up for its size. None if no decay is found."""
     found = (_invariant(plant, lyapunov) for lyapunov in _lyapunovs(plant.A, budget))
-    has_tolerances = plant.A.radius is not None and plant.A.float_radius.max() > ROUNDING * abs(plant.A.floats).max()
-    return min(found, key=lambda each: each.log_volume, default=None) if has_tolerances else next(found, None)
+    return min(found, key=lambda each: each.log_volume, default=None) if _is_wide(plant.A) else next(found, None)

@@ -137,7 +137,9 @@ def _refinement_obstacle(plant: Plant, blocks: Blocks) -> str | None:
     """Why the images of the classes under the plant's maps would not be classes again. exp(A·dt) is invertible."""
     if not plant.continuous:
         sizes = np.linalg.svd(plant.A.floats, compute_uv=False)
-        if not sizes[-1] > 1e-13 * sizes[0] or sizes[-1] ** 2 < 8 * sizes[0] * np.linalg.norm(plant.A.float_radius):
+        # The checker factors AᵀA as it stands, unbalanced, with 239 bits.
+        least = sizes[0] * max(1e-13, 2.0 ** min(np.ptp(plant.A.exponents) - 110, 0))
+        if not sizes[-1] > least or sizes[-1] ** 2 < 8 * sizes[0] * np.linalg.norm(plant.A.float_radius):
             return "A is not shown to be invertible"
     steps = (plant.step(block[0][0], word[0]) for block in blocks for word in block[1:])
     if not all(is_zero(row) and not uncertain.any() for row, uncertain in steps):
