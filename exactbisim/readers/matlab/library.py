@@ -235,7 +235,7 @@ def _struct(arguments: Sequence[Held], outputs: int) -> list[Held]:
 
 
 # These may have several outputs, and an unknown argument spoils only its own part of the result.
-_OF_HELD = {"size": _size, "deal": _deal, "struct": _struct, **MODELS}
+_OF_HELD = {"size": _size, "deal": _deal, "struct": _struct, "solve": symbols.solve, **MODELS}
 
 NAMES = frozenset({*_OF_VALUES, *_OF_HELD})
 

@@ -8,12 +8,13 @@ from dataclasses import replace
 
 from exactbisim.readers.matlab import algebra, scalars
 from exactbisim.readers.matlab.formula import Scalar
-from exactbisim.readers.matlab.ledger import Unknown, spend
+from exactbisim.readers.matlab.ledger import Unknown, current, spend
 from exactbisim.readers.matlab.nodes import String
 from exactbisim.readers.matlab.scalars import ONE, ZERO, derive
 from exactbisim.readers.matlab.values import (
     EMPTY,
     Cell,
+    Equations,
     Matrix,
     Place,
     Value,
@@ -53,7 +54,14 @@ def unary(sign: str, value: Value) -> Value:
     return entrywise(scalars.negated, value) if sign == "-" else replace(value, is_logical=False)
 
 
+def _has_symbol(value: Value) -> bool:
+    entries = value.entries.values() if isinstance(value, Matrix) else [value]
+    return any(isinstance(entry, Scalar) and entry.is_symbolic for entry in entries)
+
+
 def binary(sign: str, left: Value, right: Value) -> Value:
+    if sign == "==" and current().symbols and (_has_symbol(left) or _has_symbol(right)):
+        return Equations(as_matrix(binary("-", left, right)))
     if sign in _COMPARISONS and isinstance(left, Scalar) and isinstance(right, Scalar):
         return bool(_COMPARISONS[sign](scalars.compare(left, right), 0))
     if sign == "case":
@@ -163,6 +171,8 @@ def join(values: Sequence[Value], axis: int) -> Value:
     if axis and values and all(type(value) is str for value in values):
         spend(sum(len(str(value)) for value in values) // 20)
         return "".join(map(str, values))
+    if values and len(residuals := [x.residuals for x in values if isinstance(x, Equations)]) == len(values):
+        return Equations(as_matrix(join(residuals, axis)))
     spend(len(values))
     blocks = [block for block in map(as_matrix, values) if block.shape != (0, 0)]
     if any(block.count for block in blocks):  # an empty block that does not fit is left out

@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterator, Mapping
 
 from exactbisim.errors import InputError
+from exactbisim.readers.matlab import nodes
+from exactbisim.readers.matlab.effects import assigned
 from exactbisim.readers.matlab.formula import Scalar
 from exactbisim.readers.matlab.ledger import Unknown
 from exactbisim.readers.matlab.scope import Scope
@@ -47,6 +49,18 @@ class Outcome:
         for key in path:
             held = held.fields.get(held.key(key), held.others) if isinstance(held, Struct) else held
         return held if isinstance(held, Unknown) else None
+
+    def check_functions(self, program: nodes.Program) -> None:
+        """Say so if the only state matrix is in a local function, as in the one that `ode45` calls."""
+        if "A" in self.variables or self._squares() or any(name.rpartition(".")[2] == "A" for name in self.held):
+            return
+        for name, function in program.functions.items():
+            lines = [each.line for each in nodes.statements(function.body) if "A" in assigned(each)]
+            if lines and function is not program.main:
+                raise InputError(
+                    f"there is no variable A: line {lines[0]} sets one only inside the function {name}; "
+                    "put that function in a file of its own, or set A and B in the script"
+                )
 
     def choose(self) -> dict[str, str]:
         """The name that holds each key."""

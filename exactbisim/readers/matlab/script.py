@@ -50,6 +50,7 @@ class _Reading:
         self.outcome = Outcome(script.run(self._results(program)), variables)
         ledger.current().is_needed = False
         self.used = {name for statement in script.needed & script.seen for name in statement.names}
+        self.outcome.check_functions(program)
         self.names = self.outcome.choose()
         self.evidence, self.signs = timing.gather(signs, program, script.seen, self.names["A"]), signs.found
         self.notes: list[str] = []

@@ -1,4 +1,4 @@
-"""Symbols from `syms`, as far as a linearisation needs them: `jacobian`, `diff`, and then `subs` or `eval`.
+"""Symbols from `syms`, as far as a linearisation needs them: `jacobian`, `diff`, `solve`, and then `subs` or `eval`.
 
 A symbol is a parameter with no value. Matrix arithmetic carries it along in the text of each `Scalar`, as it does any
 parameter. To differentiate or to substitute, that text is parsed and built again.
@@ -8,18 +8,32 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from functools import cache, partial, reduce
+from itertools import accumulate
 
 from exactbisim.model.expressions.parser import Node, Tree, parse
 from exactbisim.model.limits import Refusal
-from exactbisim.readers.matlab import scalars
+from exactbisim.readers.matlab import algebra, scalars
 from exactbisim.readers.matlab.formula import ATOM, REFERENCE, SYMBOLIC, Scalar
 from exactbisim.readers.matlab.ledger import Unknown, current, spend
 from exactbisim.readers.matlab.naming import lone_reference, reached, references
 from exactbisim.readers.matlab.operators import entrywise
 from exactbisim.readers.matlab.scalars import ONE, ZERO, derive, is_zero, negated
-from exactbisim.readers.matlab.values import Cell, Held, Matrix, Value, as_matrix, as_scalar, from_list, shape_of
+from exactbisim.readers.matlab.values import (
+    Cell,
+    Equations,
+    Held,
+    Matrix,
+    Struct,
+    Value,
+    as_matrix,
+    as_scalar,
+    from_list,
+    known,
+    shape_of,
+)
 
 Lookup = Callable[[str], Scalar]
+Walk = Callable[[Tree, Lookup], Scalar]
 
 ASSUMPTIONS = ("real", "positive", "integer", "rational", "clear")
 _SLOPES = {
@@ -114,29 +128,39 @@ def _partial(op: str, parts: Sequence[Tree], k: int) -> Scalar:
     return _built(parse(formula).tree, operands.__getitem__)
 
 
-def _rewriter(walk: Callable[[Tree, Lookup], Scalar], ends: Mapping[str, Scalar], other: Lookup) -> Lookup:
-    """Walks through the parameters that hold symbols, once each. `ends` has the results for some of the symbols."""
+def _rewritten(value: Value, walk: Walk, ends: Mapping[str, Scalar], other: Lookup) -> Value:
+    """Walk through the entries, and once through each parameter that holds a symbol.
+
+    `ends` has the results for some of the symbols, and `other` gives those for all other parameters.
+    """
     results = {f"p{lone_reference(symbol(name))}": result for name, result in ends.items()}
+    spend(len(current().symbols))
     leaves = {f"p{lone_reference(each)}" for each in current().symbols.values()}
 
     @cache
-    def rewritten(name: str) -> Scalar:
+    def lookup(name: str) -> Scalar:
         definition = current().parameters[int(name[1:])].definition
         if name in leaves or not definition.is_symbolic:
             return results.get(name) or other(name)
-        return walk(_tree(definition), rewritten)
+        return walk(_tree(definition), lookup)
 
-    return rewritten
+    def rewritten(entry: Scalar) -> Scalar:
+        return walk(_tree(entry), lookup) if entry.is_symbolic or walk is _slope else entry
+
+    try:
+        return entrywise(rewritten, value)
+    except RecursionError:
+        raise Unknown("has a formula with symbols that is nested too deeply") from None
 
 
 def _substituted(value: Value, numbers: Mapping[str, Scalar]) -> Value:
-    lookup = _rewriter(_built, numbers, _parameter)
-    return entrywise(lambda entry: _built(_tree(entry), lookup) if entry.is_symbolic else entry, value)
+    if isinstance(value, Equations):
+        return Equations(as_matrix(_substituted(value.residuals, numbers)))
+    return _rewritten(value, _built, numbers, _parameter)
 
 
 def _differentiated(value: Value, name: str) -> Value:
-    lookup = _rewriter(_slope, {name: ONE}, lambda _: ZERO)
-    return entrywise(lambda entry: _slope(_tree(entry), lookup) if entry.is_symbolic else ZERO, value)
+    return _rewritten(value, _slope, {name: ONE}, lambda _: ZERO)
 
 
 def _listed(value: Value) -> list[Scalar]:
@@ -177,6 +201,24 @@ def jacobian(functions: Value, by: Value) -> Value:
         raise Unknown("calls jacobian with something other than two vectors")
     columns = [_listed(_differentiated(functions, _name(each))) for each in _listed(by)]
     return from_list(as_matrix(functions).count, len(columns), (entry for column in columns for entry in column))
+
+
+def solve(arguments: Sequence[Held], outputs: int) -> list[Held]:
+    """`solve(equations, symbols)`, or with one argument for each, if the equations are linear in the symbols."""
+    parts = [_listed(x.residuals if isinstance(x, Equations) else known(x)) for x in arguments]
+    listed = [entry for part in parts for entry in part]
+    count = len(listed) // 2
+    if not count or len(listed) % 2 or count not in accumulate(map(len, parts)):
+        raise Unknown("calls solve otherwise than with as many symbols as equations")
+    residuals, names = from_list(count, 1, listed[:count]), list(map(_name, listed[count:]))
+    slopes = as_matrix(jacobian(residuals, from_list(count, 1, listed[count:])))
+    if {*names} & {*_within(list(slopes.entries.values()))}:
+        raise Unknown("calls solve on equations that are not linear", advice="write the solution out")
+    offsets = as_matrix(_substituted(residuals, dict.fromkeys(names, ZERO)))
+    solution: list[Held] = [negated(entry) for entry in algebra.solve(slopes, offsets).listed()]
+    if outputs not in (1, count):
+        raise Unknown("asks for outputs that are not worked out")
+    return solution if outputs == count else [Struct(dict(zip(names, solution)))]
 
 
 def sym(first: Value, *rest: Value) -> Value:

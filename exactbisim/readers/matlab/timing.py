@@ -104,6 +104,9 @@ def is_discretised(rows: Sequence[Sequence[Scalar]], step: Scalar) -> bool:
 
 
 def continuous_flags(step: Scalar | None) -> str:
+    """The script's own step needs no flag, which suits one such as pi/50."""
+    if step is not None and not isinstance(step.value, Fraction) and not step.is_symbolic:
+        return "--time continuous (the sampling time is then the script's own)"
     return f"--time continuous --dt {_flag(step)}"
 
 

@@ -90,7 +90,14 @@ class Sampled:
         return self.hold.A if self.key == "A" else self.hold.B
 
 
-Value: TypeAlias = Scalar | bool | Matrix | str | Struct | Cell | Closure | Sampled
+@dataclass(frozen=True, eq=False)
+class Equations:
+    """`left == right` where there is a symbol in it, as `solve` takes it."""
+
+    residuals: Matrix
+
+
+Value: TypeAlias = Scalar | bool | Matrix | str | Struct | Cell | Closure | Sampled | Equations
 Held: TypeAlias = Value | Unknown
 
 
@@ -134,8 +141,8 @@ def as_scalar(value: Held) -> Scalar:
     if isinstance(value, Sampled):
         advice = "for the exact hold, name the continuous matrices with --variables and add --time continuous"
         raise Unknown("calls c2d, whose entries are not worked out", value.hold.line, advice)
-    kind = {str: "text", Cell: "a cell array", Closure: "a function"}.get(type(value), "a struct or a model")
-    raise Unknown(f"computes with {kind}")
+    kinds = {str: "text", Cell: "a cell array", Closure: "a function", Equations: "an equation"}
+    raise Unknown(f"computes with {kinds.get(type(value), 'a struct or a model')}")
 
 
 def as_text(value: Held) -> str:
@@ -153,8 +160,8 @@ def settled(value: Value) -> Value:
 def shape_of(value: Held) -> Place:
     if isinstance(value := known(value), Matrix | Cell):
         return value.rows, value.columns
-    if isinstance(value, Sampled):
-        return value.continuous.shape
+    if isinstance(value, Sampled | Equations):
+        return (value.continuous if isinstance(value, Sampled) else value.residuals).shape
     if isinstance(value, Struct) and (value.is_model or value.others):
         raise Unknown("asks for the size of a model")
     if isinstance(value, str):

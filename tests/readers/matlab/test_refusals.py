@@ -83,6 +83,7 @@ FAULTY = [
 ]
 OTHER_VARIABLES = [
     ("plant = ss(1, 1, 1, 0);", "--variables A=plant.A"),
+    ("ode45(@f, 1, 1);\nfunction d = f(t, x)\nA = 1; d = A*x;\nend", "line 3 sets one only inside the function f"),
     ("A = 0.5; b = 2;", "'b' but no 'B'"),
     ("F = eye(2); G = [0; 1]; Q = ones(3);", "square matrices are F, Q"),
     ("A = eye(2); G = [0; 1]; s = ss(A, G, [1 0], 0, 1);", "--variables B=G"),

@@ -17,6 +17,10 @@ FORMULAS = [
     "sinh(x)*cosh(2*x) - tanh(x)",
 ]
 VALUES = [
+    ("syms x, f = x;" + "f = f + x;" * 400 + "g = diff(f, x); A = 1;", 1),
+    ("syms u h, f = 2*u - sqrt(h); A = double(solve(subs(f == 0, h, 9), u));", Fraction(3, 2)),
+    ("syms a b k, s = solve([a + k*b == 1, a - b == k], [a b]); A = subs(s.a - 3*s.b, k, 3);", 4),
+    ("syms a b, [q, p] = solve(a + b - 3, a == 2*b, b, a); A = 10*p + q;", 21),
     ("syms a, A = a; a = 2; A = subs(A);", 2),
     ("syms a real, f = a^2; b = a; a = 3; A = eval(f) + subs(f, b, 1);", 10),
     ("syms x y, A = subs(subs(x - 2*y, [x y], [y x]), {x, y}, {1, 5});", 3),
@@ -27,6 +31,10 @@ VALUES = [
     ("syms x, f = 2*x; x = 0; for k = 1:3, x = x + k; end, A = eval(f);", 12),
 ]
 REFUSED = [
+    ("syms x\nA = solve(x^2 == 4, x);", "not linear"),
+    ("syms x y\nA = solve(x + y == 4, [x y]);", "as many symbols as equations"),
+    ("syms x y\n[A, B] = solve([x + y, 2*x + 2*y], [x y]);", "singular"),
+    ("syms x\nA = 1; if x == 0, A = 2; end", "an equation"),
     ("syms m\nA = 1/m; m = 2;", "line 1 makes m a symbol"),
     ("syms x y\nA = subs(x*y, x, 1);", "makes y a symbol"),
     ("syms x\nA = 1; if x > 0, A = 2; end", "decides by a symbol"),

@@ -130,6 +130,14 @@ def test_signs_follow_the_variables_chosen(read):
         read(script, variables={"A": "Ad"})
 
 
+def test_an_irrational_step_is_left_to_the_script(read):
+    script = PLANT + "h = pi/50; [F, G] = c2d(A, B, h);"
+    with pytest.raises(InputError, match=r"add --time continuous \(the sampling time is then"):
+        read(script)
+    system = read(script, time="continuous")
+    assert (system.dt, system.parameters["h"]) == ("h", "pi/50")
+
+
 def test_a_step_that_changes_in_a_loop_is_not_taken_from_the_first_pass(read):
     script = "for Ts = [0.1 0.5], A = -1; d = c2d(ss(A, 1, 1, 0), Ts); end"
     assert resolved(read(script, time="continuous")).dt == Fraction(1, 2)
