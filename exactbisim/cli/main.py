@@ -2,6 +2,7 @@
 
 import codecs
 import errno
+import gc
 import importlib
 import io
 import os
@@ -89,6 +90,7 @@ def _spelt_out(error: UnicodeError) -> tuple[str, int]:
 
 
 def main() -> None:
+    gc.freeze()  # or the libraries' objects are searched for garbage at exit, which takes longer than a small case
     codecs.register_error("exactbisim", _spelt_out)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -7,6 +7,7 @@ branch and bound that finds d_k is run again, in the other norm.
 from collections import deque
 from collections.abc import Sequence
 from functools import cache, cached_property
+from itertools import chain
 
 import numpy as np
 from flint import fmpq, fmpq_mat
@@ -16,7 +17,7 @@ from exactbisim.crosscheck.classes import Classes, Counterexample, norming, shor
 from exactbisim.crosscheck.values import Gap
 from exactbisim.machine.norms import is_shorter
 from exactbisim.search.linalg.directions import Direction, primitive
-from exactbisim.search.linalg.exact import Array, integers, stack, to_floats
+from exactbisim.search.linalg.exact import Array, from_floats, integers, stack, to_floats
 from exactbisim.search.paper.distance import Distance, trees_of
 from exactbisim.search.paper.levels import LevelTable
 from exactbisim.search.paper.relaxation import nearest_by_relaxation
@@ -32,8 +33,10 @@ def _direction(row: fmpq_mat) -> Direction:
     return primitive(integers(row)[0][0])
 
 
-class _CellWidths:
+class _CellMetric:
     """The Metric ‖T⁻¹x‖₁/2r. Only whether it is below 1 matters, so each length is given as 0 or 1."""
+
+    program_every = 1  # near a tie, the words that a program rounds to are much the likeliest to meet
 
     def __init__(self, levels: LevelTable, norm: Transform, radius: fmpq) -> None:
         self.levels, self.norm, self.unit = levels, norm, 2 * radius * levels.den
@@ -49,32 +52,35 @@ class _CellWidths:
     def steepest(self, point: list[int]) -> Direction:
         return _direction(norming(self.norm, fmpq_mat([point]))) if any(point) else (1, *point[1:])
 
-    def rank(self, point: list[int]) -> float:
+    def priority(self, bound: fmpq, point: list[int]) -> tuple[fmpq, float]:
         """Any two cells that meet will do, and they are most likely found below the points nearest 0."""
-        return float(abs(to_floats(fmpq_mat([point]) * self._reading)).sum())
+        return fmpq(bound.floor()), float(abs(self._lifted([point])).sum())
 
     @cached_property
-    def _lift(self) -> fmpq_mat:
-        """L with ‖Lx‖₁ nearly proportional to the norm: |z| is, to the sum of |Re(z·e^iθ)| over evenly spread θ."""
-        real, imaginary = self.norm.inverse
-        if self.norm.is_real:
-            return real / self.unit
-        turns = np.round(1e6 * np.exp(1j * np.pi * np.arange(ANGLES) / ANGLES)).tolist()
-        return stack(*(real * int(turn.real) + imaginary * int(turn.imag) for turn in turns)) / self.unit
+    def _turns(self) -> Array:
+        """From the parts of T⁻¹x to numbers whose 1-norm is nearly proportional to the norm.
+
+        For |z| is nearly proportional to the sum of |Re(z·e^iθ)| over evenly spread θ.
+        """
+        angles = np.pi * np.arange(1 if self.norm.is_real else ANGLES) / ANGLES
+        return np.kron(np.round(1e6 * np.array([np.cos(angles), np.sin(angles)])), np.eye(self.levels.dynamics.n))
 
     def _lifted(self, rows: Sequence[Sequence[int]]) -> Array:
-        return to_floats(fmpq_mat(rows) * self._lift.transpose())
+        return to_floats(fmpq_mat(rows) * self._reading) @ self._turns
 
     @cached_property
     def _table(self) -> Array:
-        return np.array([self._lifted(moves) for moves in self.levels.moves[: 3 * PROGRAM_LEVELS]])
+        levels = self.levels.moves[: 3 * PROGRAM_LEVELS]
+        return self._lifted(list(chain(*levels))).reshape(len(levels), self.levels.dynamics.q, -1)
 
     def relaxed(self, point: list[int], level: int) -> tuple[Direction | None, list[Step], int]:
         table = self._table[level:][:PROGRAM_LEVELS]
         if not len(table):
             return None, [], 0
         lifted, word, effort = nearest_by_relaxation(table, self._lifted([point])[0].tolist(), self.levels.budget)
-        direction = _direction(fmpq_mat([lifted]) * self._lift) if lifted else ()
+        if not lifted:
+            return None, word, effort
+        direction = _direction(fmpq_mat([lifted]) * from_floats(self._turns.T) * self._reading.transpose())
         return direction if any(direction) else None, word, effort
 
 
@@ -86,7 +92,7 @@ def _first_to_meet(distances: list[Distance], budget: Budget) -> Distance | None
         distance = waiting.popleft()
         if not distance.upper:
             return distance
-        if not distance.is_finished:
+        if distance.may_get_closer:
             before = len(distance.nodes)
             distance.refine()
             nodes += len(distance.nodes) - before
@@ -103,7 +109,7 @@ def separate(classes: Classes, gap: Gap, budget: Budget) -> CutTrees | Counterex
         return gap.search.trees(gap.blocks, enough)
     levels, across = gap.search.levels, gap.search.across(gap.blocks)
     levels.budget = budget
-    metric = _CellWidths(levels, classes.norm, classes.radius)
+    metric = _CellMetric(levels, classes.norm, classes.radius)
     for known, _ in sorted(across, key=lambda both: both[0].upper):
         if not metric.length(levels.completed([0] * classes.dynamics.n, 0, list(known.closest))):
             return _overlap(classes, known.closest)

@@ -70,7 +70,7 @@ def _extent(ellipsoid: Ellipsoid) -> arb:
 class _CellWidths:
     def __init__(self, dynamics: Dynamics, claim: Bisimulation, budget: Budget) -> None:
         self.budget = budget
-        self.dynamics, self.claim, self.norm = dynamics, claim, search_norm(claim.norm, dynamics.A)
+        self.dynamics, self.claim, self.norm = dynamics, claim, search_norm(claim.norm)
         self._hull, self._lead = HullWidth(dynamics, self.norm), dynamics.A**claim.word_length
         self._axes = [part(identity(dynamics.n), [j], None) for j in range(dynamics.n)]
         self._widths, self._terms = zip(*map(self._width, self._axes))

@@ -5,19 +5,16 @@ from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
 from exactbisim.certificate.types import Norm, QuadraticNorm
 from exactbisim.model.exact import to_flint, to_fmpq
 from exactbisim.search.linalg.norms import Quadratic
-from exactbisim.search.paper.transform import Transform
+from exactbisim.search.paper.transform import Transform, inverted
 
 
-def search_norm(norm: Norm, A: fmpq_mat) -> Quadratic | Transform:
+def search_norm(norm: Norm) -> Quadratic | Transform:
     """The same norm in the form that the search computes with."""
     if isinstance(norm, QuadraticNorm):
         return Quadratic(to_flint(norm.P), to_fmpq(norm.gamma))
     real = to_flint(norm.T)
     imaginary = real * 0 if norm.T_imaginary is None else to_flint(norm.T_imaginary)
-    found = Transform.of(real, imaginary, A)
-    if found is None:
-        raise ValueError("the checker accepts no singular T")
-    return Transform(real, imaginary, found.inverse, to_fmpq(norm.gamma))
+    return Transform(real, imaginary, inverted(real, imaginary), to_fmpq(norm.gamma))
 
 
 def is_shorter(norm: Quadratic | Transform, vector: fmpq_mat, radius: fmpq) -> bool:

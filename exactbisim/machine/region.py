@@ -44,7 +44,7 @@ class Region:
     def __init__(self, certificate: Certificate, claim: Bisimulation) -> None:
         self.certificate, self.claim = certificate, claim
         self.dynamics = Dynamics(certificate.cell_system)
-        self.norm = search_norm(claim.norm, self.dynamics.A)
+        self.norm = search_norm(claim.norm)
         self.cells = Membership(self.dynamics, self.norm, claim.depth, to_fmpq(claim.radius))
         self.ellipsoid = claim.reduction.ellipsoid if claim.reduction else None
         self._Ct = to_flint(claim.reduction.C).transpose() if claim.reduction else None

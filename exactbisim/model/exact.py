@@ -34,5 +34,4 @@ def identity(size: int) -> fmpq_mat:
 
 def midpoint(ball: arb) -> fmpq:
     """The centre of a finite ball, exactly."""
-    mantissa, power = ball.mid().man_exp()
-    return fmpq(mantissa << int(power)) if power >= 0 else fmpq(mantissa, 1 << int(-power))
+    return ball.mid().fmpq()

@@ -23,7 +23,7 @@ class Groups:
                 break
 
     def together(self, a: int, b: int) -> bool:
-        return bool(self._sets[a] == self._sets[b])
+        return a == b or bool(self._sets[a] == self._sets[b])
 
     def join(self, a: int, b: int) -> bool:
         """Whether they were in different groups until now."""

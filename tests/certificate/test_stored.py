@@ -42,6 +42,7 @@ SAMPLES_2 = {  # the classes, and a point of the last
     "reduced-discrete": (4, "100,1.11"),
     "reduced-continuous": (2, "100,1/3"),
     "unbounded": (2, "1e9,1/2"),
+    "finest-algebraic": (2, "7/8"),
     "connected-trace": None,
     "connected-subspace": None,
     "connected-decay": None,

@@ -156,3 +156,14 @@ def test_points_are_located_among_many_classes_that_are_not_closed(check):
     ran = check(claim | {"index_base": 0, "points": [{"x": x, "class": None} for x in (0.2, 1.3)]})
     assert ran.json["verdict"] == "refuted"
     assert [entry["exact"] for entry in ran.json["items"][-2:]] == ["none", 2**100 + 2**99]
+
+
+def test_cells_that_barely_meet_are_found_in_few_nodes(check, monkeypatch):
+    monkeypatch.setattr("exactbisim.crosscheck.overlap.MAX_NODES", 100)
+    claim = {
+        "system": {"A": [[0.09, 0.3], [-0.58, 1.0]], "U": [[1, -8], [1, -5]]},
+        "blocks": [[0], [1]],
+        "index_base": 0,
+    }
+    claim |= {"T": [[-0.7393, -0.4262], [-0.6734, -0.9046]], "gamma": 0.9, "k": 35, "radius": 0.86719}
+    assert refutation(check, claim) == "overlap"

@@ -43,7 +43,7 @@ class Margins:
 
     def __init__(self, box: Enclosure, norm: Norm) -> None:
         self.box, self.plant = box, Dynamics(box)
-        self.norm = search_norm(norm, self.plant.A)
+        self.norm = search_norm(norm)
 
     @cached_property
     def alpha(self) -> fmpq:

@@ -71,7 +71,7 @@ class Hints:
 
     def __init__(self, script: Script, claim: Bisimulation, system: Enclosure) -> None:
         self.script, self.claim, self.box, self.plant = script, claim, system, Dynamics(system)
-        self.norm = search_norm(claim.norm, self.plant.A)
+        self.norm = search_norm(claim.norm)
         self.terms = [self.plant.digits]  # row u of terms[i] is AⁱBu
         for _ in range(claim.depth):
             self.terms.append(self.terms[-1] * self.plant.At)

@@ -67,7 +67,7 @@ def define_ball(script: Script, norm: Norm, system: Enclosure) -> None:
     if isinstance(norm, QuadraticNorm):
         script.remark("The open ball S.")
         script.define_set("ball", "(< (- radius) y.0 radius)")
-    elif isinstance(transform := search_norm(norm, to_flint(system.A)), Transform):
+    elif isinstance(transform := search_norm(norm), Transform):
         script.remark("The open ball S: the 1-norm of inverse(T) y is below r.")
         script.define_set("ball", _transformed_ball(script, transform))
 

@@ -7,7 +7,7 @@ follow, they cannot bring the sum back to 0. What is left over is the *slack*, a
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
-from itertools import combinations, product
+from itertools import combinations, groupby, product
 from operator import add, sub
 
 from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
@@ -152,7 +152,7 @@ class _Fitter:
         in_frame = frame.precise[index][0] if index in frame.precise else frame.pool[index]
         proposed = from_floats(in_frame[None]) * self._reading(level)
         for most in self.terms:
-            for candidate in roundings(proposed, unroller.dynamics.scales, thorough=len(unroller.groups) <= 24):
+            for candidate, _ in groupby(roundings(proposed, unroller.dynamics.scales, len(unroller.groups) <= 24)):
                 heights = (points * fmpz_mat([[x] for x in candidate])).entries()
                 lowest = fmpq(min(map(abs, heights)), unroller.dynamics.den * unroller.A_den**level)
                 if found := self._clearance(candidate, lowest, level, most):

@@ -101,6 +101,12 @@ class Frame:
         self.widths = np.append(self.widths, self.hull.widths(direction[None]))
         return len(self.pool) - 1
 
+    @cached_property
+    def half_length(self) -> fmpq:
+        """In one dimension the hull is an interval, and its terms are a geometric series."""
+        heights = part(self.digits * self.matrix.transpose(), None, [0]).entries()
+        return (max(heights) - min(heights)) / (1 - abs(self.inner[0, 0]))
+
     def precise_hull(self, digits: int) -> Hull:
         """The hull in Decimals. Call it under a decimal context of that precision."""
         if digits not in self.precise_hulls:

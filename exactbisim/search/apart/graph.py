@@ -146,6 +146,13 @@ class DifferenceGraph:
             else:
                 return
 
+    def close_on_line(self, node: Difference, level: int) -> None:
+        """Settle a near tie exactly, in a frame of one dimension."""
+        frame = self.frames.at(level)
+        if abs((fmpq_mat([node.point]) * frame.matrix.transpose())[0, 0]) > frame.half_length * node.den:
+            node.direction = 0
+            _bury(node)
+
     def close_precisely(self, node: Difference, level: int, digits: int, budget: Budget) -> None:
         """Settle a near tie with `digits` decimal digits; with digits = 0, only by directions already found so."""
         frame = self.frames.at(level)

@@ -33,8 +33,9 @@ class WordPairs:
         sizes = abs(self._places).sum(axis=1)
         self._noise = np.where(sizes < HUGE, NOISE * sizes, np.inf)
         self.closers = np.full((len(self.words),) * 2, -1, np.int32)
+        numbers = np.arange(len(self.words))
         left: list[Array] = [np.empty((0, 2), int)]
-        pairs, chunk = np.argwhere(np.triu(self.closers < 0, 1)), 8000
+        pairs, chunk = np.argwhere(numbers[:, None] < numbers), 8000
         for start in range(0, len(pairs), chunk):
             budget.tick()
             left.append(self._sift(pairs[start : start + chunk]))

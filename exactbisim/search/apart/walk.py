@@ -36,7 +36,7 @@ class Walk:
     def advance(self, effort: int, widest: float, budget: Budget) -> None:
         """Take one turn. A walk with more than `widest` nodes waiting gives up: its pieces most likely overlap."""
         graph, stop = self.graph, self.graph.effort + effort
-        if self.turns and graph.blur is None:
+        if self.turns:
             self._settle_ties(graph.effort + effort // 2, 120 if effort < 500_000 else 720, budget)
         self.turns += 1
         while not self.is_over and graph.effort < stop:
@@ -113,12 +113,17 @@ class Walk:
                     self.coming.append(child)
 
     def _note_ties(self, batch: list[Difference], budget: Budget) -> None:
-        """Keep near ties for the next turn, unless a precise direction that is already known closes them."""
+        """Keep near ties for the next turn, unless they lie on a line or a known precise direction closes them."""
+        frame = self.graph.frames.at(self.level)
         for node in batch:
-            if node.near and not node.dead:
-                self.near.append((node, self.level))
-                if self.graph.frames.at(self.level).precise and self.graph.blur is None:
-                    self.graph.close_precisely(node, self.level, 0, budget)
+            if not node.near or node.dead or self.graph.blur is not None:
+                continue
+            if frame.dimension == 1:
+                self.graph.close_on_line(node, self.level)
+                continue
+            self.near.append((node, self.level))
+            if frame.precise:
+                self.graph.close_precisely(node, self.level, 0, budget)
 
     def _settle_ties(self, stop: int, digits: int, budget: Budget) -> None:
         """Give the shallowest near ties more digits. What lies below one that closes need not be walked."""

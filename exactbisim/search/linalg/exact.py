@@ -37,7 +37,7 @@ def absolute(matrix: fmpq_mat) -> fmpq_mat:
 
 
 def is_zero(matrix: fmpq_mat) -> bool:
-    return not any(matrix.entries())
+    return not matrix
 
 
 def largest_row_sum(matrix: fmpq_mat) -> fmpq:

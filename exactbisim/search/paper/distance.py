@@ -27,6 +27,7 @@ class Metric(Protocol):
     """The norm in which distances are taken, for points in units of 1/levels.den."""
 
     levels: LevelTable
+    program_every: int  # in few dimensions, one of so many nodes gets a linear program
 
     def length(self, point: list[int]) -> int:
         """The norm, rounded down. The search then finds the least of these whole numbers."""
@@ -37,8 +38,8 @@ class Metric(Protocol):
     def steepest(self, point: list[int]) -> Direction:
         """A direction that shows the point's length, or nearly. For the point 0, any."""
 
-    def rank(self, point: list[int]) -> float:
-        """Of nodes with equal bounds the least rank goes first, and then the newest, which dives towards a word."""
+    def priority(self, bound: fmpq, point: list[int]) -> tuple[fmpq, float]:
+        """The bound, as coarse as will do, and a rank. The least goes first, and of equals the newest, which dives."""
 
     def relaxed(self, point: list[int], level: int) -> tuple[Direction | None, list[Step], int]:
         """As `nearest_by_relaxation`, for the levels from `level` on."""
@@ -49,6 +50,7 @@ class OneNorm:
     """The Metric of d_k."""
 
     levels: LevelTable
+    program_every: int = 8
 
     def length(self, point: list[int]) -> int:
         return sum(map(abs, point))
@@ -59,8 +61,8 @@ class OneNorm:
     def steepest(self, point: list[int]) -> Direction:
         return tuple((x > 0) - (x < 0) for x in point)
 
-    def rank(self, point: list[int]) -> float:
-        return 0
+    def priority(self, bound: fmpq, point: list[int]) -> tuple[fmpq, float]:
+        return bound, 0
 
     def relaxed(self, point: list[int], level: int) -> tuple[Direction | None, list[Step], int]:
         levels = self.levels
@@ -95,18 +97,23 @@ class Distance:
 
     @property
     def lower(self) -> fmpq:
-        return min(fmpq(self.upper), self._floor, *(entry[0] for entry in self._heap[:1]))
+        return min(self._heap[0][0] if self._heap else self._floor, self._floor, fmpq(self.upper))
 
     @property
     def is_finished(self) -> bool:
-        return not self._heap or self._heap[0][0] >= min(self._floor, self.upper)
+        """Whether `lower` can rise no more."""
+        return not self.may_get_closer or self._heap[0][0] >= self._floor
+
+    @property
+    def may_get_closer(self) -> bool:
+        return bool(self._heap and self._heap[0][0] < self.upper)
 
     def refine(self) -> None:
         """Work on the node with the least bound."""
         bound, *_, node = self._heap[0]
         self.levels.effort += 20
         if not node.improved:
-            bound = self._improve(node, bound)  # the node stays in the heap meanwhile, since time may run out
+            bound = self._improve(node)  # the node stays in the heap meanwhile, since time may run out
             heapq.heappop(self._heap)
             self._push(node, bound)
             return
@@ -118,7 +125,7 @@ class Distance:
 
     def _push(self, node: Prefix, bound: fmpq) -> None:
         self._count -= 1
-        heapq.heappush(self._heap, (bound, self.metric.rank(node.point), self._count, node))
+        heapq.heappush(self._heap, (*self.metric.priority(bound, node.point), self._count, node))
 
     def _offer(self, node: Prefix, rest: list[Step]) -> list[int]:
         """Finish the words with `rest`, keep them if they are the closest yet, and return their difference."""
@@ -127,9 +134,9 @@ class Distance:
             self.upper, self.closest = distance, (*node.steps, *rest)
         return end
 
-    def _improve(self, node: Prefix, bound: fmpq) -> fmpq:
+    def _improve(self, node: Prefix) -> fmpq:
         """Try steepest directions, each at the end of the last one's best word; then, if it can pay, a program's."""
-        level, tried = len(node.steps), set[Direction]()
+        level, tried, bound = len(node.steps), set[Direction](), self.bound(node, node.profile)
 
         def attempt(direction: Direction) -> list[int]:
             nonlocal bound
@@ -155,7 +162,7 @@ class Distance:
         """A linear program costs as much as some thousand nodes, and in few dimensions seldom beats the signs."""
         level = len(node.steps)
         has_many_words = self.levels.dynamics.q ** (2 * (self.levels.span - level)) > 3000
-        return has_many_words and (level < 3 or self._count % 8 == 0 or len(node.point) > 3)
+        return has_many_words and (level < 3 or self._count % self.metric.program_every == 0 or len(node.point) > 3)
 
     def _branch(self, node: Prefix) -> None:
         levels, level, profile = self.levels, len(node.steps), node.profile

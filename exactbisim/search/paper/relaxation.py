@@ -37,9 +37,8 @@ def nearest_by_relaxation(table: Array, start: list[float], budget: Budget) -> t
     moves = table.reshape(-1, n).T
     # Variables: the mixes of both words, then the positive and negative parts of the sum.
     sums = sparse.csr_matrix(np.hstack([moves, -moves, -np.eye(n), np.eye(n)]))
-    convex = sparse.hstack(
-        [sparse.kron(sparse.eye(2 * levels), np.ones((1, q))), sparse.csr_matrix((2 * levels, 2 * n))]
-    )
+    mixes = np.arange(2 * levels * q)
+    convex = sparse.csr_matrix((np.ones(len(mixes)), (mixes // q, mixes)), (2 * levels, sums.shape[1]))
     budget.tick()
     solution = linprog(
         np.concatenate([np.zeros(2 * levels * q), np.ones(2 * n)]),

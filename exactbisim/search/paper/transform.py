@@ -54,6 +54,14 @@ def norm1(real: fmpq_mat, imaginary: fmpq_mat) -> Bounds:
     return largest_row_sum(fmpq_mat(real.nrows(), real.ncols(), below).transpose()), upper
 
 
+def inverted(real: fmpq_mat, imaginary: fmpq_mat) -> Complex:
+    if is_zero(imaginary):
+        return real.inv(), imaginary
+    n, left, right = real.nrows(), stack(real, imaginary).transpose(), stack(-imaginary, real).transpose()
+    both = stack(left, right).transpose().solve(stack(identity(n), fmpq_mat(n, n)))
+    return part(both, range(n), None), part(both, range(n, 2 * n), None)
+
+
 def _conjugated(A: fmpq_mat, T: Complex, inverse: Complex) -> Complex:
     """T⁻¹AT."""
     (V, W), X, Y = inverse, A * T[0], A * T[1]
@@ -72,17 +80,11 @@ class Transform:
     @staticmethod
     def of(real: fmpq_mat, imaginary: fmpq_mat, A: fmpq_mat) -> "Transform | None":
         """With γ = ‖T⁻¹AT‖₁. None if T is singular."""
-        n = real.nrows()
         try:
-            if is_zero(imaginary):
-                V, W = real.inv(), imaginary
-            else:
-                left, right = stack(real, imaginary).transpose(), stack(-imaginary, real).transpose()
-                both = stack(left, right).transpose().solve(stack(identity(n), fmpq_mat(n, n)))
-                V, W = part(both, range(n), None), part(both, range(n, 2 * n), None)
+            inverse = inverted(real, imaginary)
         except ZeroDivisionError:
             return None
-        return Transform(real, imaginary, (V, W), norm1(*_conjugated(A, (real, imaginary), (V, W)))[1])
+        return Transform(real, imaginary, inverse, norm1(*_conjugated(A, (real, imaginary), inverse))[1])
 
     def contraction(self, A: fmpq_mat) -> Bounds:
         """‖T⁻¹AT‖₁."""
@@ -215,8 +217,8 @@ def _chosen(A: fmpq_mat, most: fmpq | None, budget: Budget) -> Transform:
 
 
 def paper_norm(A: fmpq_mat, rho: fmpq, T: Complex | None, gamma: fmpq | None, budget: Budget) -> Transform:
-    """Check what the user gave, and choose the rest. A is stable."""
-    if gamma is not None and (not 0 < gamma < 1 or spectrum(A / gamma, budget).verdict != "stable"):
+    """Check what the user gave, and choose the rest. ρ(A) ≤ rho < 1."""
+    if gamma is not None and not (0 < gamma < 1 and (rho < gamma or spectrum(A / gamma, budget).verdict == "stable")):
         raise InputError(
             f"gamma: {readable(to_fraction(gamma))} must lie strictly between ρ(A) ≈ {to_float(rho):.6g} and 1"
         )

@@ -155,3 +155,10 @@ def test_a_slow_mode_that_no_input_moves():
 def test_deeper_levels_of_a_box_leave_room_for_it():
     summary = certify([["0.25 +/- 0.001", 0], [0, 0]], [[0, 0], [1, 1]], classes=1000).summary
     assert 8 <= summary["classes"] < 1000
+
+
+@pytest.mark.parametrize(("a", "U"), [("1/2 - 10^-80", [0, 1]), ("10^-60 - 1/3", [0, 1, 2])])
+def test_a_tiny_gap_on_a_line_needs_no_branch(a, U):
+    result = certify(a, U)
+    assert result.summary["classes"] == len(U)
+    assert result.certificate["proof"]["branches"] == []
