@@ -32,10 +32,10 @@ def matrix_text(rows: Iterable[Iterable[Fraction | int]]) -> list[list[str]]:
 
 def exponent(value: Fraction) -> int:
     """The e with 10^e ≤ |value| < 10^(e+1), for value ≠ 0."""
-    guess = math.floor(math.log10(abs(value.numerator)) - math.log10(value.denominator)) - 1
-    while abs(value) >= Fraction(10) ** (guess + 1):
-        guess += 1
-    return guess
+    top, bottom = abs(value.numerator), value.denominator
+    nearest = round(math.log10(top) - math.log10(bottom))
+    is_below = top < bottom * 10**nearest if nearest >= 0 else top * 10**-nearest < bottom
+    return nearest - bool(is_below)
 
 
 def round_down(value: Fraction, digits: int) -> Fraction:

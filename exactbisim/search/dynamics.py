@@ -35,7 +35,7 @@ class Dynamics:
         self.At = self.A.transpose()
         self.digits = self.U * self.B.transpose()
         self.points, self.den = integers(self.digits)
-        self.offsets = fmpq_mat([list(map(sub, point, self.points[0])) for point in self.points]) / self.den
+        self.offsets = self.digits - fmpq_mat(self.q, self.n, self.digits.entries()[: self.n] * self.q)
         radius = enclosure.radius
         self.A_radius = to_flint(radius.A) if radius else self.A * 0
         self.B_radius = to_flint(radius.B) if radius else self.B * 0

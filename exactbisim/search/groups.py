@@ -38,4 +38,7 @@ class Groups:
         return [self._sets[item] for item in range(self.size)]
 
     def members(self) -> list[list[int]]:
-        return sorted(sorted(group) for group in self._sets.to_sets())
+        groups: dict[int, list[int]] = {}
+        for item, label in enumerate(self.labels()):
+            groups.setdefault(label, []).append(item)
+        return list(groups.values())

@@ -33,7 +33,8 @@ from exactbisim.search.linalg.hull import Hull, lengths
 from exactbisim.search.linalg.lyapunov import near_inverse, whitened
 
 # 64 directions of the plane, coarse ones first.
-FAN = np.pi * np.array([int(f"{i:06b}"[::-1], 2) for i in range(64)]) / 64
+ANGLES = np.pi * np.array([int(f"{i:06b}"[::-1], 2) for i in range(64)]) / 64
+FAN = np.column_stack([np.cos(ANGLES), np.sin(ANGLES)])
 
 
 def split_coordinates(basis: fmpq_mat) -> fmpq_mat:
@@ -80,9 +81,7 @@ class Frame:
         self.precise: dict[int, tuple[Array, Decimal]] = {}  # by place in the pool: direction and width in Decimals
         self.pool = np.eye(n)
         if self.dimension == 2:
-            fan = np.zeros((len(FAN), n))
-            fan[:, 0], fan[:, 1] = np.cos(FAN), np.sin(FAN)
-            self.pool = np.vstack([self.pool, fan[2:]])
+            self.pool = np.concatenate([self.pool, FAN[2:] @ self.pool[:2]])
         elif self.dimension > 2:  # the states' own axes suit grids, and give short directions
             axes = to_floats(self.inverse)
             axes = axes[abs(axes).max(axis=1) > 0]

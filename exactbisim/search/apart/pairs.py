@@ -40,8 +40,10 @@ class WordPairs:
             budget.tick()
             left.append(self._sift(pairs[start : start + chunk]))
         pairs = np.concatenate(left)
-        distances = abs(self._places[pairs[:, 0]] - self._places[pairs[:, 1]]).sum(axis=1)
-        self.open: deque[Pair] = deque(map(tuple, pairs[np.argsort(distances, kind="stable")].tolist()))
+        if len(pairs) > 1:
+            distances = abs(self._places[pairs[:, 0]] - self._places[pairs[:, 1]]).sum(axis=1)
+            pairs = pairs[np.argsort(distances, kind="stable")]
+        self.open: deque[Pair] = deque(map(tuple, pairs.tolist()))
         self.stuck: list[Pair] = []
         self.widest = math.inf  # for the walks
         self.visits_due = len(self.open)  # until every pair has had one turn

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -114,9 +115,10 @@ def significant(matrix: fmpq_mat, digits: int) -> fmpq_mat:
 
 def quotient(top: int, bottom: int) -> float:
     try:
-        return max(-HUGE, min(HUGE, top / bottom))
+        value = top / bottom
     except OverflowError:
         return HUGE if top > 0 else -HUGE
+    return value if abs(value) < HUGE else math.copysign(HUGE, value)
 
 
 def to_float(value: fmpq) -> float:
@@ -125,8 +127,8 @@ def to_float(value: fmpq) -> float:
 
 def to_floats(matrix: fmpq_mat) -> Array:
     rows, den = matrix.numer_denom()
-    den = int(den)
-    return np.array([quotient(int(x), den) for x in rows.entries()]).reshape(matrix.nrows(), matrix.ncols())
+    values = map(quotient, map(int, rows.entries()), repeat(int(den)))
+    return np.fromiter(values, float).reshape(matrix.nrows(), matrix.ncols())
 
 
 def from_floats(values: Array) -> fmpq_mat:

@@ -21,6 +21,7 @@ class PartitionSearch:
     def __init__(self, levels: LevelTable, binary: bool) -> None:
         self.levels, self.binary, self.q = levels, binary, levels.dynamics.q
         self.distances: dict[Pair, Distance] = {}
+        self._order, self._linked = list[Pair](), list[list[int]]()
         metric = OneNorm(levels)
         for pair in combinations(range(self.q), 2):
             levels.budget.tick()
@@ -33,13 +34,14 @@ class PartitionSearch:
         """Kruskal's method, stopped at two groups. NetworkX's needs a new graph each time: 5 to 12 times as long."""
         if not self.binary:
             return [[u] for u in range(self.q)]
-        groups = Groups(self.q)
         self.levels.effort += 3 * len(self.distances)
-        for pair in sorted(self.distances, key=lambda pair: length(self.distances[pair])):
-            if groups.count == 2:
-                break
-            groups.join(*pair)
-        return groups.members()
+        order = sorted(self.distances, key=lambda pair: length(self.distances[pair]))
+        if order != self._order:  # it seldom changes from one call to the next
+            groups, edges = Groups(self.q), iter(order)
+            while groups.count > 2:
+                groups.join(*next(edges))
+            self._order, self._linked = order, groups.members()
+        return self._linked
 
     def across(self, blocks: list[list[int]]) -> list[tuple[Distance, bool]]:
         """In the checker's order, each with whether that is the reverse of the pair's own."""
