@@ -7,6 +7,7 @@ from itertools import count, product
 
 import pytest
 from checker.handmade import HAIR, cells, connected, cover, cut, l1, link, verdict
+from checker.handmade_plants import by_filter, by_volume
 
 from exactbisim.checker import main
 from exactbisim.checker.reading import Rejected
@@ -65,6 +66,24 @@ def many_cases():
     }
 
 
+def many_cells():
+    """Forty coordinates with two cells each."""
+    p, certificate = 40, by_filter()
+    found = {"frame": [["0"]] * p, "basis": [["0"] * p], "grid": [["-1", "0", "1"]] * p}
+    found |= {"taps": [["0"] * p] * p, "inverse": [["0"]] * p}
+    certificate["proof"]["filters"][0] |= found
+    return certificate
+
+
+def many_steps():
+    """The steps and the channels are short lists, but the table of each step's channels is not."""
+    m, size = 4000, 5000
+    U = "; ".join(f"{u}" + " 0" * (m - 1) for u in range(2))
+    certificate = by_filter(U=U, B="1" + " 0" * (m - 1), frame="1" + " 0" * (m - 1))
+    certificate["proof"]["filters"][0] |= {"grid": [["0"] * (size + 1)], "steps": [[0, 0]] * size}
+    return certificate
+
+
 ABSURD = {
     "depth": lambda: cells("1/2", depth=10**9, terms=1, cuts=[cut(1, 1)]),
     "refinements": lambda: cells("1/2", refinements=10**9),
@@ -90,6 +109,9 @@ ABSURD = {
     "many boxes": lambda: drawing(";".join(["0 0 100000 1"] * 200)),
     "a box far away": lambda: drawing(f"{10**4000} 0 {10**4000 + 10**5} 1"),
     "a wide preimage": lambda: drawing("0 0 1 1", "1/100000000", 10**9),
+    "the cells of a grid": many_cells,
+    "the steps of a filter": many_steps,
+    "the rows of a basis": lambda: by_volume("0.9", "1", basis=";".join("1" * 4000)),
 }
 
 

@@ -1,39 +1,107 @@
-"""Version 2: each condition stops a false claim, and the arithmetic agrees with plainer means."""
+"""Version 2: each condition of each rule accepts a true claim and stops a false one."""
 
-import random
 from copy import deepcopy
-from fractions import Fraction
 
-import mpmath
 import pytest
-import sympy
-from checker.handmade import cells, verdict
-from checker.twins_of_plants import PLANTS, by_filter, by_volume, reduced, reduced_lag, sampled, thirds, version_2
+from checker.handmade import cells, link, verdict
+from checker.handmade_plants import (
+    by_filter,
+    by_volume,
+    continuous,
+    finest,
+    in_field,
+    reduced,
+    reduced_lag,
+    sampled,
+    thirds,
+    version_2,
+)
+from checker.twins_of_plants import PLANTS, TOPICS
+from checker.witnesses import flaws
 
-from exactbisim.checker import reading
-from exactbisim.checker.algebra import Mat, dot
-from exactbisim.checker.balls import Ball, pivots
-from exactbisim.checker.hold import exponential
+from exactbisim.checker import cover, reading
 from exactbisim.checker.main import check_certificate
 
 
-@pytest.fixture(autouse=True)
-def meter():
-    reading.METER.set(reading.Meter(lambda: None))
+def test_no_twins_hide_others_of_the_same_name():
+    assert len(PLANTS) == sum(map(len, TOPICS))
 
 
 @pytest.mark.parametrize("condition", PLANTS)
 def test_the_true_claim_is_accepted(condition):
     assert verdict(PLANTS[condition].true) == "accepted"
+    assert not set(flaws(PLANTS[condition].true))
 
 
 @pytest.mark.parametrize("condition", PLANTS)
 def test_only_its_rule_stops_the_false_claim(condition, monkeypatch):
-    rule, _, _, false = PLANTS[condition]
+    rule, flaw, _, false = PLANTS[condition]
+    assert flaw in flaws(false)
     assert verdict(false) == rule
-    waived, reject = {rule, "landing"} if rule == "filter" else {rule}, reading.reject
-    monkeypatch.setattr(reading, "reject", lambda name, *why: name in waived or reject(name, *why))
+    waived, reject = {rule, "landing"} if rule in ("filter", "cover") else {rule}, reading.reject
+    for module in (reading, cover):
+        monkeypatch.setattr(module, "reject", lambda name, *why: name in waived or reject(name, *why))
     assert verdict(false) == "accepted"
+
+
+def with_filter(**keys):
+    certificate = by_filter()
+    certificate["proof"]["filters"][0] |= keys
+    return certificate
+
+
+def half_a_block():
+    certificate = deepcopy(PLANTS["the first of two coordinates lands"].true)
+    for key in ("taps", "inverse"):
+        certificate["proof"]["filters"][0][key] = [*certificate["proof"]["filters"][0][key], ["0", "0"]]
+    return certificate
+
+
+UNPROVED = {
+    "the box has the states of the plant": (
+        version_2(sampled(), {"continuous": continuous("-1 0; 0 -1", "1; 0", 1)}),
+        "another number of states",
+    ),
+    "the ellipsoid's radius is positive": (reduced(R=-4), "radius is not positive"),
+    "its floor is not 0": (reduced(floor=0), "floor is 0"),
+    "the small system has the plant's inputs": (reduced(U="-1; 1; -1"), "U has another shape"),
+    "and its channels": (reduced(B="1 0; 1 0", U="-1 0; 1 0"), "U has another shape"),
+    "finest needs an attractor": (finest(reduced("1/3 0; 0 2", R=None)), "no attractor"),
+    "a volume link has one step": (
+        version_2(by_volume("0.6", "1"), proof={"links": [link("volume", (1, 0), (1, 0), volume=0)]}),
+        "a list of 1 items",
+    ),
+    "the taps are whole blocks": (half_a_block(), "blocks of 2 rows"),
+    "each cell has one step": (
+        with_filter(steps=[[0, 3], [0, 2], [0, 1], [0, 0], [1, 0], [2, 0], [3, 0], [3, 0]]),
+        "of 7",
+    ),
+    "the grid reaches as far down as up": (
+        by_filter(grid="-2.6 -2.5 -1.5 -0.5 0.5 1.5 2.5 3.5"),
+        "queue is not within",
+    ),
+    "and as far up as down": (by_filter(grid="-3.5 -2.5 -1.5 -0.5 0.5 1.5 2.5 2.6"), "queue is not within"),
+    "a cell's upper end is near its step": (by_filter(grid="-3.5 -2.5 -1.5 -0.5 0.5 1.5 2.5 9"), "leave the grid"),
+    "and its lower end": (by_filter(grid="-9 -2.5 -1.5 -0.5 0.5 1.5 2.5 3.5"), "leave the grid"),
+    "p ends in a coefficient that is not 0": (thirds("-2 0 1 0"), "last coefficient is 0"),
+    "p changes its sign, and is not just 0 at an end": (in_field(cells("0.6"), "-1 1", "1 2"), "change its sign"),
+    "an entry has a lower degree than p": (in_field(cells("0.6"), "-1 1", "0 2", B="1 | 0"), "from 1 to 1"),
+    "the box holds the algebraic entries": (
+        in_field(by_volume("0.6", "1"), "-2 0 1", "1.4 1.5", B="0 | 1"),
+        "the box is not shown to hold it",
+    ),
+}
+
+
+@pytest.mark.parametrize("condition", UNPROVED)
+def test_a_true_claim_still_needs_its_proof(condition):
+    certificate, cause = UNPROVED[condition]
+    with pytest.raises(reading.Rejected, match=cause):
+        check_certificate(certificate)
+
+
+def uncertain_input():
+    return version_2(by_volume("-1", "1", "0; 1", "1/2"), {"radius": {"U": [["0"], ["1/10"]]}})
 
 
 @pytest.mark.parametrize(
@@ -42,6 +110,7 @@ def test_only_its_rule_stops_the_false_claim(condition, monkeypatch):
         (sampled(), "For the continuous plant in this certificate, sampled with a zero-order hold", "box"),
         (sampled(A="0.0001"), "For every continuous plant in the box", "shorter"),
         (by_volume("-1", "1", "0; 1", "1/2"), "at this sampling time and at every shorter one", "box"),
+        (uncertain_input(), "For every continuous plant in the box", "the continuous plant"),
         (by_volume("0.9", "1"), "For the system in this certificate", "shorter"),
         (reduced(), "within an invariant ellipsoid", "no bound"),
         (reduced("1/3 0; 1 2", R=None), "with no bound on the rest of x", "ellipsoid"),
@@ -65,7 +134,22 @@ def test_a_filter_proves_nothing_of_shorter_sampling_times():
 
 def test_the_version_is_that_of_the_keys():
     assert verdict(cells("1/2") | {"version": 2}) == "format"
-    assert {verdict(twins.true | {"version": version}) for twins in PLANTS.values() for version in (1, 3)} == {"format"}
+    accepted = [twins.true for twins in PLANTS.values() if twins.true["version"] == 2]
+    assert {verdict(true | {"version": version}) for true in accepted for version in (1, 3)} == {"format"}
+
+
+def test_polyhedra_speak_of_the_box():
+    """ẋ = u samples to x⁺ = x + u exactly. Its A = 0 and B = 1, misread as a step, would keep x < 2 under u = 1."""
+
+    def half_line(u, multipliers):
+        classes = [{"name": "X", "polyhedra": [[{"a": ["1"], "relation": "<", "b": "2"}]]}]
+        return version_2(cells(1, "1", u), {"continuous": continuous(0, 1, 1)}) | {
+            "claim": {"kind": "polyhedra", "classes": classes, "transitions": [[0]]},
+            "proof": {"points": [[["0"]]], "disjoint": [], "images": [[[[0, multipliers]]]]},
+        }
+
+    assert verdict(half_line(-1, [[0, "1"], [1, "1"]])) == "accepted"
+    assert verdict(half_line(1, [[1, "1"]])) == "motzkin"  # x = 3/2 goes to 5/2
 
 
 def test_a_rule_of_the_box_needs_a_box():
@@ -106,52 +190,3 @@ def test_a_damaged_certificate_is_rejected_and_nothing_crashes(condition):
             elif holder[last] != damage and (last, damage) != (0, {}):  # the volume {} is the whole space
                 holder[last] = damage
                 assert verdict(damaged) != "accepted", (path, last, damage)
-
-
-def drawn(rng, height, width, size, zeros=0.3):
-    return [[0 if rng.random() < zeros else rng.randint(-size, size) for _ in range(width)] for _ in range(height)]
-
-
-@pytest.mark.parametrize("size", [1, 127, 128, 2**64, 10**60])
-def test_the_packed_product_is_the_product(size):
-    rng = random.Random(size)
-    pairs = [(drawn(rng, 13, 5, size), drawn(rng, 5, 14, size)), ([[size] * 16] * 12, [[-size, size] * 6] * 16)]
-    for left, right in [*pairs, ([[0]] * 12, [[size] * 12])]:
-        assert (Mat(left) @ Mat(right)).rows == [[dot(row, column) for column in zip(*right)] for row in left]
-
-
-@pytest.mark.parametrize("seed", range(30))
-def test_the_exponential_holds_that_of_each_corner_and_is_narrow(seed):
-    rng = random.Random(seed)
-    n, den, tolerance = rng.randint(1, 4), rng.choice([3, 100, 10**6]), seed % 2
-    mid, rad = drawn(rng, n, n, 50, 0.5), [[tolerance * abs(x) for x in row] for row in drawn(rng, n, n, 3, 0.5)]
-    ball = exponential(Ball(Mat(mid, den), Mat(rad, 100 * den)), 200)
-    corner = [[100 * x + rng.choice([-1, 1]) * r for x, r in zip(*rows)] for rows in zip(mid, rad)]
-    with mpmath.workprec(600):
-        true = mpmath.expm(mpmath.matrix(corner) / (100 * den))
-        for i, j in ((i, j) for i in range(n) for j in range(n)):
-            centre, radius = (mpmath.mpf(M.rows[i][j]) / M.den for M in (ball.mid, ball.rad))
-            assert abs(true[i, j] - centre) <= radius + mpmath.mpf(2) ** -450
-            assert tolerance or radius <= mpmath.mpf(2) ** -150 * (1 + mpmath.norm(true, 1))
-
-
-def test_the_exponential_keeps_the_zeros_of_its_structure():
-    ball = exponential(Ball(Mat([[-1, 0, 0], [1, -2, 0], [0, 1, -3]])), 100)
-    assert [[x > 0 for x in row] for row in abs(ball).rows] == [[j <= i for j in range(3)] for i in range(3)]
-
-
-@pytest.mark.parametrize("seed", range(40))
-def test_pivots_decide_definiteness_near_the_border_and_bound_the_determinant(seed):
-    rng = random.Random(seed)
-    n = rng.randint(2, 6)
-    G, scale = sympy.Matrix(drawn(rng, n, n - 1, 9, 0.1)), sympy.diag(*(10 ** rng.randint(0, 20) for _ in range(n)))
-
-    def shifted(by):
-        M = scale * (G * G.T + by * sympy.eye(n)) * scale
-        return M, Mat.of([[Fraction(x) for x in row] for row in M.tolist()])
-
-    hair = sympy.Rational(1, 10 ** rng.choice([3, 30]))
-    assert pivots(Ball(shifted(0)[1])) == pivots(Ball(shifted(-(hair**9))[1])) == []
-    M, mid = shifted(hair)
-    assert M.det() / 2 <= sympy.prod(pivots(Ball(mid))) <= M.det()
-    assert pivots(Ball(mid, abs(mid - shifted(0)[1]))) == []

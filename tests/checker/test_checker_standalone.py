@@ -12,6 +12,7 @@ from checker.handmade import cells
 from checker.samples import sample
 from checker.twins_of_classes import CLASSES
 from checker.twins_of_connection import CONNECTION
+from checker.twins_of_plants import PLANTS
 
 import exactbisim.checker
 from exactbisim.checker import main
@@ -90,7 +91,8 @@ def test_the_exit_code_is_that_of_the_command(name, one_file, tmp_path, cli):
 
 
 def test_every_handmade_claim_has_the_same_outcome(one_file, tmp_path, capsys):
-    certificates = [c for twins in (CLASSES | CONNECTION).values() for c in (twins.true, twins.false)]
+    both_versions = [*CLASSES.values(), *CONNECTION.values(), *PLANTS.values()]
+    certificates = [c for twins in both_versions for c in (twins.true, twins.false)]
     files = [tmp_path / f"{index}.json" for index in range(len(certificates))]
     for file, certificate in zip(files, certificates):
         file.write_text(json.dumps(certificate))
