@@ -65,7 +65,7 @@ def reduced(A="1/3 0.01; 0 1/2", B="1; 1", U="-1; 1", dt=None, *, small=None, ep
     """Classes of y, which is x without its last state. `more` has P, and the keys of the proof of the reduction."""
     claim, axes = small or cells("0.6", "1/3"), identity(len(matrix(A)))
     reduction = {"C": axes[:-1], "system": claim["system"], "disturbance": text(eps)}
-    proof = {"W": [row[:-1] for row in axes]}
+    proof = {"W": matrix(more.pop("W")) if "W" in more else [row[:-1] for row in axes]}
     if R is not None:
         reduction["ellipsoid"] = {"P": matrix(more.pop("P")) if "P" in more else axes, "radius": text(R)}
         proof |= {"rate": "2/5", "floor": "99/100"} | ({"damping": "9/10"} if dt else {})

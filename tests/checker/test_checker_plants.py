@@ -3,12 +3,13 @@
 from copy import deepcopy
 
 import pytest
-from checker.handmade import cells, link, verdict
+from checker.handmade import cells, link, matrix, verdict
 from checker.handmade_plants import (
     by_filter,
     by_volume,
     continuous,
     finest,
+    held,
     in_field,
     reduced,
     reduced_lag,
@@ -57,7 +58,20 @@ def half_a_block():
     return certificate
 
 
+def with_links(*steps):
+    """Inputs 3 and 4 look alike in the frame, so a step from 4 misses."""
+    certificate = by_filter(U="0 0; 1 0; 2 0; 3 0; 3 1", B="1 1", frame="1 0")
+    return version_2(certificate, proof={"links": [link("filter", *each, filter=0) for each in steps]})
+
+
 UNPROVED = {
+    "the rate is not 0": (by_volume("0.9", "1", rate=0), "rate is out of range"),
+    "each Λ of a box is damped": (reduced_lag("0.01", radius={"A": "0.0002 0; 0 0"}, damping="0.9999"), "this rate"),
+    "a link lands, though it begins as an earlier one": (
+        with_links([(1, 0), (0, 3)], [(1, 0), (3, 0)]),
+        "queue is not within",
+    ),
+    "and does not miss in a later step": (with_links([(1, 0), (0, 3)], [(1, 0), (0, 4)]), "does not absorb"),
     "the box has the states of the plant": (
         version_2(sampled(), {"continuous": continuous("-1 0; 0 -1", "1; 0", 1)}),
         "another number of states",
@@ -130,6 +144,19 @@ def test_a_filter_proves_nothing_of_shorter_sampling_times():
     statement = check_certificate(version_2(filtered, {"continuous": sampled()["system"]["continuous"]}))
     assert "continuous plant" in statement
     assert "shorter" not in statement
+
+
+def test_one_link_of_the_box_is_enough_to_say_nothing_of_shorter_times():
+    certificate = held(by_volume("-1", "1", "0; 1", "1/2"), "1/2")
+    assert "shorter" in check_certificate(certificate)
+    certificate["proof"]["links"].append(link("determinant", (1, 0)))
+    assert "shorter" not in check_certificate(certificate)
+
+
+def test_a_reduction_speaks_of_the_plant_though_the_box_may_be_too_wide():
+    A, B = matrix("1 1; 1 1"), matrix("1; 1")
+    box = {"A": A, "B": B, "radius": {"A": matrix("2 2; 2 2"), "B": B, "U": matrix("0; 0")}}
+    assert verdict(version_2(reduced_lag("0.01"), box)) == "accepted"
 
 
 def test_the_version_is_that_of_the_keys():

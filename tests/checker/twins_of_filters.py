@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from checker.handmade import connected, link, matrix
+from checker.handmade import Twins, connected, link, matrix
 from checker.handmade_plants import by_filter, twins, version_2
 from checker.witnesses import APART
 
@@ -18,18 +18,18 @@ def unseen(U, b):
     return by_filter(U=U, B=f"1 {b}", frame="1 0")
 
 
-def on_an_axis(A, radius=None):
+def on_an_axis(A, radius=None, inverse="3 0", slack="0 0"):
     """A filter for the first of two states. The second forgets fast, so any trace of the inputs in it parts them."""
-    filtered = {"basis": "1; 0", "inverse": "3 0", "slack": "0 0"}
+    filtered = {"basis": "1; 0", "inverse": inverse, "slack": slack}
     return by_filter(A=A, B="1; 0", box=radius and {"A": radius}, gamma="1/2", **filtered)
 
 
-def in_the_plane(a, b):
+def in_the_plane(a, b, x="1.75", y="3.5"):
     """Two coordinates: A = diag(a, b) and U = {0, 1} × {0, 2}, whose pieces meet exactly if |a|, |b| ≥ 1/2."""
     exact = matrix(f"{1 / Fraction(a)} 0; 0 {1 / Fraction(b)}")
     steps = [[0, 3], [0, 2], [1, 2], [0, 1], [0, 0], [1, 0], [2, 1], [2, 0], [3, 0]]
     found = {"frame": matrix("1 0; 0 1"), "basis": matrix("1 0; 0 1"), "taps": exact, "inverse": exact}
-    found |= {"grid": matrix("-1.75 -0.5 0.5 1.75; -3.5 -1 1 3.5"), "steps": steps, "slack": ["0", "0"]}
+    found |= {"grid": matrix(f"-{x} -0.5 0.5 {x}; -{y} -1 1 {y}"), "steps": steps, "slack": ["0", "0"]}
     links = [link("filter", step, filter=0) for step in [(1, 0), (2, 0), (3, 2)]]
     claim = connected(f"{a} 0; 0 {b}", "0 0; 0 2; 1 0; 1 2", *links, gamma="0.6")
     return version_2(claim, proof={"filters": [found]})
@@ -87,6 +87,13 @@ FILTERS = {
     "and the drift from its radius": twins(
         "filter", APART, lambda r: on_an_axis("1/3 0; 0 0.1", r), "0 0.01; 0 0", "0 0; 0.01 0"
     ),
+    "no state has a negative slack": Twins(
+        "filter", APART, on_an_axis("1/3 0; 0 0.1"), on_an_axis("1/3 0; 0.1 0.1", inverse="3 -30", slack="0 -1")
+    ),
+    "the first of two coordinates stays in the grid": twins(
+        "filter", APART, lambda a: in_the_plane(a, "0.6", x="2.1"), "0.6", "0.49"
+    ),
+    "the second does": twins("filter", APART, lambda b: in_the_plane("0.6", b, y="4.2"), "0.6", "0.49"),
     "the first of two coordinates lands": twins("landing", APART, in_the_plane, ("0.6", "-0.6"), ("0.49", "-0.6")),
     "and the second": twins("landing", APART, in_the_plane, ("-0.6", "0.6"), ("-0.6", "0.49")),
 }

@@ -102,8 +102,12 @@ REDUCTION = {
     "and each U of a box": twins("reduction", LEAKS, lambda r: within("U", "0.01; 0.01", f"0; {r}"), "0.01", "0.1"),
     "and each Λ of one": twins("reduction", LEAKS, lambda r: within("A", "0.005", f"{r} 0; 0 0"), "0.005", "0.2"),
     "and each CB of one": twins("reduction", LEAKS, lambda r: within("B", "0.01", f"{r}; 0"), "0.01", "0.1"),
+    "Λ is CAW, for a W that is not Cᵀ": twins(
+        "reduction", LEAKS, lambda a: reduced(f"{a} 0.01; 0 1/2", W="1; 1", eps="0.06"), "97/300", "0.55"
+    ),
     "and the sampled Λ": twins("reduction", FORKS, lambda dt: reduced_lag("0.01", dt), 1, "0.1"),
     "the plant decays at the rate": twins("decay", LEAVES, lambda a: reduced(f"1/3 0.01; 0 {a}"), "0.59", "0.77"),
+    "each plant of a box does": twins("decay", LEAVES, lambda r: reduced(radius={"A": f"0 0; 0 {r}"}), "0.05", "0.3"),
     "a continuous plant does": twins(
         "decay", LEAVES, lambda a: reduced(f"-1 0; 0 {a}", dt=1, small=lag()), "-0.41", "-0.21"
     ),
@@ -128,6 +132,9 @@ REDUCTION = {
     "each mode has room for it": twins("closure", LEAKS, two_modes, ("0.001", "0.005"), ("0.01", "0.05")),
     "refinement needs each A of a box invertible": twins(
         "refinement", "not open", lambda r: refined("1/3 0.01; 0 0.2", radius={"A": f"0 0; 0 {r}"}), "0.05", "0.25"
+    ),
+    "by AᵀA, as A·A is not symmetric": twins(
+        "refinement", "not open", lambda a: refined(f"1/3 0.01; 0.003 {a}"), "1/2", "0.00009"
     ),
     "the links of finest speak of the plant": twins("periodic", "a block splits", one_block, "0", "1"),
 }

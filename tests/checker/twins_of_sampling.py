@@ -28,6 +28,7 @@ HOLD = {
     "for each B of one": twins("hold", LEAKS, lambda r: sampled(B=r), "0.0001", "1"),
     "for each dt of one": twins("hold", FORKS, lambda r: sampled(dt=r), "0.0001", "0.9"),
     "dt is positive": twins("radius", GROWS, lambda dt: by_volume("-1", "1", "0; 1", dt), "1/2", "-1/2"),
+    "each dt of a box is": twins("radius", GROWS, lambda r: by_volume("-1", "1", "0; 1", "0.2", dt=r), "0.1", "0.3"),
     "a continuous radius is not negative": twins(
         "radius", APART, lambda a, r: by_volume(a, "1", "0; 1", 1, A=r), ("-1/2", "0"), ("-1", "-1/2")
     ),
@@ -100,7 +101,9 @@ VOLUME = {
     "the trace has the last state": twins(
         "volume", APART, lambda a: by_volume(f"-0.1 0; 0 {a}", "1; 1", "0; 1", 1), "-0.5", "-9"
     ),
-    "and the first": twins("volume", APART, lambda a: by_volume(f"{a} 0; 0 -0.1", "1; 1", "0; 1", 1), "-0.5", "-9"),
+    "and the first state": twins(
+        "volume", APART, lambda a: by_volume(f"{a} 0; 0 -0.1", "1; 1", "0; 1", 1), "-0.5", "-9"
+    ),
     "the determinant has each state": twins(
         "volume", APART, lambda a: by_volume(f"0.9 0; 0 {a}", "1; 1"), "0.6", "0.4"
     ),
@@ -109,6 +112,12 @@ VOLUME = {
     ),
     "on a subspace too it is that of each of a box": twins(
         "volume", APART, lambda r: by_volume("0.6 0; 0 0.1", "1; 0", basis="1 0", A=f"{r} 0; 0 0"), "0.05", "0.11"
+    ),
+    "the first state counts in a determinant": twins(
+        "volume", APART, lambda a: by_volume(f"{a} 0; 0 0.9", "1; 1"), "0.6", "0.4"
+    ),
+    "the step has no part in any other state": twins(
+        "volume", APART, lambda b: by_volume("0.6 0 0; 0 0.2 0; 0 0 0.1", f"1; 0; {b}", basis="1 0 0"), "0", "0.001"
     ),
     "each of a box keeps the subspace": twins(
         "volume", APART, lambda r: by_volume("0.6 0; 0 0.1", "1; 0", basis="1 0", A=r), "0 0.01; 0 0", "0 0; 0.01 0"
