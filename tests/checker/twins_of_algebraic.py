@@ -2,9 +2,9 @@
 
 from fractions import Fraction
 
-from checker.handmade import HAIR, Twins, cells, connected, link
+from checker.handmade import HAIR, Twins, connected, link
 from checker.handmade_plants import in_field, thirds, twins
-from checker.witnesses import APART, LEAKS
+from checker.witnesses import APART
 
 SILVER, SMALL = "-1 2 1", "-1 2 9"  # with the roots 0.41421 and 0.24025
 
@@ -25,9 +25,11 @@ def near_three_fifths(polynomial, interval):
     return in_field(claim, polynomial, interval, A="0 | 1")
 
 
-def near_one(**entries):
-    """θ = √2, and the cells are those of B = 1 and U = {−1, 1}, to within 0.02."""
-    return in_field(cells("0.6", box={"B": "0.02", "U": "0.02; 0.02"}), "-2 0 1", "1.414 1.415", **entries)
+def on_an_axis(**entries):
+    """θ = √2. In the box the inputs move only the first state, and the least trace of them in the second parts them."""
+    box = {"B": "0.02 0; 0 0", "U": "0 0; 0.02 0"}
+    claim = connected("0.6 0; 0 0.1", "0 0; 1 0", link("determinant", (1, 0)), box=box, gamma="0.6")
+    return in_field(claim, "-2 0 1", "1.414 1.415", **entries)
 
 
 def zero_divisor(a, interval, U):
@@ -59,6 +61,8 @@ ALGEBRAIC = {
     "whichever end comes first": twins(
         "algebraic", APART, near_three_fifths, ("-1 1 1", "0.62 0.61"), (SILVER, "0.8 0.4")
     ),
-    "it holds the algebraic B": twins("algebraic", LEAKS, lambda b: near_one(B=f"0 | {b}"), "0.7", "1"),
-    "and the algebraic U": twins("algebraic", LEAKS, lambda u: near_one(U=f"-1; 0 | 0; {u}"), "0.7", "1"),
+    "it holds the algebraic B": twins(
+        "algebraic", APART, lambda b: on_an_axis(B=f"0 0; 0 1 | 0.7 0; {b} 0"), "0", "0.001"
+    ),
+    "and the algebraic U": twins("algebraic", APART, lambda u: on_an_axis(U=f"0 0; 0 0 | 0 0; 0.7 {u}"), "0", "0.001"),
 }
