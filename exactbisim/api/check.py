@@ -1,5 +1,6 @@
 """Checking a stored certificate: the checker's claim, and that its numbers are those of the system meant."""
 
+import hashlib
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -7,8 +8,8 @@ from dataclasses import replace
 from typing import Any, Protocol
 
 from exactbisim.api.trust import subject_of, unchecked_step
-from exactbisim.certificate.parse import is_plain, parse
-from exactbisim.certificate.record import IS_A_SYSTEM, Record, accept, read, read_with_hash
+from exactbisim.certificate.parse import has_only_a_box, parse
+from exactbisim.certificate.record import IS_A_SYSTEM, Record, accept, dumps, read, read_with_hash
 from exactbisim.certificate.types import Certificate
 from exactbisim.certificate.write import about_the_box
 from exactbisim.errors import InputError, InvalidCertificate
@@ -23,7 +24,7 @@ MAX_POINTER_BYTES = 2**20
 SYSTEM_SUFFIXES = (".toml", ".m", ".mat", ".npz", ".ifs")
 
 
-class Answer(Protocol):
+class AnyResult(Protocol):
     """A `Result` or a `Verification`."""
 
     @property
@@ -33,7 +34,7 @@ class Answer(Protocol):
     def certificate(self) -> Record | None: ...
 
 
-Given = Answer | Mapping[str, Any] | str | os.PathLike[str]  # what may stand wherever a certificate goes
+Given = AnyResult | Mapping[str, Any] | str | os.PathLike[str]  # what may stand wherever a certificate goes
 
 
 def record_of(given: Given) -> Any:
@@ -52,12 +53,6 @@ def record_of(given: Given) -> Any:
         return read(given)
 
 
-def record_with_hash(path: str | os.PathLike[str]) -> tuple[Any, str]:
-    """The JSON in a file, not yet checked, and the SHA-256 of its bytes."""
-    with _explained(path):
-        return read_with_hash(path)
-
-
 @contextmanager
 def _explained(path: str | os.PathLike[str]) -> Iterator[None]:
     """Say what a file that is not JSON seems to be instead."""
@@ -73,12 +68,17 @@ def _explained(path: str | os.PathLike[str]) -> Iterator[None]:
 
 def checked(given: Given, system: System | None = None) -> tuple[Certificate, str]:
     """The certificate, once accepted, and the statement that it proves."""
-    return checked_record(record_of(given), system)
-
-
-def checked_record(record: Any, system: System | None = None) -> tuple[Certificate, str]:
-    """As `checked`, for any JSON: a string in it is not taken for a path."""
+    record = record_of(given)
     return _compared(record, accept(record), system)
+
+
+def checked_with_hash(given: Given) -> tuple[Certificate, str]:
+    """The certificate, once accepted, and the SHA-256 of its file; or of the file that `save` would write for it."""
+    if not isinstance(given, str | os.PathLike):
+        return checked(given)[0], hashlib.sha256(dumps(record_of(given)).encode()).hexdigest()
+    with _explained(given):
+        record, sha256 = read_with_hash(given)
+    return _compared(record, accept(record), None)[0], sha256
 
 
 def _compared(record: Record, statement: str, system: System | None) -> tuple[Certificate, str]:
@@ -134,7 +134,7 @@ def check(certificate: Given, system: System | None = None) -> str:
     """
     record = record_of(certificate)
     statement = accept(record)
-    return statement if system is None and is_plain(record) else _compared(record, statement, system)[1]
+    return statement if system is None and has_only_a_box(record) else _compared(record, statement, system)[1]
 
 
 def load_bisimulation(certificate: Given) -> Machine:

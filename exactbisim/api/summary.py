@@ -5,9 +5,9 @@ from typing import Any
 
 from exactbisim.api.trust import subject_of, unchecked_step
 from exactbisim.certificate.links import VolumeLink
-from exactbisim.certificate.parse import is_plain, parse
+from exactbisim.certificate.parse import has_only_a_box, parse
 from exactbisim.certificate.record import Record
-from exactbisim.certificate.types import Bisimulation, Connected, L1Norm
+from exactbisim.certificate.types import Bisimulation, Connectedness, L1Norm
 from exactbisim.certificate.write import bounds_record
 from exactbisim.machine.diameter import diameters
 from exactbisim.model.enclosure.box import Enclosure
@@ -35,10 +35,10 @@ def whole(verdict: str, system: System, request: Request, details: Summary) -> S
 
 
 def connected(record: Record, request: Request) -> Summary:
-    if is_plain(record) and not request.paper:  # parsing would add some percent to a small case
+    if has_only_a_box(record) and not request.paper:  # parsing would add some percent to a small case
         return {}
     certificate = parse(record)
-    assert isinstance(certificate.claim, Connected)
+    assert isinstance(certificate.claim, Connectedness)
     summary: Summary = {"subject": subject_of(certificate)}
     if certificate.continuous:
         summary["every_shorter_dt"] = all(isinstance(link, VolumeLink) for link in certificate.claim.connection.links)

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from exactbisim.model.numbers import Matrix, Vector
-
-Step = tuple[int, int]  # the inputs (u, v) of two words at one position; it stands for Bu − Bv
+from exactbisim.search.witness import Step
 
 
 @dataclass(frozen=True)
@@ -47,7 +46,7 @@ class Filter:
 
 
 @dataclass(frozen=True)
-class Link:
+class StatedLink:
     """A proof that the pieces of the two inputs steps[0] meet. There is a subclass for each `rule`."""
 
     rule: ClassVar[str]
@@ -55,7 +54,7 @@ class Link:
 
 
 @dataclass(frozen=True)
-class PeriodicLink(Link):
+class PeriodicLink(StatedLink):
     """The steps, with the last `period` of them repeated for ever, sum to 0."""
 
     rule = "periodic"
@@ -63,14 +62,14 @@ class PeriodicLink(Link):
 
 
 @dataclass(frozen=True)
-class DeterminantLink(Link):
+class DeterminantLink(StatedLink):
     """|det A| ≥ 1/2 on the states that the step moves."""
 
     rule = "determinant"
 
 
 @dataclass(frozen=True)
-class CyclicLink(Link):
+class CyclicLink(StatedLink):
     """|det A| ≥ 1/2 on the smallest invariant subspace that holds the step, which has the dimension `degree`."""
 
     rule = "cyclic"
@@ -78,7 +77,7 @@ class CyclicLink(Link):
 
 
 @dataclass(frozen=True)
-class CoverLink(Link):
+class CoverLink(StatedLink):
     """The steps lead into `Connection.covers[cover]`."""
 
     rule = "cover"
@@ -86,7 +85,7 @@ class CoverLink(Link):
 
 
 @dataclass(frozen=True)
-class VolumeLink(Link):
+class VolumeLink(StatedLink):
     """The step lies in `Connection.volumes[volume]`."""
 
     rule = "volume"
@@ -94,7 +93,7 @@ class VolumeLink(Link):
 
 
 @dataclass(frozen=True)
-class FilterLink(Link):
+class FilterLink(StatedLink):
     """After these steps, `Connection.filters[filter]` takes over."""
 
     rule = "filter"
@@ -105,7 +104,7 @@ class FilterLink(Link):
 class Connection:
     """Links that join up a set of inputs, and what they refer to."""
 
-    links: tuple[Link, ...]
+    links: tuple[StatedLink, ...]
     covers: tuple[Cover, ...]
     volumes: tuple[Volume, ...]
     filters: tuple[Filter, ...]

@@ -12,6 +12,7 @@ from exactbisim.model.enclosure.box import Algebraic, Continuous, Enclosure, Rad
 from exactbisim.model.numbers import Matrix, Vector, from_text
 from exactbisim.model.polyhedra import Inequality, Union
 from exactbisim.search.polyhedra.witness import Irregularity, Multipliers, Proof, Steps
+from exactbisim.search.witness import Cut, CutTrees
 
 _recurring = lru_cache(1024)(from_text)  # most short entries are the same few, and a Fraction is slow to make
 
@@ -30,7 +31,7 @@ def parse(record: Record) -> types.Certificate:
     )
 
 
-def is_plain(record: Record) -> bool:
+def has_only_a_box(record: Record) -> bool:
     """Whether the system is just its A, B and U, so that the checker's statement is all there is to say of it."""
     return not {"source", "continuous", "algebraic"} & record["system"].keys()
 
@@ -93,7 +94,7 @@ def bounds(written: str | Mapping[str, str]) -> types.Bounds:
 
 
 def _bisimulation(claim: Record, proof: Record) -> types.Claim:
-    cuts = tuple(types.Cut(_integers(cut["direction"]), cut["terms"]) for cut in proof["cuts"])
+    cuts = tuple(Cut(_integers(cut["direction"]), cut["terms"]) for cut in proof["cuts"])
     paper = None
     if "paper" in claim:
         d_k, l_k, kappa = (bounds(claim["paper"][key]) for key in ("d_k", "l_k", "kappa"))
@@ -105,7 +106,7 @@ def _bisimulation(claim: Record, proof: Record) -> types.Claim:
         blocks=tuple(map(_tuples, claim["blocks"])),
         refinements=claim["refinements"],
         terms=proof["terms"],
-        trees=types.Trees(cuts, _tuples(proof["branches"]), tuple(proof["pairs"])),
+        trees=CutTrees(cuts, _tuples(proof["branches"]), tuple(proof["pairs"])),
         paper=paper,
         finest=_connection(proof) if "finest" in claim else None,
         reduction=_reduction(claim["reduction"], proof["reduction"]) if "reduction" in claim else None,
@@ -124,8 +125,8 @@ def _reduction(claim: Record, proof: Record) -> types.Reduction:
 
 def _connected(claim: Record, proof: Record) -> types.Claim:
     if decay := proof.get("decay"):
-        return types.Connected(types.Decay(_matrix(decay["P"]), from_text(decay["rate"])), _connection(proof))
-    return types.Connected(_norm(proof), _connection(proof))
+        return types.Connectedness(types.Decay(_matrix(decay["P"]), from_text(decay["rate"])), _connection(proof))
+    return types.Connectedness(_norm(proof), _connection(proof))
 
 
 def _connection(proof: Record) -> links.Connection:
@@ -137,7 +138,7 @@ def _connection(proof: Record) -> links.Connection:
     )
 
 
-def _link(link: Record) -> links.Link:
+def _link(link: Record) -> links.StatedLink:
     steps = _tuples(link["steps"])
     match link["rule"]:
         case "periodic":

@@ -7,9 +7,10 @@ from itertools import combinations, product
 
 from flint import fmpq_mat
 
-from exactbisim.certificate.types import Bisimulation, Word
+from exactbisim.certificate.types import Bisimulation
 from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.model.exact import to_flint
+from exactbisim.search.witness import Word
 
 
 @dataclass(frozen=True)

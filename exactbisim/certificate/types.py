@@ -9,15 +9,15 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, ClassVar
 
-from exactbisim.certificate.links import Connection, Step
+from exactbisim.certificate.links import Connection
 from exactbisim.errors import InputError, InvalidCertificate
 from exactbisim.model.enclosure.box import Algebraic, Continuous, Enclosure
 from exactbisim.model.numbers import Matrix
 from exactbisim.model.polyhedra import Union
 from exactbisim.model.system import System
 from exactbisim.search.polyhedra.witness import Proof
+from exactbisim.search.witness import CutTrees, Step, Word
 
-Word = tuple[int, ...]  # indices into U, newest input first
 Block = tuple[Word, ...]
 Bounds = tuple[Fraction, Fraction]  # lower and upper, equal where the value is exact
 
@@ -48,23 +48,6 @@ class Decay:
 
     P: Matrix
     rate: Fraction
-
-
-@dataclass(frozen=True)
-class Cut:
-    """A direction along which two sets lie apart, with `terms` powers of A summed before the norm bounds the rest."""
-
-    direction: tuple[int, ...]
-    terms: int
-
-
-@dataclass(frozen=True)
-class Trees:
-    """What keeps the blocks apart, one tree for each of `pairs`. An entry i ≥ 0 is cuts[i]; −1 − i is branches[i]."""
-
-    cuts: tuple[Cut, ...]
-    branches: tuple[tuple[int, ...], ...]
-    pairs: tuple[int, ...]
 
 
 @dataclass(frozen=True)
@@ -113,7 +96,7 @@ class Bisimulation:
     blocks: tuple[Block, ...]
     refinements: int
     terms: int  # of the rule `closure`
-    trees: Trees
+    trees: CutTrees
     paper: PaperValues | None
     finest: Connection | None  # joins up each block, so that none can be split
     reduction: Reduction | None  # with it, the cells are those of its small system
@@ -128,7 +111,7 @@ class Bisimulation:
 
 
 @dataclass(frozen=True)
-class Connected:
+class Connectedness:
     """A is stable, and the attractor is connected."""
 
     kind: ClassVar[str] = "connected"
@@ -154,7 +137,7 @@ class Polyhedra:
         return self.proof.regular
 
 
-Claim = Bisimulation | Connected | Polyhedra
+Claim = Bisimulation | Connectedness | Polyhedra
 
 
 @dataclass(frozen=True)

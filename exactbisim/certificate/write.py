@@ -18,7 +18,7 @@ from exactbisim.search.linalg.exact import Bounds
 from exactbisim.search.linalg.norms import Quadratic
 from exactbisim.search.paper.transform import Transform
 from exactbisim.search.polyhedra.witness import Irregularity, Multipliers, Proof, Steps
-from exactbisim.search.witness import CoverSet, Filter, Link, Norm
+from exactbisim.search.witness import CoverSet, FilterWitness, Link, Norm
 
 KEYS_OF_VERSION_2 = {"continuous", "algebraic", "reduction", "decay", "volumes", "filters"}
 
@@ -116,7 +116,7 @@ def _cover(cover: CoverSet) -> Record:
     }
 
 
-def _filter(found: Filter) -> Record:
+def _filter(found: FilterWitness) -> Record:
     record: Record = {"frame": _matrix(found.frame), "basis": _matrix(found.basis)}
     record |= {"grid": [list(map(str, ends)) for ends in found.grid], "steps": list(map(list, found.steps))}
     return record | {"taps": _matrix(found.taps), "inverse": _matrix(found.inverse), "slack": _matrix(found.slack)[0]}
@@ -124,7 +124,7 @@ def _filter(found: Filter) -> Record:
 
 def _links(links: Sequence[Link], volumes: Sequence[Volume]) -> Record:
     covers: dict[CoverSet, int] = {}
-    filters: dict[Filter, int] = {}
+    filters: dict[FilterWitness, int] = {}
     listed = []
     for link in links:
         entry: Record = {"rule": link.rule, "steps": [list(step) for step in link.steps]}

@@ -3,16 +3,20 @@
 import time
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
 
 import click
 
+from exactbisim.api.accuracy import is_narrow
+from exactbisim.api.advice import advice_for
+from exactbisim.api.certify import decide, diameter_of, request_of
+from exactbisim.api.report import report_text
+from exactbisim.api.sampling import LongerSampling
+from exactbisim.budget import budget_of
 from exactbisim.cli.common import Exit, check_output, json_option, report, timeout_option, write_certificate
 from exactbisim.cli.progress import status_line
 from exactbisim.cli.system_options import system_options
-
-if TYPE_CHECKING:
-    from exactbisim.model.system import System
+from exactbisim.cli.voice import ShellVoice
+from exactbisim.model.system import System
 
 
 @click.command()
@@ -43,7 +47,7 @@ def command(
     transform: str | None,
     unbounded: bool,
     timeout: float,
-    read: "Callable[[str], System]",
+    read: Callable[[str], System],
     as_json: bool,
 ) -> Exit:
     """Decide a system, and write the certificate.
@@ -51,14 +55,6 @@ def command(
     SYSTEM is a .toml, .json, .mat, .npz, .m or .ifs file. Exit codes: 0 separated; 1 connected, unstable or marginal;
     3 undecided, or the classes are fewer or wider than was asked.
     """
-    from exactbisim.api.accuracy import is_narrow
-    from exactbisim.api.advice import advice_for
-    from exactbisim.api.certify import decide, diameter_of, request_of
-    from exactbisim.api.report import report_text
-    from exactbisim.api.sampling import LongerSampling
-    from exactbisim.budget import budget_of
-    from exactbisim.cli.voice import ShellVoice
-
     check_output(output, system)
     request, widest, model = request_of(method, classes, gamma, transform), diameter_of(diameter), read(system)
     with status_line() as show:

@@ -1,16 +1,15 @@
 """`exactbisim check`."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import click
 
+from exactbisim.api.check import checked
+from exactbisim.api.wording import sentences, wrapped
 from exactbisim.cli.common import Exit, json_option, report
 from exactbisim.cli.system_options import system_options
 from exactbisim.errors import InvalidCertificate
-
-if TYPE_CHECKING:
-    from exactbisim.model.system import System
+from exactbisim.model.system import System
 
 
 @click.command()
@@ -18,14 +17,11 @@ if TYPE_CHECKING:
 @click.option("--system", type=click.Path(), help="Also check that the certificate is about this system.")
 @system_options
 @json_option
-def command(certificate: str, system: str | None, read: "Callable[[str], System]", as_json: bool) -> Exit:
+def command(certificate: str, system: str | None, read: Callable[[str], System], as_json: bool) -> Exit:
     """Check a certificate, and print the statement proved.
 
     Exit codes: 0 valid, 1 invalid, 2 unreadable or past the checker's limits.
     """
-    from exactbisim.api.check import checked
-    from exactbisim.api.wording import sentences, wrapped
-
     try:
         accepted, statement = checked(certificate, None if system is None else read(system))
     except InvalidCertificate as error:

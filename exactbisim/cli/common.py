@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 import click
 
+from exactbisim.certificate.record import dumps
 from exactbisim.errors import InputError
 from exactbisim.files import write_atomically
 
@@ -67,8 +68,6 @@ def check_output(output: str | None, *sources: str) -> None:
 
 
 def write_certificate(output: str | None, certificate: dict[str, Any] | None) -> None:
-    from exactbisim.certificate.record import dumps
-
     if output and certificate:
         write_atomically(output, dumps(certificate))
         note(f"Wrote {output}")

@@ -4,6 +4,9 @@ import click
 
 from exactbisim.cli.common import Exit, check_output, json_option, note, report
 from exactbisim.errors import InputError
+from exactbisim.exports.coq.document import name_note
+from exactbisim.exports.exporting import source_of, written
+from exactbisim.files import write_atomically
 
 TARGETS = ("latex", "smt2", "coq", "dot", "graphml", "checker")
 
@@ -26,10 +29,6 @@ def command(certificate: str | None, target: str, output: str, standalone: bool,
 
     CERT is checked first. Exit codes: 0 written, 1 CERT is invalid, 2 bad input or past a limit.
     """
-    from exactbisim.exports.coq.document import name_note
-    from exactbisim.exports.exporting import source_of, written
-    from exactbisim.files import write_atomically
-
     if certificate is None and target != "checker":
         raise click.UsageError(f"--to {target} needs a certificate: CERT is missing.")
     if standalone and target != "latex":

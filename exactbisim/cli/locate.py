@@ -1,18 +1,20 @@
 """`exactbisim locate`."""
 
 import re
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
+from exactbisim.api.check import load_bisimulation
+from exactbisim.api.wording import listed, number, wrapped
+from exactbisim.budget import budget_of
 from exactbisim.cli.common import Exit, json_option, report, timeout_option
 from exactbisim.cli.progress import counter
 from exactbisim.errors import InputError, Undecided
+from exactbisim.machine.base import Machine, why_outside
+from exactbisim.model.entries import counted, exact_vector
 from exactbisim.model.limits import quoted
-
-if TYPE_CHECKING:
-    from exactbisim.machine.base import Machine
-    from exactbisim.model.numbers import Vector
+from exactbisim.model.numbers import Vector, text
 
 
 # Unknown options are let through because a point may begin with a minus sign.
@@ -27,9 +29,6 @@ def command(certificate: str, points: tuple[str, ...], timeout: float, as_json: 
     A POINT is one argument, such as 1,0 or "[1/2 -0.3]". Exit codes: 0 every point is in a class, 1 some point is in
     none, 3 some point could not be decided.
     """
-    from exactbisim.api.check import load_bisimulation
-    from exactbisim.model.entries import exact_vector
-
     for point in points:
         if re.match(r"--\w|-h$", point):
             raise click.NoSuchOption(point)
@@ -51,14 +50,8 @@ def command(certificate: str, points: tuple[str, ...], timeout: float, as_json: 
     return Exit.NO if any(entry["class"] is None for entry in found) else Exit.YES
 
 
-def _place(machine: "Machine", point: "Vector", timeout: float) -> tuple[dict[str, Any], str]:
+def _place(machine: Machine, point: Vector, timeout: float) -> tuple[dict[str, Any], str]:
     """What is known of one point, for --json and for people."""
-    from exactbisim.api.wording import listed, number, wrapped
-    from exactbisim.budget import budget_of
-    from exactbisim.machine.base import why_outside
-    from exactbisim.model.entries import counted
-    from exactbisim.model.numbers import text
-
     entry: dict[str, Any] = {"point": list(map(text, point)), "class": None, "decided": True}
     shown, budget = f"({listed(list(map(number, point)), ', ', 8)})", budget_of(timeout)
     try:

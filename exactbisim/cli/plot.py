@@ -7,6 +7,8 @@ import click
 
 from exactbisim.cli.common import Exit, check_output, json_option, note, report, timeout_option
 from exactbisim.errors import InputError
+from exactbisim.figures.plotting import plot
+from exactbisim.files import write_atomically
 
 FORMATS = ("pdf", "svg", "png")
 
@@ -51,9 +53,6 @@ def command(
     as_json: bool,
 ) -> Exit:
     """Check a certificate, and draw its classes, its machine or the paper's test."""
-    from exactbisim.figures.plotting import plot
-    from exactbisim.files import write_atomically
-
     check_output(output, certificate)
     kind = os.path.splitext(output)[1][1:].lower()
     if kind not in FORMATS:

@@ -2,16 +2,14 @@
 
 import functools
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from exactbisim.cli.common import note
 from exactbisim.errors import InputError
-
-if TYPE_CHECKING:
-    from exactbisim.model.system import System
-    from exactbisim.readers.load import Samples
+from exactbisim.model.system import System
+from exactbisim.readers.load import Samples, load_at
 
 _OPTIONS = (
     click.option("--inputs", "U", metavar="U", help='The inputs, one a row: "0 1" or "[1 0; 0 1]".'),
@@ -58,9 +56,7 @@ def system_options(command: Callable[..., Any]) -> Callable[..., Any]:
         given = {key: keywords.pop(key) for key in ("U", "levels", "entry", "dt", "time", "floats")}
         given["variables"] = _mapping(keywords.pop("variables"))
 
-        def read(path: str, samples: "Samples" = ()) -> "System":
-            from exactbisim.readers.load import load_at
-
+        def read(path: str, samples: Samples = ()) -> System:
             system = load_at(samples, path, **given)
             for words in system.notes:
                 note(f"note: {words}")

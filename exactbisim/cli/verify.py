@@ -2,8 +2,11 @@
 
 import click
 
+from exactbisim.api.verify import verify_within
+from exactbisim.budget import budget_of
 from exactbisim.cli.common import Exit, check_output, json_option, note, report, timeout_option, write_certificate
 from exactbisim.cli.progress import status_line
+from exactbisim.readers.partition import read_partition
 
 EXITS = {"holds": Exit.YES, "refuted": Exit.NO, "undecided": Exit.UNDECIDED}
 
@@ -19,10 +22,6 @@ def command(partition: str, output: str | None, timeout: float, as_json: bool) -
     PARTITION is a TOML or JSON file with a system and its classes, each a union of polyhedra. One class alone is
     tested for invariance. Exit codes: 0 holds, 1 refuted, 3 undecided.
     """
-    from exactbisim.api.verify import verify_within
-    from exactbisim.budget import budget_of
-    from exactbisim.readers.partition import read_partition
-
     given = read_partition(partition)
     check_output(output, partition, *given.sources)
     with status_line() as show:

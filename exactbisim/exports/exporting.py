@@ -1,22 +1,20 @@
 """`export`: a certificate as text for a paper, a solver, a graph tool or a referee."""
 
-import hashlib
 import os
 from collections.abc import Callable
 
-from exactbisim.api.check import Given, checked_record, record_of, record_with_hash
-from exactbisim.certificate.record import dumps
+from exactbisim.api.check import Given, checked_with_hash
 from exactbisim.errors import InputError
 from exactbisim.exports.checker import standalone_checker
 from exactbisim.exports.coq.document import coq
 from exactbisim.exports.graphs import dot, graphml
 from exactbisim.exports.latex.document import latex
 from exactbisim.exports.smt.query import smt2
-from exactbisim.exports.source import Source, Written
+from exactbisim.exports.source import Exported, ExportSource
 from exactbisim.files import write_atomically
 from exactbisim.model.limits import quoted
 
-WRITERS: dict[str, Callable[[Source], str | Written]] = {
+WRITERS: dict[str, Callable[[ExportSource], str | Exported]] = {
     "latex": latex,
     "smt2": smt2,
     "coq": coq,
@@ -25,22 +23,17 @@ WRITERS: dict[str, Callable[[Source], str | Written]] = {
 }
 
 
-def source_of(given: Given | None) -> Source:
-    """The certificate, once accepted, with the hash of its file; or of the file that `save` would write for it."""
+def source_of(given: Given | None) -> ExportSource:
     if given is None:
         raise InputError("certificate: it is None; only the checker can be exported without one")
-    if isinstance(given, str | os.PathLike):
-        record, sha256 = record_with_hash(given)
-        return Source(checked_record(record)[0], sha256)
-    record = record_of(given)
-    return Source(checked_record(record)[0], hashlib.sha256(dumps(record).encode()).hexdigest())
+    return ExportSource(*checked_with_hash(given))
 
 
-def written(source: Source | None, to: str, standalone: bool) -> Written:
+def written(source: ExportSource | None, to: str, standalone: bool) -> Exported:
     if source is None or to == "checker":
-        return Written(standalone_checker())
+        return Exported(standalone_checker())
     result = latex(source, standalone=True) if standalone else WRITERS[to](source)
-    return Written(result) if isinstance(result, str) else result
+    return Exported(result) if isinstance(result, str) else result
 
 
 def export(

@@ -1,20 +1,18 @@
 """The machine as DOT or GraphML: a node for each class, and an edge for each class and input."""
 
 from fractions import Fraction
-from typing import TYPE_CHECKING
+
+import networkx
 
 from exactbisim.errors import InputError
-from exactbisim.exports.source import Source, printable
+from exactbisim.exports.source import ExportSource, printable
 from exactbisim.model.numbers import readable, text
-
-if TYPE_CHECKING:
-    import networkx
 
 MAX_EDGES = 250_000
 MAX_LEGEND = 16
 
 
-def _graph(source: Source) -> "networkx.MultiDiGraph":
+def _graph(source: ExportSource) -> networkx.MultiDiGraph:
     machine = source.machine()
     if machine.class_count * len(machine.inputs) > MAX_EDGES:
         raise InputError(
@@ -30,7 +28,7 @@ def _quoted(*lines: str) -> str:
     return '"' + "\\n".join(escaped) + '"'
 
 
-def dot(source: Source) -> str:
+def dot(source: ExportSource) -> str:
     graph, inputs = _graph(source), source.machine().inputs
     values = [printable(f"u{letter} = ({', '.join(map(readable, u))})") for letter, u in enumerate(inputs)]
     legend = [",  ".join(values[i : i + 4]) for i in range(0, len(values), 4) if len(values) <= MAX_LEGEND]
@@ -45,9 +43,7 @@ def dot(source: Source) -> str:
     return "\n".join([*lines, "}", ""])
 
 
-def graphml(source: Source) -> str:
-    import networkx
-
+def graphml(source: ExportSource) -> str:
     graph, written = _graph(source), networkx.MultiDiGraph(name=source.name, sha256=source.sha256)
     values = [",".join(map(text, u)) for u in source.machine().inputs]
     written.add_nodes_from((i, {"label": printable(label)}) for i, label in graph.nodes(data="label"))

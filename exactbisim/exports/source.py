@@ -12,7 +12,7 @@ MAX_NAME = 200
 
 
 @dataclass(frozen=True)
-class Source:
+class ExportSource:
     certificate: Certificate
     sha256: str
 
@@ -28,7 +28,7 @@ class Source:
 
 
 @dataclass(frozen=True)
-class Written:
+class Exported:
     """The text of an export, and what its user should know about it."""
 
     text: str

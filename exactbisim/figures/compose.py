@@ -19,7 +19,7 @@ from exactbisim.figures.labels import place_tags
 from exactbisim.figures.machine import draw_machine
 from exactbisim.figures.panel import Panel
 from exactbisim.figures.polyhedra import draw_polyhedra
-from exactbisim.figures.request import Request
+from exactbisim.figures.request import PlotRequest
 from exactbisim.figures.style import SMALL, Sheet, house_style, printable
 from exactbisim.machine.build import machine_of
 
@@ -28,7 +28,7 @@ MAX_NAME = 16  # characters, of an input
 EDGE, GUTTER = 0.04, 0.14  # inches
 
 
-def _draw(axes: Axes, view: str, certificate: Certificate, request: Request) -> Panel:
+def _draw(axes: Axes, view: str, certificate: Certificate, request: PlotRequest) -> Panel:
     claim, names = certificate.claim, [printable(name, MAX_NAME) for name in request.input_names or ()]
     if view == "distances":
         return draw_distances(axes, certificate, request.timeout)
@@ -96,7 +96,7 @@ def _centre(axes: Axes, row: Sequence[Axes]) -> None:
     axes.title.set_y(1 + drop / box.height)
 
 
-def compose(certificate: Certificate, request: Request) -> Sheet:
+def compose(certificate: Certificate, request: PlotRequest) -> Sheet:
     with house_style():
         sheet = Sheet(figsize=(request.width, request.width), dpi=DPI)
         canvas, several = FigureCanvasAgg(sheet), len(request.views) > 1

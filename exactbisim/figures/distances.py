@@ -9,7 +9,7 @@ from matplotlib.ticker import FixedLocator, MaxNLocator
 
 from exactbisim.api.certify import certify
 from exactbisim.certificate.parse import bounds
-from exactbisim.certificate.types import Bisimulation, Certificate, Connected, L1Norm
+from exactbisim.certificate.types import Bisimulation, Certificate, Connectedness, L1Norm
 from exactbisim.errors import InputError, Undecided
 from exactbisim.figures.panel import Panel
 from exactbisim.figures.scene import is_uncertain
@@ -68,7 +68,9 @@ def _decades(axes: Axes, low: float, high: float, zero: float | None) -> None:
 def draw_distances(axes: Axes, certificate: Certificate, timeout: float | None) -> Panel:
     claim = certificate.claim
     if not isinstance(claim, Bisimulation):
-        cause = "never stop on a connected attractor" if isinstance(claim, Connected) else "have no part in polyhedra"
+        cause = (
+            "never stop on a connected attractor" if isinstance(claim, Connectedness) else "have no part in polyhedra"
+        )
         raise InputError(f"view 'distances': the paper's algorithms {cause}")
     summary = _rerun(certificate.system, claim, timeout)
     rows = summary["paper_rows"]

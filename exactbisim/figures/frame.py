@@ -122,7 +122,7 @@ def _reduced(claim: Bisimulation, reduction: Reduction, is_gap: bool) -> Plane:
 
 
 @dataclass(frozen=True)
-class Scale:
+class AxisScale:
     """One axis, from `low` to `high`. The value x is drawn at (x − offset)/10^power."""
 
     low: Fraction
@@ -131,12 +131,12 @@ class Scale:
     power: int
 
     @staticmethod
-    def of(low: Fraction, high: Fraction) -> "Scale":
+    def of(low: Fraction, high: Fraction) -> "AxisScale":
         size, middle = exponent(high - low), (low + high) / 2
         unit = Fraction(10) ** size
         if abs(middle) < 300 * (high - low):
-            return Scale(low, high, Fraction(0), 0 if -2 <= size <= 3 else size)
-        return Scale(low, high, round(middle / unit) * unit, 0 if -2 <= size <= 3 else size)
+            return AxisScale(low, high, Fraction(0), 0 if -2 <= size <= 3 else size)
+        return AxisScale(low, high, round(middle / unit) * unit, 0 if -2 <= size <= 3 else size)
 
     def length(self, value: Fraction) -> float:
         return float(value / Fraction(10) ** self.power)
@@ -171,17 +171,17 @@ class Scale:
         return before + words + after
 
 
-def scales_around(lows: Sequence[Fraction], highs: Sequence[Fraction], margin: Fraction) -> tuple[Scale, ...]:
+def scales_around(lows: Sequence[Fraction], highs: Sequence[Fraction], margin: Fraction) -> tuple[AxisScale, ...]:
     """Axes with a margin on each side. One along which nothing varies borrows its size."""
     widest = max(high - low for low, high in zip(lows, highs))
     pads = [(high - low) * margin or max(widest, abs(low)) / 2 or Fraction(1) for low, high in zip(lows, highs)]
-    return tuple(Scale.of(low - pad, high + pad) for low, high, pad in zip(lows, highs, pads))
+    return tuple(AxisScale.of(low - pad, high + pad) for low, high, pad in zip(lows, highs, pads))
 
 
-def squared(plane: Plane, scales: Sequence[Scale]) -> tuple[Scale, ...]:
+def squared(plane: Plane, scales: Sequence[AxisScale]) -> tuple[AxisScale, ...]:
     """Lengthen the shorter axis, if a little of that lets the picture be true to scale."""
     width, height = (scale.high - scale.low for scale in scales)
     if plane.is_line or not Fraction(1, 3) <= height / width <= Fraction(5, 2):
         return tuple(scales)
     pads = max(height - width, Fraction(0)) / 2, max(width * Fraction(7, 10) - height, Fraction(0)) / 2
-    return tuple(Scale.of(scale.low - pad, scale.high + pad) for scale, pad in zip(scales, pads))
+    return tuple(AxisScale.of(scale.low - pad, scale.high + pad) for scale, pad in zip(scales, pads))

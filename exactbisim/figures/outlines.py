@@ -24,7 +24,7 @@ SHARP = 4e-3  # an excess below this is thinner than a line
 
 
 @dataclass(frozen=True)
-class Sum:
+class MinkowskiSum:
     """Σ_i {terms[i, u]} + the ellipse `rest` + the hull of the ellipses `cell`."""
 
     terms: Floats
@@ -92,7 +92,7 @@ def _add(points: Floats, others: Floats) -> Floats:
     return sums
 
 
-def _expand(whole: Sum, limit: int, fine: float) -> tuple[Floats, int, float]:
+def _expand(whole: MinkowskiSum, limit: int, fine: float) -> tuple[Floats, int, float]:
     """At most `limit` sums of the first terms, the number of those terms, and the extent of the others."""
     extents = np.append(np.cumsum(np.ptp(whole.terms, axis=1)[::-1], axis=0)[::-1].max(axis=1), 0)
     centres, level = np.zeros((1, 2)), 0
@@ -162,7 +162,7 @@ def _thinned(points: Floats, codes: Floats) -> Path:
     return Path(points, codes.astype(Path.code_type))
 
 
-def outlines(heads: Sequence[Floats], whole: Sum, line: bool, limit: int = MAX_CELLS) -> Outlines:
+def outlines(heads: Sequence[Floats], whole: MinkowskiSum, line: bool, limit: int = MAX_CELLS) -> Outlines:
     """For each array of points in `heads`, the outline of those points + `whole`. Up to `limit` cells are listed."""
     if whole.cell is not None and not line:
         centres, _, excess = _expand(whole, limit // sum(map(len, heads)), 0)

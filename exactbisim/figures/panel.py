@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import Affine2D
 from matplotlib.typing import ColorType
 
-from exactbisim.figures.frame import Plane, Scale
+from exactbisim.figures.frame import AxisScale, Plane
 from exactbisim.figures.series import Floats
 from exactbisim.figures.style import INK, printable
 
@@ -44,7 +44,7 @@ class Panel:
     tags: Sequence[Tag] = ()
 
 
-def set_axes(axes: Axes, plane: Plane, scales: Sequence[Scale]) -> float:
+def set_axes(axes: Axes, plane: Plane, scales: Sequence[AxisScale]) -> float:
     """Label and limit the axes, and return their shape: true to scale unless that makes a sliver."""
     axes.set_xlim(*scales[0].limits)
     for name, label, scale, axis in zip(plane.names, plane.labels, scales, (axes.xaxis, axes.yaxis)):
@@ -85,7 +85,7 @@ def add_dots(axes: Axes, points: Floats, tone: ColorType) -> None:
     axes.plot(*points.T, "o", color=tone, markersize=2.5, markeredgewidth=0, transform=axes.transAxes, zorder=1.5)
 
 
-def mark(axes: Axes, plane: Plane, outer: Sequence[Scale], inner: Sequence[Scale]) -> None:
+def mark(axes: Axes, plane: Plane, outer: Sequence[AxisScale], inner: Sequence[AxisScale]) -> None:
     """Box the class that the zoom shows, at a size that can be seen."""
     ends = [[float((x - o.low) / (o.high - o.low)) for x in (i.low, i.high)] for o, i in zip(outer, inner)]
     if plane.is_line:

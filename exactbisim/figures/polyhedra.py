@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.path import Path
 
 from exactbisim.certificate.types import Certificate, Polyhedra
-from exactbisim.figures.frame import Plane, Scale, scales_around, squared
+from exactbisim.figures.frame import AxisScale, Plane, scales_around, squared
 from exactbisim.figures.labels import MAX_TAGS
 from exactbisim.figures.outlines import outlines
 from exactbisim.figures.panel import TINY, Panel, Tag, add_dots, add_shape, lane, mark, projection_notes, set_axes
@@ -45,12 +45,12 @@ def _members(claim: Polyhedra, rows: Matrix) -> list[Member]:
     return members
 
 
-def _window(members: Sequence[Member], rows: Matrix) -> tuple[Scale, ...]:
+def _window(members: Sequence[Member], rows: Matrix) -> tuple[AxisScale, ...]:
     """Round the bounded shadows and the corners of the others, with room to see those go on."""
     points = [end for member in members for end in member.ends if end]
     points += [seen(rows, member.point) for member in members if not any(member.ends)]
     reach = FAR * (1 + max(abs(x) for point in points for x in point))
-    wide = [Scale.of(-reach, reach)] * 2
+    wide = [AxisScale.of(-reach, reach)] * 2
     for member in (member for member in members if None in member.ends):
         corners = _corners(member, rows, wide)
         points += [point for point in corners if all(s.low < x < s.high for x, s in zip(point, wide))]
@@ -63,7 +63,7 @@ def _window(members: Sequence[Member], rows: Matrix) -> tuple[Scale, ...]:
     return scales_around(lows, highs, MARGIN)
 
 
-def _corners(member: Member, rows: Matrix, scales: Sequence[Scale]) -> list[Point]:
+def _corners(member: Member, rows: Matrix, scales: Sequence[AxisScale]) -> list[Point]:
     """Cut off a little outside the axes, so that the cut is not seen."""
     region = member.region
     for row, scale in zip(rows, scales):
@@ -115,7 +115,7 @@ def _paint(axes: Axes, plane: Plane, union: Sequence[Polyhedron], corners: list[
     return not all(closed)
 
 
-def _attractor(axes: Axes, certificate: Certificate, plane: Plane, scales: Sequence[Scale]) -> list[str] | None:
+def _attractor(axes: Axes, certificate: Certificate, plane: Plane, scales: Sequence[AxisScale]) -> list[str] | None:
     """Draw it in grey if A is stable and it is about as large as the picture, or smaller. Returns its notes."""
     series = series_in(certificate, plane)
     if series is None or (plane.is_line and plane.is_lossy):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from numbers import Real
 
 from exactbisim.budget import budget_of
-from exactbisim.certificate.types import Bisimulation, Certificate, Claim, Connected, Polyhedra
+from exactbisim.certificate.types import Bisimulation, Certificate, Claim, Connectedness, Polyhedra
 from exactbisim.errors import InputError
 from exactbisim.figures.frame import Plane, plane_of
 from exactbisim.model.entries import exact_number
@@ -18,7 +18,7 @@ COLUMN, PAGE = 3.5, 7.16  # inches: one column of a two-column journal, and both
 
 
 @dataclass(frozen=True)
-class Request:
+class PlotRequest:
     views: tuple[str, ...]
     plane: Plane
     number: int | None
@@ -35,7 +35,7 @@ def _views(view: object, claim: Claim) -> tuple[str, ...]:
     if len(set(views)) < len(views):
         raise InputError("view: each view can be given only once")
     for name in ("zoom", "machine"):
-        if name in views and isinstance(claim, Connected):
+        if name in views and isinstance(claim, Connectedness):
             raise InputError(
                 f"view {name!r}: the certificate proves that the attractor is connected, and has no classes"
             )
@@ -45,7 +45,7 @@ def _views(view: object, claim: Claim) -> tuple[str, ...]:
 def _number(given: object, views: Sequence[str], claim: Claim) -> int | None:
     if given is None:
         return 0 if "zoom" in views else None
-    if isinstance(claim, Connected):
+    if isinstance(claim, Connectedness):
         raise InputError("class: the certificate proves that the attractor is connected, and has no classes")
     if "classes" not in views and "zoom" not in views:
         raise InputError("class: only the views 'classes' and 'zoom' show one class")
@@ -98,7 +98,7 @@ def request_of(
     input_names: object,
     width: object,
     timeout: float | None,
-) -> Request:
+) -> PlotRequest:
     views = _views(view, certificate.claim)
     plane = plane_of(certificate, states, projection)
     if (states is not None or projection is not None) and "classes" not in views and "zoom" not in views:
@@ -113,4 +113,4 @@ def request_of(
         raise InputError(f"width: expected 2 to 20 inches, not {quoted(width)}")
     budget_of(timeout)
     chosen, names = _number(number, views, certificate.claim), _input_names(input_names, views, certificate)
-    return Request(views, plane, chosen, _text(title, "title"), float(width), timeout, names)
+    return PlotRequest(views, plane, chosen, _text(title, "title"), float(width), timeout, names)

@@ -7,9 +7,9 @@ from fractions import Fraction
 import numpy as np
 
 from exactbisim.certificate.types import Bisimulation, Certificate
-from exactbisim.figures.frame import Plane, Scale, scales_around
+from exactbisim.figures.frame import AxisScale, Plane, scales_around
 from exactbisim.figures.large import large_series_of
-from exactbisim.figures.outlines import Outlines, Sum
+from exactbisim.figures.outlines import MinkowskiSum, Outlines
 from exactbisim.figures.series import LEAST_TERMS, Floats, Series, series_of
 from exactbisim.model.enclosure.of_system import has_tolerances
 
@@ -22,9 +22,9 @@ class Scene:
     """Group i covers `heads[i]` + `attractor` of the attractor, and its class is `heads[i]` + `shift` + `cells`."""
 
     heads: list[Floats]
-    attractor: Sum
+    attractor: MinkowskiSum
     shift: Floats
-    cells: Sum | None
+    cells: MinkowskiSum | None
     is_estimate: bool
 
     def size(self, head: Floats) -> Floats:
@@ -55,11 +55,13 @@ def _scene(series: Series, groups: Sequence[Words], start: Floats, stretch: Floa
     heads = [start + terms[np.arange(level), np.array(words, dtype=int)].sum(axis=1) for words in groups]
     cells = None
     if series.cell is not None:
-        cells = Sum(terms[level : series.depth], rest * (series.depth > len(terms)), series.cell * stretch[:, None])
-    return Scene(heads, Sum(terms[level:], rest), series.shift * stretch, cells, series.is_estimate)
+        cells = MinkowskiSum(
+            terms[level : series.depth], rest * (series.depth > len(terms)), series.cell * stretch[:, None]
+        )
+    return Scene(heads, MinkowskiSum(terms[level:], rest), series.shift * stretch, cells, series.is_estimate)
 
 
-def window_of(series: Series, groups: Sequence[Words], margin: Fraction) -> tuple[Scale, ...]:
+def window_of(series: Series, groups: Sequence[Words], margin: Fraction) -> tuple[AxisScale, ...]:
     """Axes that hold the groups."""
     scene = _scene(series, groups, np.zeros(2), np.ones(2))
     ends = [scene.attractor.bounds, *([scene.cells.bounds + scene.shift] if scene.cells else [])]
@@ -69,7 +71,7 @@ def window_of(series: Series, groups: Sequence[Words], margin: Fraction) -> tupl
     return scales_around(lows, highs, margin)
 
 
-def scene_of(series: Series, groups: Sequence[Words], scales: Sequence[Scale]) -> Scene:
+def scene_of(series: Series, groups: Sequence[Words], scales: Sequence[AxisScale]) -> Scene:
     spans = [scale.high - scale.low for scale in scales]
     stretch = np.array([float(unit / span) for unit, span in zip(series.unit, spans)])
     start = np.array([float((o - scale.low) / span) for o, scale, span in zip(series.origin, scales, spans)])

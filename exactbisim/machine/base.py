@@ -6,16 +6,17 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import networkx
 
 from exactbisim.budget import Budget, OutOfTime, budget_of
 from exactbisim.certificate.types import Certificate
 from exactbisim.errors import InputError, Undecided
+from exactbisim.model.enclosure.of_system import enclose
 from exactbisim.model.entries import exact_vector
 from exactbisim.model.numbers import Vector, readable, text
-
-if TYPE_CHECKING:
-    import networkx
+from exactbisim.model.system import System
 
 MAX_EDGES = 2_000_000
 
@@ -87,9 +88,6 @@ class Machine(ABC):
         return self._letters[value][0]
 
     def _enclosed_letter(self, u: object, radii: tuple[Vector, ...]) -> int:
-        from exactbisim.model.enclosure.of_system import enclose
-        from exactbisim.model.system import System
-
         width = len(radii[0])
         given = enclose(System(A=[[0]], B=[[0] * width], U=[u]), 2048)  # finer than any box that `certify` makes
         value, blur = given.U[0], given.radius.U[0] if given.radius else (0,) * width
@@ -145,10 +143,8 @@ class Machine(ABC):
             visited.append(self._step(visited[-1], self._letter(u)))
         return visited
 
-    def graph(self) -> "networkx.MultiDiGraph":
+    def graph(self) -> networkx.MultiDiGraph:
         """A node for each class, with its `label`; an edge for each input, keyed by its index, with its `input`."""
-        import networkx
-
         if self.class_count * len(self.inputs) > MAX_EDGES:
             raise InputError(
                 f"graph: {text(self.class_count)} classes are past the limit of {MAX_EDGES} edges; use `step`"

@@ -17,11 +17,12 @@ from flint import arb, arb_mat, ctx, fmpq_mat
 from exactbisim.budget import Budget
 from exactbisim.certificate.types import Ellipsoid, Reduction
 from exactbisim.machine.diameter import shrinking
-from exactbisim.machine.norms import dot, root
+from exactbisim.machine.norms import root
 from exactbisim.machine.region import Region, Spot
 from exactbisim.model.exact import identity, to_fmpq
 from exactbisim.search.apart.closure import ClosureBound
 from exactbisim.search.dynamics import Dynamics
+from exactbisim.search.linalg.exact import dot
 from exactbisim.search.stability import balls
 
 MAX_DOUBLINGS = 48

@@ -7,9 +7,9 @@ from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
 
 from exactbisim.budget import Budget
 from exactbisim.errors import Undecided
-from exactbisim.machine.norms import BallNorm, dot, is_shorter
+from exactbisim.machine.norms import BallNorm, is_shorter
 from exactbisim.search.dynamics import Dynamics
-from exactbisim.search.linalg.exact import integers, is_zero, part
+from exactbisim.search.linalg.exact import dot, integers, is_zero, part
 from exactbisim.search.linalg.lyapunov import gramian
 from exactbisim.search.linalg.norms import Quadratic
 from exactbisim.search.paper.transform import Transform
@@ -25,7 +25,7 @@ class Straddles(Exception):
 
 
 @dataclass(frozen=True)
-class Level:
+class Suffix:
     """About the letters from one position on. The digits are centred, so that what is left to place is near 0."""
 
     power: arb_mat  # A^level
@@ -52,7 +52,7 @@ class Membership:
             shape = norm.real * norm.real.transpose() + norm.imaginary * norm.imaginary.transpose()
         sizes = [abs(x) for x in (*shape.entries(), self.size / radius, fmpq(1)) if x]
         self.bits = 192 + 2 * int((max(sizes) / min(sizes)).ceil().bit_length())
-        self._levels: dict[int, Level] = {}
+        self._levels: dict[int, Suffix] = {}
         self._letters = cache(self._distinct_letters)
         spread = self.digits.transpose() * self.digits / dynamics.q
         total = gramian(dynamics.A, spread, norm.gamma, (1 + 3 * norm.gamma) / 4, self.bits, Budget(None))
@@ -64,7 +64,7 @@ class Membership:
         rows = integers(self.digits * self.dynamics.At**index)[0]
         return sorted({row: u for u, row in reversed(list(enumerate(rows)))}.values())
 
-    def _level(self, index: int) -> Level:
+    def _level(self, index: int) -> Suffix:
         if index not in self._levels:
             if len(self._levels) * self.dynamics.n * (2 * self.dynamics.n + self.dynamics.q) > MAX_BALLS:
                 raise Undecided(f"could not decide: the depth {self.depth} is too large to search")
@@ -79,7 +79,7 @@ class Membership:
             rest = terms * max(self.measure.length(move).upper() for move in moves.values())
             shape = power * self._gramian * power.transpose() * terms + self._cell
             form = shape.mid().solve(arb_mat(self.dynamics.A**0), algorithm="approx", nonstop=True)
-            self._levels[index] = Level(power, moves, rest, form.mid())
+            self._levels[index] = Suffix(power, moves, rest, form.mid())
         return self._levels[index]
 
     @cached_property

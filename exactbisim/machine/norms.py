@@ -4,6 +4,7 @@ from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
 
 from exactbisim.certificate.types import Norm, QuadraticNorm
 from exactbisim.model.exact import to_flint, to_fmpq
+from exactbisim.search.linalg.exact import dot
 from exactbisim.search.linalg.norms import Quadratic
 from exactbisim.search.paper.transform import Transform, inverted
 
@@ -20,7 +21,7 @@ def search_norm(norm: Norm) -> Quadratic | Transform:
 def is_shorter(norm: Quadratic | Transform, vector: fmpq_mat, radius: fmpq) -> bool:
     """Exactly whether ‖vector‖ < radius."""
     if isinstance(norm, Quadratic):
-        return bool((vector * norm.P * vector.transpose())[0, 0] < radius**2)
+        return bool(dot(vector * norm.P, vector) < radius**2)
     real, imaginary = ((vector * half.transpose()).entries() for half in norm.inverse)
     squares = [a * a + b * b for a, b in zip(real, imaginary)]
     if all((x.p * x.q).is_square() for x in squares):
@@ -32,10 +33,6 @@ def is_shorter(norm: Quadratic | Transform, vector: fmpq_mat, radius: fmpq) -> b
             if excess < 0 or excess > 0:
                 return bool(excess < 0)
         bits *= 2
-
-
-def dot(left: arb_mat, right: arb_mat) -> arb:
-    return (left * right.transpose())[0, 0]
 
 
 def root(square: arb) -> arb:

@@ -6,14 +6,15 @@ from functools import cached_property
 from flint import arb, arb_mat, ctx, fmpq_mat
 
 from exactbisim.budget import Budget
-from exactbisim.certificate.types import Bisimulation, Certificate, Word
+from exactbisim.certificate.types import Bisimulation, Certificate
 from exactbisim.machine.membership import Membership, Straddles
-from exactbisim.machine.norms import dot, search_norm
+from exactbisim.machine.norms import search_norm
 from exactbisim.model.exact import midpoint, to_flint, to_fmpq
 from exactbisim.model.numbers import Vector
 from exactbisim.search.dynamics import Dynamics
-from exactbisim.search.linalg.exact import absolute, is_zero
+from exactbisim.search.linalg.exact import absolute, dot, is_zero
 from exactbisim.search.stability import balls
+from exactbisim.search.witness import Word
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,7 @@ class Region:
             return True
         level = to_fmpq(self.ellipsoid.radius) ** 2
         if is_zero(spot.error):
-            return bool((spot.centre * self.P * spot.centre.transpose())[0, 0] < level)
+            return bool(dot(spot.centre * self.P, spot.centre) < level)
         with ctx.workprec(self.cells.bits):
             excess = dot(spot.balls() * self.P, spot.balls()) - arb(level)
         if not (excess < 0 or excess >= 0):

@@ -1,5 +1,6 @@
 """What the search hands to the certificate: `Cells` for pieces that are apart, and a `Link` for two that meet."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -7,7 +8,7 @@ from flint import fmpq, fmpq_mat
 
 from exactbisim.budget import Budget
 
-Word = tuple[int, ...]
+Word = tuple[int, ...]  # indices into U, newest input first
 Step = tuple[int, int]  # the inputs (u, v) of two words at one position; it stands for Bu − Bv
 Pair = tuple[int, int]  # two inputs, or the numbers of two words, the smaller first
 Blocks = list[list[Word]]
@@ -44,9 +45,9 @@ class CutTrees:
     `pairs` has an entry for each two words of different blocks, and a branch has one for each step that may follow.
     """
 
-    cuts: list[Cut]
-    branches: list[list[int]]
-    pairs: list[int]
+    cuts: Sequence[Cut]
+    branches: Sequence[Sequence[int]]
+    pairs: Sequence[int]
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +61,7 @@ class CoverSet:
 
 
 @dataclass(frozen=True, eq=False)
-class Filter:
+class FilterWitness:
     """A noise-shaping filter, with the names and shapes that it has in a certificate. `slack` is one row."""
 
     frame: fmpq_mat
@@ -80,7 +81,7 @@ class Link:
     steps: tuple[Step, ...]
     number: int = 0
     cover: CoverSet | None = None
-    filter: Filter | None = None
+    filter: FilterWitness | None = None
 
 
 class ExactLinks(Protocol):

@@ -11,7 +11,7 @@ from checker.twins_of_plants import PLANTS, thirds
 
 import exactbisim as eb
 from exactbisim.certificate.parse import parse
-from exactbisim.exports.source import Source
+from exactbisim.exports.source import ExportSource
 
 ROOT = Path(__file__).parents[2]
 CROSS = [[1, 0], [-1, 0], [0, 1], [0, -1], [0, 0]]
@@ -112,7 +112,7 @@ def record(name):
 def source(certificate):
     """Unchecked, so that a test can hand over a record that it has tampered with."""
     given = record(certificate) if isinstance(certificate, str) else certificate
-    return Source(parse(given), hashlib.sha256(json.dumps(given).encode()).hexdigest())
+    return ExportSource(parse(given), hashlib.sha256(json.dumps(given).encode()).hexdigest())
 
 
 def value(tex):

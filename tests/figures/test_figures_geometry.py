@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import exactbisim as eb
 from exactbisim.certificate.parse import parse
 from exactbisim.figures import cells, series
-from exactbisim.figures.frame import Scale, plane_of
+from exactbisim.figures.frame import AxisScale, plane_of
 from exactbisim.figures.scene import scene_of, window_of
 from exactbisim.figures.shadows import dot, extremes, point_in, shadow
 from exactbisim.model.polyhedra import Inequality
@@ -171,7 +171,7 @@ def test_gap_projection_parts_what_the_states_do_not():
     ],
 )
 def test_axis_labels_undo_the_shift_and_the_scale(low, high, label):
-    scale = Scale.of(low, high)
+    scale = AxisScale.of(low, high)
     assert scale.label("x") == label
     assert 1 <= scale.limits[1] - scale.limits[0] < 10 and abs(scale.limits[0]) < 10
 

@@ -8,7 +8,7 @@ from exports.exported import STORED, record
 from matplotlib.text import Text
 
 import exactbisim as eb
-from exactbisim.figures.frame import Scale
+from exactbisim.figures.frame import AxisScale
 
 HOSTILE = [r"$\oops_", "_50% $a$"]
 
@@ -41,7 +41,7 @@ def test_many_inputs_name_the_rows_of_the_map():
 
 
 def test_a_named_axis_still_undoes_its_shift_and_scale():
-    assert Scale.of(Fraction("-1.23457"), Fraction("-1.23455")).plain_label("$a-b") == "($a-b + 1.23456) / 10⁻⁵"
+    assert AxisScale.of(Fraction("-1.23457"), Fraction("-1.23455")).plain_label("$a-b") == "($a-b + 1.23456) / 10⁻⁵"
     assert not texts(eb.plot(STORED["example4-5"], xlabel=HOSTILE[0]))[HOSTILE[0]].get_parse_math()
 
 

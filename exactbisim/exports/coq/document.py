@@ -4,11 +4,11 @@ import re
 import textwrap
 from pathlib import PurePath
 
-from exactbisim.certificate.types import Bisimulation, Certificate, Connected
+from exactbisim.certificate.types import Bisimulation, Certificate, Connectedness
 from exactbisim.errors import InputError
 from exactbisim.exports.coq import library, proof
 from exactbisim.exports.coq.claim import discrete_plant, plant_definitions
-from exactbisim.exports.source import Source, Written
+from exactbisim.exports.source import Exported, ExportSource
 
 TRUSTED = ("Statement", "Classes")
 QUIET = 'Set Warnings "-abstract-large-number".\nUnset Lia Cache. Unset Nia Cache. Unset Nra Cache.\n'
@@ -16,7 +16,7 @@ RATIONAL = "Local Open Scope Q_scope.\n"
 BORDER = "(** * The claim ends here. Coq checks all that follows. *)\n"
 
 
-def coq(source: Source) -> Written:
+def coq(source: ExportSource) -> Exported:
     certificate = source.certificate
     claim = statable(certificate)
     theories = library.with_dependencies(proof.theories_for(claim))
@@ -37,12 +37,12 @@ def coq(source: Source) -> Written:
         ]
     )
     notes = (f"Coq does not prove {what}; `exactbisim check` does." for what in _left_out_of_system(certificate))
-    return Written(text, tuple(notes))
+    return Exported(text, tuple(notes))
 
 
 def statable(certificate: Certificate) -> Bisimulation:
     claim = certificate.claim
-    if isinstance(claim, Connected):
+    if isinstance(claim, Connectedness):
         raise InputError("the Coq theorem is about classes, and this certificate has none: it proves `connected`")
     if not isinstance(claim, Bisimulation):
         raise InputError("the Coq theorem is about classes made of cells, and these are polyhedra; try --to smt2")

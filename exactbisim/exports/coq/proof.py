@@ -1,10 +1,11 @@
 """The data on which Coq runs its checker, and the theorem that follows if it accepts."""
 
-from exactbisim.certificate.types import Bisimulation, Certificate, Trees
+from exactbisim.certificate.types import Bisimulation, Certificate
 from exactbisim.exports.coq import hints, terms
 from exactbisim.exports.coq.claim import discrete_plant, radii_of
 from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.model.numbers import text
+from exactbisim.search.witness import CutTrees
 
 
 def theories_for(claim: Bisimulation) -> list[str]:
@@ -60,7 +61,7 @@ def theorem(certificate: Certificate, claim: Bisimulation) -> str:
     return "\n".join([*lemmas, f"Theorem claim_holds : Plant.claim.\nProof. exact ({sound}). Qed.\n"])
 
 
-def _trees(trees: Trees, depth: int) -> str:
+def _trees(trees: CutTrees, depth: int) -> str:
     cuts = (f"Build_cut {terms.vector(cut.direction)} {min(cut.terms, depth)}" for cut in trees.cuts)
     return terms.record(
         cuts=terms.stacked(cuts), branches=f"{terms.matrix(trees.branches)}%Z", pairs=f"{terms.vector(trees.pairs)}%Z"

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from exactbisim.certificate.types import Bisimulation, Block, Bounds, Certificate, PaperValues, Word
+from exactbisim.certificate.types import Bisimulation, Block, Bounds, Certificate, PaperValues
 from exactbisim.exports.latex import links, plant, reduction, stability
 from exactbisim.exports.latex.margins import Margins, determinant
 from exactbisim.exports.latex.markup import CITE, counted, line, listed, middle, place, point, side_by_side
@@ -13,6 +13,7 @@ from exactbisim.exports.latex.table import MAX_STATES, table
 from exactbisim.machine.cells import CellMachine
 from exactbisim.model.exact import to_fraction
 from exactbisim.search.paper.transform import Transform
+from exactbisim.search.witness import Word
 
 MAX_BLOCKS = 12
 MAX_LEAVES = 8

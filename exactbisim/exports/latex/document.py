@@ -3,11 +3,11 @@
 import re
 import unicodedata
 
-from exactbisim.certificate.types import Bisimulation, Certificate, Connected
+from exactbisim.certificate.types import Bisimulation, Certificate, Connectedness
 from exactbisim.exports.latex import cells, links, plant, polyhedra
 from exactbisim.exports.latex.markup import PAPER
 from exactbisim.exports.latex.symbols import clear_of
-from exactbisim.exports.source import Source
+from exactbisim.exports.source import ExportSource
 from exactbisim.search.dynamics import Dynamics
 
 PACKAGES = r"\usepackage{amsmath,amssymb,graphicx}"
@@ -48,7 +48,7 @@ ENDING = rf"""\begin{{thebibliography}}{{1}}
 \end{{document}}"""
 
 
-def _label(source: Source) -> list[str]:
+def _label(source: ExportSource) -> list[str]:
     """After the system's name; or after the hash, if it has none or an earlier fragment of the paper had the same."""
     plain = unicodedata.normalize("NFKD", source.certificate.name).encode("ascii", "ignore").decode()
     name, by_hash = "-".join(re.findall("[a-z0-9]+", plain.lower()))[:40], rf"\label{{prop:{source.sha256[:8]}}}"
@@ -61,7 +61,7 @@ def _label(source: Source) -> list[str]:
     ]
 
 
-def _provenance(source: Source, body: str) -> list[str]:
+def _provenance(source: ExportSource, body: str) -> list[str]:
     certificate = source.certificate
     digest = r"\allowbreak ".join(source.sha256[i : i + 8] for i in range(0, 64, 8))
     lines = [
@@ -89,13 +89,13 @@ def _parts(certificate: Certificate) -> tuple[list[str], list[str], list[str]]:
     claim = certificate.claim
     if isinstance(claim, Bisimulation):
         return cells.statement(claim), cells.proof(certificate, claim), cells.transitions(certificate, claim)
-    if isinstance(claim, Connected):
+    if isinstance(claim, Connectedness):
         return links.statement(certificate, claim), links.proof(certificate, claim), []
     proof = polyhedra.proof(Dynamics(certificate.plant), claim)
     return polyhedra.statement(claim), proof, polyhedra.transitions(certificate, claim)
 
 
-def latex(source: Source, standalone: bool = False) -> str:
+def latex(source: ExportSource, standalone: bool = False) -> str:
     certificate, typeset = source.certificate, plant.typesetter_of(source.certificate)
     statement, proof, transitions = _parts(certificate)
     body = [r"\begin{proposition}", *_label(source), *plant.proposition(certificate, typeset), "", *statement]

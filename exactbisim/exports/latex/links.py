@@ -11,11 +11,11 @@ from exactbisim.certificate.links import (
     CyclicLink,
     DeterminantLink,
     FilterLink,
-    Link,
     PeriodicLink,
+    StatedLink,
     VolumeLink,
 )
-from exactbisim.certificate.types import Certificate, Connected, Decay
+from exactbisim.certificate.types import Certificate, Connectedness, Decay
 from exactbisim.exports.latex import margins, plant, stability
 from exactbisim.exports.latex.markup import CITE, counted, indices, listed, place
 from exactbisim.exports.latex.numbers import chain, exact
@@ -23,14 +23,14 @@ from exactbisim.search.dynamics import Dynamics
 
 MAX_LINKS = 10  # of each rule
 HALF = Fraction(1, 2)
-Rule = TypeVar("Rule", bound=Link)
+Rule = TypeVar("Rule", bound=StatedLink)
 
 
 def _of_rule(connection: Connection, rule: type[Rule]) -> list[Rule]:
     return [link for link in connection.links if isinstance(link, rule)]
 
 
-def _pairs(links: Sequence[Link]) -> str:
+def _pairs(links: Sequence[StatedLink]) -> str:
     return f"$(j, l) = {listed(['({}, {})'.format(*link.steps[0]) for link in links], 12)}$"
 
 
@@ -59,7 +59,7 @@ def _periodic(links: list[PeriodicLink]) -> list[str]:
     ]
 
 
-def _determinant(certificate: Certificate, connection: Connection, link: Link, box: Dynamics | None) -> str:
+def _determinant(certificate: Certificate, connection: Connection, link: StatedLink, box: Dynamics | None) -> str:
     """The subspace V of a link, and the inequality that gives |det A| ≥ 1/2 on it."""
     whole = "$V$ the whole space"
     if isinstance(link, VolumeLink):
@@ -87,9 +87,9 @@ def _determinant(certificate: Certificate, connection: Connection, link: Link, b
     return rf"{space}:\ebgap ${inequality}$"
 
 
-def _volumes(certificate: Certificate, connection: Connection, links: list[Link]) -> list[str]:
+def _volumes(certificate: Certificate, connection: Connection, links: list[StatedLink]) -> list[str]:
     box = Dynamics(certificate.box) if certificate.box and len(_of_rule(connection, VolumeLink)) < len(links) else None
-    alike: dict[object, list[Link]] = defaultdict(list)
+    alike: dict[object, list[StatedLink]] = defaultdict(list)
     for link in links:
         if isinstance(link, VolumeLink):
             alike[link.volume].append(link)
@@ -169,7 +169,7 @@ def meetings(certificate: Certificate, connection: Connection) -> list[str]:
 ATTRACTOR = r"the attractor $K$, the set of the sums $\sum_{i \ge 0} A^i B u_{w_i}$ over all sequences $w$"
 
 
-def statement(certificate: Certificate, claim: Connected) -> list[str]:
+def statement(certificate: Certificate, claim: Connectedness) -> list[str]:
     lines = [
         f"Then $A$ is Schur stable, and {ATTRACTOR}, is connected.",
         f"So if a finite uniform bisimulation~{CITE} has open classes that cover $K$, one class holds all of $K$.",
@@ -179,7 +179,7 @@ def statement(certificate: Certificate, claim: Connected) -> list[str]:
     return lines
 
 
-def proof(certificate: Certificate, claim: Connected) -> list[str]:
+def proof(certificate: Certificate, claim: Connectedness) -> list[str]:
     connection, lines = claim.connection, []
     if not isinstance(claim.stability, Decay) or len(_of_rule(connection, VolumeLink)) < len(connection.links):
         lines += plant.enclosure(certificate)

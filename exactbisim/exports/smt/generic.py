@@ -19,7 +19,7 @@ from exactbisim.certificate.types import Bisimulation, Block, QuadraticNorm
 from exactbisim.exports.smt import listed
 from exactbisim.exports.smt.hints import Hints, axes_of
 from exactbisim.exports.smt.terms import (
-    Script,
+    SmtScript,
     Terms,
     call,
     combination,
@@ -42,7 +42,7 @@ def _extreme(name: str, terms: Iterable[str]) -> str:
     return reduce(lambda a, b: f"({name} {a} {b})", terms)
 
 
-def _declare_word(script: Script, name: str, length: int, inputs: int) -> list[list[str]]:
+def _declare_word(script: SmtScript, name: str, length: int, inputs: int) -> list[list[str]]:
     letters = [vector(f"{name}.{i}", inputs) for i in range(length)]
     for letter in letters:
         script.lines += [f"(declare-const {chosen} Bool)" for chosen in letter]
@@ -54,7 +54,7 @@ def _begins(word: Letters, block: Block) -> str:
     return some(every(word[i][u] for i, u in enumerate(start)) for start in block)
 
 
-def _define_ellipsoid(script: Script, P: Matrix) -> list[str]:
+def _define_ellipsoid(script: SmtScript, P: Matrix) -> list[str]:
     """Define `ball`, which takes the coordinates `axis` of a point. Return the fault that this is not yᵀPy < r²."""
     rows, weights = zip(*axes_of(P))
     script.remark("The open ball S: y'Py < r^2, with the squares completed. It is a fault if they do not add up to P.")
@@ -72,7 +72,7 @@ def _define_ellipsoid(script: Script, P: Matrix) -> list[str]:
 
 
 class _Faults:
-    def __init__(self, script: Script, claim: Bisimulation, system: Enclosure) -> None:
+    def __init__(self, script: SmtScript, claim: Bisimulation, system: Enclosure) -> None:
         self.script, self.claim, self.system = script, claim, system
         self.n, self.inputs = script.n, range(len(system.U))
         self.hints = Hints(script, claim, system)
@@ -180,7 +180,7 @@ class _Faults:
         return ["singular", "unlike"]
 
 
-def define_faults(script: Script, claim: Bisimulation, system: Enclosure, machine: Machine) -> list[str]:
+def define_faults(script: SmtScript, claim: Bisimulation, system: Enclosure, machine: Machine) -> list[str]:
     """`machine` is that of the classes before refinement."""
     faults, more = _Faults(script, claim, system), []
     if isinstance(claim.norm, QuadraticNorm):

@@ -13,7 +13,7 @@ from itertools import product
 from flint import fmpq_mat
 
 from exactbisim.certificate.types import Bisimulation, QuadraticNorm
-from exactbisim.exports.smt.terms import Script, call, combination, minus, number, total, vector
+from exactbisim.exports.smt.terms import SmtScript, call, combination, minus, number, total, vector
 from exactbisim.machine.norms import search_norm
 from exactbisim.model.enclosure.box import Enclosure, Radii
 from exactbisim.model.exact import identity, to_column, to_flint, to_fmpq, to_fraction, to_matrix
@@ -53,7 +53,7 @@ def _root_above(square: Fraction) -> Fraction:
     return Fraction(whole, den) if whole**2 == scaled else round_up(Fraction(whole + 1, den), 15)
 
 
-def define_facts(script: Script) -> None:
+def define_facts(script: SmtScript) -> None:
     script.remark("Facts that hold for all real numbers. The hints below are instances of them, and change no answer.")
     for name, (parameters, formula) in FACTS.items():
         script.define(name, "Bool", formula, parameters.split())
@@ -69,7 +69,7 @@ def define_facts(script: Script) -> None:
 class Hints:
     """For the unknowns of `generic`: the points p and s of the ball, the state x, and `new`."""
 
-    def __init__(self, script: Script, claim: Bisimulation, system: Enclosure) -> None:
+    def __init__(self, script: SmtScript, claim: Bisimulation, system: Enclosure) -> None:
         self.script, self.claim, self.box, self.plant = script, claim, system, Dynamics(system)
         self.norm = search_norm(claim.norm)
         self.terms = [self.plant.digits]  # row u of terms[i] is AⁱBu

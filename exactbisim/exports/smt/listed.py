@@ -7,10 +7,10 @@ from collections import Counter
 from fractions import Fraction
 from itertools import product
 
-from exactbisim.certificate.types import Bisimulation, Norm, QuadraticNorm, Word
+from exactbisim.certificate.types import Bisimulation, Norm, QuadraticNorm
 from exactbisim.errors import InputError
 from exactbisim.exports.smt.terms import (
-    Script,
+    SmtScript,
     Terms,
     call,
     combination,
@@ -28,15 +28,16 @@ from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.model.exact import to_flint, to_matrix
 from exactbisim.model.numbers import Matrix
 from exactbisim.search.paper.transform import Transform
+from exactbisim.search.witness import Word
 
 
-def _form(script: Script, P: Matrix) -> str:
+def _form(script: SmtScript, P: Matrix) -> str:
     """yᵀPy."""
     script.is_linear = False
     return combination((entry for row in P for entry in row), [f"(* {a} {b})" for a, b in product(script.y, repeat=2)])
 
 
-def _transformed_ball(script: Script, norm: Transform) -> str:
+def _transformed_ball(script: SmtScript, norm: Transform) -> str:
     """Σ |row·y| < radius over the rows of T⁻¹. Complex moduli are squared away; equal ones are gathered first."""
     lines: list[str] = []
     forms: Counter[Matrix] = Counter()
@@ -62,7 +63,7 @@ def _transformed_ball(script: Script, norm: Transform) -> str:
     return f"(let ((room {room})) {every(tests)})"
 
 
-def define_ball(script: Script, norm: Norm, system: Enclosure) -> None:
+def define_ball(script: SmtScript, norm: Norm, system: Enclosure) -> None:
     """For a 1-norm, or for a quadratic norm that `is_interval`."""
     if isinstance(norm, QuadraticNorm):
         script.remark("The open ball S.")
@@ -76,7 +77,7 @@ def is_interval(norm: QuadraticNorm) -> bool:
     return ((Fraction(1),),) == norm.P
 
 
-def define_terms(script: Script, k: int, system: Enclosure) -> None:
+def define_terms(script: SmtScript, k: int, system: Enclosure) -> None:
     n, letters = script.n, range(len(system.U))
     script.remark(f"c.j.u = A^j B U[u]{', at the midpoint of the box' if system.radius else ''}.")
     A, B = ("middle.A", "middle.B") if system.radius else ("A", "B")
@@ -89,7 +90,7 @@ def define_terms(script: Script, k: int, system: Enclosure) -> None:
             term = script.define_vector(f"c.{j}.{u}", image(A, n, term))
 
 
-def _define_blocks(script: Script, claim: Bisimulation, system: Enclosure) -> list[Terms]:
+def _define_blocks(script: SmtScript, claim: Bisimulation, system: Enclosure) -> list[Terms]:
     """Define the sets X_b as `block.b`, and return the centre of a cell of each."""
     n, k, letters, level = script.n, claim.depth, range(len(system.U)), claim.word_length
     define_terms(script, k, system)
@@ -108,7 +109,7 @@ def _define_blocks(script: Script, claim: Bisimulation, system: Enclosure) -> li
     return [centre(block[0] + (0,) * (k - level)) for block in claim.blocks]
 
 
-def _define_inverse(script: Script, system: Enclosure) -> str:
+def _define_inverse(script: SmtScript, system: Enclosure) -> str:
     """Define `undo`, the inverse of A, and return the name of the fault that it is none."""
     n, x = script.n, vector("x", script.n)
     if system.radius is None or not any(map(any, system.radius.A)):
@@ -126,7 +127,7 @@ def _define_inverse(script: Script, system: Enclosure) -> str:
     return "singular"
 
 
-def define_cells(script: Script, claim: Bisimulation, system: Enclosure) -> tuple[list[Terms], list[str]]:
+def define_cells(script: SmtScript, claim: Bisimulation, system: Enclosure) -> tuple[list[Terms], list[str]]:
     """Define the classes. Return a point of each, and the faults that would make them other sets than meant."""
     define_ball(script, claim.norm, system)
     points = _define_blocks(script, claim, system)

@@ -7,8 +7,8 @@ from fractions import Fraction
 from exactbisim.certificate.types import Bisimulation, L1Norm, Polyhedra, QuadraticNorm
 from exactbisim.errors import InputError
 from exactbisim.exports.smt import generic, listed
-from exactbisim.exports.smt.terms import Script, Terms, call, combination, every, image, number, some, vector
-from exactbisim.exports.source import Source, Written
+from exactbisim.exports.smt.terms import SmtScript, Terms, call, combination, every, image, number, some, vector
+from exactbisim.exports.source import Exported, ExportSource
 from exactbisim.machine.base import Machine
 from exactbisim.machine.cells import CellMachine
 from exactbisim.model.enclosure.box import Enclosure
@@ -23,7 +23,7 @@ MAX_INEQUALITIES = 20_000
 INSTEAD = "--to checker gives a referee an independent check of any certificate"
 
 
-def _entries(script: Script, name: str, middle: Matrix, radius: Matrix | None) -> list[list[Fraction | str]]:
+def _entries(script: SmtScript, name: str, middle: Matrix, radius: Matrix | None) -> list[list[Fraction | str]]:
     """The entries of a matrix: numbers, or unknowns that range over the box."""
     rows: list[list[Fraction | str]] = [list(row) for row in middle]
     for i, row in enumerate(radius or ()):
@@ -35,7 +35,7 @@ def _entries(script: Script, name: str, middle: Matrix, radius: Matrix | None) -
     return rows
 
 
-def _define_system(script: Script, system: Enclosure) -> None:
+def _define_system(script: SmtScript, system: Enclosure) -> None:
     script.remark(
         "The system. Input u takes y to f.u(y) = A(y) + d.u, where d.u = B(U[u]). A last index is a coordinate."
     )
@@ -49,7 +49,7 @@ def _define_system(script: Script, system: Enclosure) -> None:
         script.define_vector(f"f.{u}", [f"(+ {a} {d})" for a, d in moved], script.y)
 
 
-def _define_polyhedra(script: Script, claim: Polyhedra, inputs: int) -> list[Terms]:
+def _define_polyhedra(script: SmtScript, claim: Polyhedra, inputs: int) -> list[Terms]:
     """Define the classes, and return a point of each."""
     size = sum(max(1, len(member)) for union in claim.classes for member in union) * inputs
     if size > MAX_INEQUALITIES:
@@ -67,7 +67,7 @@ def _define_polyhedra(script: Script, claim: Polyhedra, inputs: int) -> list[Ter
     return [list(map(number, points[0])) for points in claim.proof.points]
 
 
-def _define_faults(script: Script, machine: Machine, points: Sequence[Terms]) -> list[str]:
+def _define_faults(script: SmtScript, machine: Machine, points: Sequence[Terms]) -> list[str]:
     x, states = vector("x", script.n), range(machine.class_count)
     script.remark("Fault 1: a class misses the point named for it, and so may be empty.")
     script.define("empty", "Bool", some(f"(not {call(f'class.{i}', point)})" for i, point in enumerate(points)))
@@ -87,8 +87,8 @@ def _define_faults(script: Script, machine: Machine, points: Sequence[Terms]) ->
     return ["empty", "overlap", "escape"]
 
 
-def _opening(system: Enclosure, radius: Fraction | None) -> Script:
-    script = Script(len(system.A))
+def _opening(system: Enclosure, radius: Fraction | None) -> SmtScript:
+    script = SmtScript(len(system.A))
     script.remark("The state that the solver looks for.")
     script.declare(vector("x", script.n))
     _define_system(script, system)
@@ -134,7 +134,7 @@ def _lists_cells(claim: Bisimulation, system: Enclosure) -> bool:
     return False
 
 
-def _head(source: Source, machine: Machine, is_listed: bool) -> list[str]:
+def _head(source: ExportSource, machine: Machine, is_listed: bool) -> list[str]:
     certificate = source.certificate
     proved = "a finite uniform bisimulation" if machine.class_count > 1 else "one invariant set"
     lines = [f"System: {source.name!a}"] if source.name else []
@@ -155,7 +155,7 @@ def _head(source: Source, machine: Machine, is_listed: bool) -> list[str]:
     return [f"; {line}" for line in lines]
 
 
-def smt2(source: Source) -> Written:
+def smt2(source: ExportSource) -> Exported:
     """The proof of a claim about cells serves only as a guide, so a false claim is never `unsat`."""
     claim, machine, notes = source.certificate.claim, source.machine(), []
     if isinstance(claim, Bisimulation) and claim.reduction:
@@ -189,4 +189,4 @@ def smt2(source: Source) -> Written:
     # The two mean the same, but the second makes z3 try linear reasoning first, which is far quicker here.
     ask = "(check-sat)" if script.is_linear else "(check-sat-assuming (true))"
     lines = [*_head(source, machine, is_listed), *options, *script.lines, "", f"(assert {some(faults)})", ask, ""]
-    return Written("\n".join(lines), tuple(notes))
+    return Exported("\n".join(lines), tuple(notes))

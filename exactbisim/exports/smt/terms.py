@@ -62,7 +62,7 @@ def differ(left: Terms, right: Terms) -> str:
     return some(f"(distinct {a} {b})" for a, b in zip(left, right))
 
 
-class Script:
+class SmtScript:
     """The commands so far. `y` is the parameter of every function of a point."""
 
     def __init__(self, n: int) -> None:

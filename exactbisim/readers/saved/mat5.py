@@ -16,7 +16,7 @@ from typing import Any
 
 from exactbisim.errors import InputError
 from exactbisim.model.limits import MAX_BINARY_BYTES, MAX_ENTRIES, MAX_NESTING, at_most
-from exactbisim.readers.saved.variables import OBJECTS, Listing, Variable, unpacked, unreadable
+from exactbisim.readers.saved.variables import OBJECTS, Listing, SavedVariable, unpacked, unreadable
 
 _HEADER = 128
 _BYTES, _MATRIX, _COMPRESSED = 1, 14, 15
@@ -33,7 +33,7 @@ def variables(data: bytes) -> Listing:
 
     # Level 4 has only numbers and text, which SciPy reads in plain Python.
     found = scipy.io.whosmat(io.BytesIO(data))
-    return [(name, Variable(tuple(map(int, shape)), partial(_by_scipy, data, name))) for name, shape, _ in found]
+    return [(name, SavedVariable(tuple(map(int, shape)), partial(_by_scipy, data, name))) for name, shape, _ in found]
 
 
 def _by_scipy(data: bytes, name: str) -> Any:
@@ -73,7 +73,7 @@ class _Level5:
         if kind == _OBJECT or kind > _LAST_NUMERIC:
             yield name, unreadable(name)
         elif kind != _STRUCT:
-            yield name, Variable(shape, partial(self._read, name, element))
+            yield name, SavedVariable(shape, partial(self._read, name, element))
         elif math.prod(shape) != 1 or name.count(".") >= MAX_NESTING:
             yield name, unreadable(name, f"is an array of {math.prod(shape)} structs: save one of them")
         else:

@@ -14,7 +14,7 @@ import numpy
 
 from exactbisim.errors import InputError
 from exactbisim.model.limits import MAX_BINARY_BYTES, MAX_ENTRIES, MAX_NESTING, at_most
-from exactbisim.readers.saved.variables import Listing, Variable, unreadable
+from exactbisim.readers.saved.variables import Listing, SavedVariable, unreadable
 
 _NUMBERS = ("double", "single", "logical", *(f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)))
 
@@ -54,17 +54,17 @@ def _fields(group: Any, prefix: str) -> Listing:
             yield prefix + field, _variable(node, prefix + field, (*_NUMBERS, "char", "cell"))
 
 
-def _variable(node: Any, name: str, kinds: tuple[str, ...]) -> Variable:
+def _variable(node: Any, name: str, kinds: tuple[str, ...]) -> SavedVariable:
     if not _kind(node):
         return unreadable(name, "is a field of an array of structs, or was not written by MATLAB: save plain matrices")
     if _kind(node) not in kinds:
         return unreadable(name)
     if "MATLAB_sparse" in node.attrs:
         shape = int(node.attrs["MATLAB_sparse"]), len(_members(node)["jc"]) - 1
-        return Variable(shape, partial(_sparse, _members(node), shape, name))
+        return SavedVariable(shape, partial(_sparse, _members(node), shape, name))
     if node.attrs.get("MATLAB_empty"):
-        return Variable((0, 0), lambda: "" if _kind(node) == "char" else numpy.zeros((0, 0)))
-    return Variable(node.shape[::-1], partial(_array, node, name))
+        return SavedVariable((0, 0), lambda: "" if _kind(node) == "char" else numpy.zeros((0, 0)))
+    return SavedVariable(node.shape[::-1], partial(_array, node, name))
 
 
 def _contents(dataset: Any, name: str) -> Any:

@@ -9,7 +9,7 @@ from typing import Any
 from numpy.lib import format as npy
 
 from exactbisim.model.limits import MAX_BINARY_BYTES, at_most
-from exactbisim.readers.saved.variables import Listing, Variable, unreadable
+from exactbisim.readers.saved.variables import Listing, SavedVariable, unreadable
 
 
 def variables(data: bytes) -> Listing:
@@ -28,7 +28,7 @@ def variables(data: bytes) -> Listing:
             yield name, unreadable(name, cause)
         else:
             size = math.prod(shape) * dtype.itemsize
-            yield name, Variable(shape or (1, 1), partial(_array, archive, member, name, size))
+            yield name, SavedVariable(shape or (1, 1), partial(_array, archive, member, name, size))
 
 
 def _array(archive: zipfile.ZipFile, member: zipfile.ZipInfo, name: str, size: int) -> Any:

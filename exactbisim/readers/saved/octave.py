@@ -14,7 +14,7 @@ import numpy
 
 from exactbisim.errors import InputError
 from exactbisim.model.limits import MAX_ENTRIES, MAX_NESTING, at_most, quoted
-from exactbisim.readers.saved.variables import MAX_VARIABLES, Listing, Variable, unreadable
+from exactbisim.readers.saved.variables import MAX_VARIABLES, Listing, SavedVariable, unreadable
 
 _START = re.compile(r"^[#%] name: (.*)\n[#%] type: (?:global )?(.*)\n", re.M)
 _HEADER = re.compile(r"^[#%] (\w+): (.*)\n", re.M)
@@ -94,19 +94,19 @@ def _listed(record: _Record, name: str) -> Listing:
         yield name, _variable(record, name)
 
 
-def _variable(record: _Record, name: str) -> Variable:
+def _variable(record: _Record, name: str) -> SavedVariable:
     if record.kind in _TEXT:
-        return Variable(record.shape, lambda: record.data)
+        return SavedVariable(record.shape, lambda: record.data)
     if record.kind == "cell":
-        return Variable(record.shape, partial(_cells, record, name))
+        return SavedVariable(record.shape, partial(_cells, record, name))
     if record.kind in _RANGES:
         first, last, step = map(float, record.data.split()[:3])
         count = (last - first) / step * (1 + 2**-50) + 1 if step else last
         length = max(0, math.floor(count)) if math.isfinite(count) else 0
         ends = sorted((first, last)) if step else (first, first)  # Octave keeps the last value from passing the limit
-        return Variable((1, length), lambda: (first + step * numpy.arange(length)).clip(*ends)[None])
+        return SavedVariable((1, length), lambda: (first + step * numpy.arange(length)).clip(*ends)[None])
     if _NUMBERS.fullmatch(record.kind):
-        return Variable(record.shape, partial(_numbers, record))
+        return SavedVariable(record.shape, partial(_numbers, record))
     return unreadable(name, f"is Octave's {record.kind}: save a plain matrix, as from full(P) or ssdata(sys)")
 
 

@@ -22,21 +22,21 @@ OBJECTS = (
 
 
 @dataclass(frozen=True)
-class Variable:
+class SavedVariable:
     """`read` gives a text, an array, a sparse matrix or an array of cells, or refuses. An object has no shape."""
 
     shape: tuple[int, ...] | None
     read: Callable[[], Any]
 
 
-Listing: TypeAlias = Iterable[tuple[str, Variable]]  # a struct is listed by its fields: "plant.A"
+Listing: TypeAlias = Iterable[tuple[str, SavedVariable]]  # a struct is listed by its fields: "plant.A"
 
 
-def unreadable(name: str, cause: str = f"is or holds an object. {OBJECTS}") -> Variable:
+def unreadable(name: str, cause: str = f"is or holds an object. {OBJECTS}") -> SavedVariable:
     def refuse() -> None:
         raise InputError(f"{name} {cause}")
 
-    return Variable(None, refuse)
+    return SavedVariable(None, refuse)
 
 
 def unpacked(packed: bytes | memoryview, name: str, limit: int) -> bytes:
@@ -88,12 +88,12 @@ def system_among(
     return Found(keys, notes if "time" in keys or "time" in given else (*notes, workspace.ASSUMED_DISCRETE))
 
 
-def _read(variable: Variable, name: str) -> Any:
+def _read(variable: SavedVariable, name: str) -> Any:
     at_most(math.prod(max(side, 1) for side in variable.shape or ()), MAX_ENTRIES, "entries", name)
     return variable.read()
 
 
-def _single(variable: Variable, name: str, key: str, is_given: bool) -> Any:
+def _single(variable: SavedVariable, name: str, key: str, is_given: bool) -> Any:
     """One number or one text, also from inside a cell; None for anything else, such as the time axis of a plot."""
     if variable.shape is None and (is_given or key not in ("time", "dt", "Ts")):
         return None  # but an object that may say what the time is must not be passed over
@@ -111,7 +111,7 @@ def _dense(value: Any) -> Any:
     return value.toarray() if hasattr(value, "toarray") else value
 
 
-def _is_identity(variable: Variable, name: str) -> bool:
+def _is_identity(variable: SavedVariable, name: str) -> bool:
     matrix = numpy.atleast_2d(_dense(_read(variable, name)))
     return matrix.dtype.kind in "biufc" and numpy.array_equal(matrix, numpy.eye(len(matrix)))
 

@@ -33,7 +33,7 @@ class Sum:
     row: fmpq_mat = field(compare=False)
 
 
-class Hull:
+class SumBounds:
     """A polytope round all sums Σ_{i≥level} Aⁱδ_i, in coordinates that floats can hold."""
 
     def __init__(self, system: Lifted, level: int) -> None:
@@ -83,7 +83,7 @@ class SumGraph:
 
     def __init__(self, system: Lifted) -> None:
         self.system, self.last, self.effort = system, max(system.index, 1), 0
-        self.hulls = {level: Hull(system, level) for level in range(1, self.last + 1)}
+        self.hulls = {level: SumBounds(system, level) for level in range(1, self.last + 1)}
         # What each input adds on the way to each level, and at last on staying there.
         self._terms = [system.offsets * system.At**level for level in range(self.last)]
         self._terms.append(self._terms[-1] * system.At * system.back)
@@ -93,7 +93,7 @@ class SumGraph:
         self._moves = [self._differences(level, *self._steps) for level in range(self.last + 1)]
         self._children: dict[Sum, dict[Sum, Step]] = {}
 
-    def _hull_after(self, level: int) -> Hull:
+    def _hull_after(self, level: int) -> SumBounds:
         return self.hulls[min(level + 1, self.last)]
 
     def _differences(self, level: int, us: Array, vs: Array) -> tuple[Array, Array]:

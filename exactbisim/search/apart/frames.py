@@ -29,7 +29,7 @@ from exactbisim.search.linalg.exact import (
     to_float,
     to_floats,
 )
-from exactbisim.search.linalg.hull import Hull, lengths
+from exactbisim.search.linalg.hull import TailHull, lengths
 from exactbisim.search.linalg.lyapunov import near_inverse, whitened
 
 # 64 directions of the plane, coarse ones first.
@@ -76,8 +76,8 @@ class Frame:
         self.inverse, self._whitening = near_inverse(self.matrix), F
         self.A, digits = to_floats(padded(moved, n, fmpq(0))), to_floats(self.digits * self.matrix.transpose())
         self._reach = min(HUGE, 5 * float(lengths(digits).max()) * to_float(1 / (1 - rho)))
-        self.hull = Hull.of(self.A, digits, self._reach, 1e-13)
-        self.precise_hulls: dict[int, Hull] = {}
+        self.hull = TailHull.of(self.A, digits, self._reach, 1e-13)
+        self.precise_hulls: dict[int, TailHull] = {}
         self.precise: dict[int, tuple[Array, Decimal]] = {}  # by place in the pool: direction and width in Decimals
         self.pool = np.eye(n)
         if self.dimension == 2:
@@ -106,13 +106,13 @@ class Frame:
         heights = part(self.digits * self.matrix.transpose(), None, [0]).entries()
         return (max(heights) - min(heights)) / (1 - abs(self.inner[0, 0]))
 
-    def precise_hull(self, digits: int) -> Hull:
+    def precise_hull(self, digits: int) -> TailHull:
         """The hull in Decimals. Call it under a decimal context of that precision."""
         if digits not in self.precise_hulls:
             F = self._whitening
             A = to_decimals(padded(F * self.inner * F.inv() if self.dimension else F, len(self.A), fmpq(0)))
             points = to_decimals(self.digits * self.matrix.transpose())
-            self.precise_hulls[digits] = Hull.of(A, points, Decimal(self._reach), Decimal(10) ** -(digits // 2))
+            self.precise_hulls[digits] = TailHull.of(A, points, Decimal(self._reach), Decimal(10) ** -(digits // 2))
         return self.precise_hulls[digits]
 
 

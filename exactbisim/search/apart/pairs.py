@@ -43,7 +43,7 @@ class WordPairs:
         if len(pairs) > 1:
             distances = abs(self._places[pairs[:, 0]] - self._places[pairs[:, 1]]).sum(axis=1)
             pairs = pairs[np.argsort(distances, kind="stable")]
-        self.open: deque[Pair] = deque(map(tuple, pairs.tolist()))
+        self.open: deque[Pair] = deque((a, b) for a, b in pairs.tolist())
         self.stuck: list[Pair] = []
         self.widest = math.inf  # for the walks
         self.visits_due = len(self.open)  # until every pair has had one turn

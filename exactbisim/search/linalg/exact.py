@@ -6,7 +6,7 @@ from itertools import repeat
 from typing import Any
 
 import numpy as np
-from flint import fmpq, fmpq_mat, nmod_mat
+from flint import arb, arb_mat, fmpq, fmpq_mat, nmod_mat
 from numpy.typing import NDArray
 
 from exactbisim.model.exact import identity, to_fmpq, to_fraction
@@ -35,6 +35,10 @@ def diagonal(values: Sequence[fmpq]) -> fmpq_mat:
 
 def absolute(matrix: fmpq_mat) -> fmpq_mat:
     return fmpq_mat(matrix.nrows(), matrix.ncols(), [abs(x) for x in matrix.entries()])
+
+
+def dot(left: fmpq_mat | arb_mat, right: fmpq_mat | arb_mat) -> fmpq | arb:
+    return (left * right.transpose())[0, 0]
 
 
 def is_zero(matrix: fmpq_mat) -> bool:

@@ -13,25 +13,25 @@ MAX_TABLE = 4_000_000
 
 
 @dataclass(frozen=True)
-class Hull:
+class TailHull:
     """Σ_i conv(table[i] − table[i]), plus the image of the unit ball under each of `ellipsoids`."""
 
     table: Array  # terms × inputs × states
     ellipsoids: tuple[Array, ...] = ()
 
     @staticmethod
-    def of(A: Array, digits: Array, reach: Any, accuracy: Any) -> "Hull":
+    def of(A: Array, digits: Array, reach: Any, accuracy: Any) -> "TailHull":
         """For ‖A‖₂ ≤ 1 and a hull within `reach` of 0. Terms too slow to list are bounded by an ellipsoid."""
         table, power = digits[None], A
         most = MAX_TABLE if A.dtype != object else MAX_TABLE // 200
         while abs(power).max() * reach > accuracy:
             if len(table) >= MAX_TERMS or table.size * 2 > most:
                 # The checker bounds the same terms in another norm, so leave it room.
-                return Hull(table, (power * (16 * reach),))
+                return TailHull(table, (power * (16 * reach),))
             table, power = np.concatenate([table, table @ power.T]), power @ power
-        return Hull(table)
+        return TailHull(table)
 
-    def widened(self, ellipsoid: Array | None) -> "Hull":
+    def widened(self, ellipsoid: Array | None) -> "TailHull":
         return self if ellipsoid is None else replace(self, ellipsoids=(*self.ellipsoids, ellipsoid))
 
     def widths(self, directions: Array) -> Array:
@@ -86,7 +86,7 @@ def _nearest_in_simplex(corners: Array, weights: Array) -> tuple[Array, Array]:
         corners, weights = corners[kept], weights[kept]
 
 
-def separating_direction(hull: Hull, point: Array, accuracy: Any, budget: Budget) -> tuple[Array | None, int]:
+def separating_direction(hull: TailHull, point: Array, accuracy: Any, budget: Budget) -> tuple[Array | None, int]:
     """A unit e with e·point above the hull's width, if Wolfe's nearest-point method finds one; and its iterations."""
     scale = abs(point).max()
     if not scale:

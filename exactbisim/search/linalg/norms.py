@@ -13,6 +13,7 @@ from exactbisim.model.exact import identity
 from exactbisim.search.linalg.exact import (
     absolute,
     diagonal,
+    dot,
     is_semidefinite,
     log2,
     part,
@@ -27,7 +28,7 @@ from exactbisim.search.witness import Norm
 
 def _longest(vectors: fmpq_mat, form: fmpq_mat) -> fmpq:
     if vectors.nrows() == 1:
-        return root_above((vectors * form * vectors.transpose())[0, 0])
+        return root_above(dot(vectors * form, vectors))
     return root_above(max(sum(map(mul, x, y)) for x, y in zip((vectors * form).tolist(), vectors.tolist())))
 
 

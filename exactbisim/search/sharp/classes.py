@@ -40,7 +40,7 @@ def stable_norms(dynamics: Dynamics, rho: fmpq, budget: Budget) -> Iterator[tupl
 
 
 @dataclass(frozen=True)
-class Classes:
+class ClosedCells:
     """Cells, with their norm and its closure, so that deeper levels can be tried in the same way."""
 
     cells: Cells
@@ -48,10 +48,12 @@ class Classes:
     closure: ClosureBound
 
 
-def _classes(dynamics: Dynamics, pairs: WordPairs, norm: Quadratic, closure: ClosureBound, budget: Budget) -> Classes:
+def _classes(
+    dynamics: Dynamics, pairs: WordPairs, norm: Quadratic, closure: ClosureBound, budget: Budget
+) -> ClosedCells:
     blocks = pairs.blocks()
     apart = exact_trees(pairs, blocks, norm, closure.least_radius * fmpq(101, 100), budget)
-    return Classes(close_cells(dynamics, closure, blocks, apart, budget), norm, closure)
+    return ClosedCells(close_cells(dynamics, closure, blocks, apart, budget), norm, closure)
 
 
 def _blurred(pairs: WordPairs, norm: Quadratic, closure: ClosureBound) -> DifferenceGraph:
@@ -62,7 +64,7 @@ def _blurred(pairs: WordPairs, norm: Quadratic, closure: ClosureBound) -> Differ
     return DifferenceGraph(pairs.graph.frames, F.transpose() * (closure.least_radius * fmpq(204, 100)))
 
 
-def first_level(dynamics: Dynamics, pairs: WordPairs, rho: fmpq, budget: Budget) -> Classes:
+def first_level(dynamics: Dynamics, pairs: WordPairs, rho: fmpq, budget: Budget) -> ClosedCells:
     """`pairs` has at least two blocks at the midpoint. A box may need another norm, other trees, or fewer blocks."""
     budget.say("making the separation exact")
     norms = stable_norms(dynamics, rho, budget)
@@ -77,7 +79,7 @@ def first_level(dynamics: Dynamics, pairs: WordPairs, rho: fmpq, budget: Budget)
             norm, closure = shaped, its_closure
         apart = exact_trees(pairs, blocks, norm, fmpq(0), budget)
     if apart.largest_radius(norm) > closure.least_radius:
-        return Classes(close_cells(dynamics, closure, blocks, apart, budget), norm, closure)
+        return ClosedCells(close_cells(dynamics, closure, blocks, apart, budget), norm, closure)
     ranked = sorted([(norm, closure), *norms], key=lambda item: item[1].least_radius / apart.largest_radius(item[0]))
     best: tuple[int, WordPairs, Quadratic, ClosureBound] | None = None
     for norm, closure in ranked[:3]:
@@ -113,7 +115,7 @@ def refinements_for(blocks: int, wanted: int) -> int:
     return eta
 
 
-def deeper(dynamics: Dynamics, first: WordPairs, classes: Classes, budget: Budget) -> Iterator[Cells]:
+def deeper(dynamics: Dynamics, first: WordPairs, classes: ClosedCells, budget: Budget) -> Iterator[Cells]:
     """The components of ever deeper levels, while the words are few enough. After one that adds none, none does."""
     graph = _blurred(first, classes.norm, classes.closure) if classes.closure.least_radius else first.graph
     level, count = 2, len(classes.cells.blocks)

@@ -10,7 +10,7 @@ from exactbisim.budget import Budget
 from exactbisim.search.beam import Trail
 from exactbisim.search.dynamics import Dynamics
 from exactbisim.search.linalg.exact import HUGE, Array, absolute, completed, diagonal, is_zero, part, pivots, to_floats
-from exactbisim.search.linalg.hull import Hull
+from exactbisim.search.linalg.hull import TailHull
 from exactbisim.search.linalg.lyapunov import whitened
 from exactbisim.search.touching.determinants import segment_links
 from exactbisim.search.touching.grid import CellSet, Grid, self_covering_cells
@@ -80,7 +80,7 @@ class Subspace:
             digits = fmpq_mat(digits.tolist() + diagonal([size / 10**6] * self.dimension).tolist())
         F, moved = whitened(self.inner, digits, self.rho, self.budget)
         A, digits, inverse = to_floats(moved), to_floats(digits * F.transpose()), F.inv()
-        hull, rated = Hull.of(A, digits, 100.0, 1e-4), []
+        hull, rated = TailHull.of(A, digits, 100.0, 1e-4), []
         for rank, frame in enumerate([to_floats(F), _eigenbasis(A), np.eye(len(A))][: 1 if len(A) == 1 else 3]):
             frame = frame / np.maximum(abs(frame).max(axis=0), 1 / HUGE)
             if frame.shape != A.shape or not np.linalg.cond(frame) < 1e4:

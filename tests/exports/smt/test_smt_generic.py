@@ -6,7 +6,7 @@ from exports.solvers import asking, both, by_z3, query, with_radius
 
 from exactbisim.exports.smt.hints import FACTS, define_facts
 from exactbisim.exports.smt.query import smt2
-from exactbisim.exports.smt.terms import Script
+from exactbisim.exports.smt.terms import SmtScript
 
 PLANTS = ["room", "room, paper", "motor", "uncertain motor", "hold"]
 SMALL = ["example2-printed", "example4-sharp", "skew", "scalar box", "box", "irrational, paper", "branches"]
@@ -24,7 +24,7 @@ def test_an_accepted_certificate_is_unsat(solve, name):
 
 @pytest.mark.parametrize("fact", [*FACTS, "not.negative", "same.square"])
 def test_a_fact_holds_for_all_numbers(fact):
-    script = Script(2)
+    script = SmtScript(2)
     define_facts(script)
     count = len(FACTS[fact][0].split()) if fact in FACTS else 4 + (fact == "same.square")
     script.declare(names := [f"z{i}" for i in range(count)])

@@ -31,7 +31,7 @@ from exactbisim.search.linalg.exact import (
 from exactbisim.search.linalg.lyapunov import midpoints, near_inverse, whitening
 from exactbisim.search.touching.filters.coordinates import Coordinates
 from exactbisim.search.touching.filters.quantiser import Quantiser
-from exactbisim.search.witness import Filter
+from exactbisim.search.witness import FilterWitness
 
 SAFETY = 1e-8  # of the grid's extent: far above the error of these floats, so that the exact check will agree
 
@@ -103,7 +103,7 @@ class Design:
     within ±`errors`, and |queue|·`drift` must stay below 1.
     """
 
-    filter: Filter
+    filter: FilterWitness
     taps: Array
     bounds: Array
     correction: Array
@@ -169,7 +169,7 @@ class Designer:
         grid = [[fmpq(*Decimal(repr(x)).as_integer_ratio()) for x in axis.tolist()] for axis in self.quantiser.ends]
         steps = [(u, v) for u, v in self.quantiser.steps.tolist()]
         frame, basis = self.coordinates.frame, self.coordinates.basis.transpose()
-        found = Filter(frame, basis, grid, steps, taps.transpose(), inverse.transpose(), slack)
+        found = FilterWitness(frame, basis, grid, steps, taps.transpose(), inverse.transpose(), slack)
         return Design(found, near, bounds[: -self.p], correction, self.errors, drift)
 
     def exact(self) -> Design | None:
