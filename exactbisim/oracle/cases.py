@@ -11,7 +11,7 @@ from exactbisim.errors import InputError
 from exactbisim.model.numbers import Matrix, matrix_text, text
 from exactbisim.oracle.answers import number, parse_object, printable, shown, whole
 from exactbisim.oracle.families import draw_problem
-from exactbisim.oracle.judge import TOLERANCE, Outcome, judge
+from exactbisim.oracle.judge import TOLERANCE, CaseOutcome, judge
 from exactbisim.oracle.reference import Problem, diagonal
 from exactbisim.readers.document import read_text
 from exactbisim.readers.tolerance import read_tolerance
@@ -67,11 +67,13 @@ class OracleCase:
         if not isinstance(answer, Mapping):
             raise AssertionError(f"{self.id}: garbage: the answer is a {type(answer).__name__}, not a dict")
         judgement = judge(self._problem, answer, read_tolerance(tolerance))
-        if judgement.outcome is Outcome.SKIPPED:
+        if judgement.outcome is CaseOutcome.SKIPPED:
             from unittest import SkipTest
 
             raise SkipTest(judgement.reasons[0])
-        if judgement.outcome is not Outcome.PASSED and not (allow_rounding and judgement.outcome is Outcome.ROUNDING):
+        if judgement.outcome is not CaseOutcome.PASSED and not (
+            allow_rounding and judgement.outcome is CaseOutcome.ROUNDING
+        ):
             heading = f"{self.id}: {judgement.outcome}"
             raise AssertionError("\n  ".join([heading, *judgement.reasons, statement(self)]))
 

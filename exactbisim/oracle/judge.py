@@ -16,7 +16,7 @@ from exactbisim.readers.tolerance import CANCELLATION
 TOLERANCE = "1e-9"
 
 
-class Outcome(StrEnum):
+class CaseOutcome(StrEnum):
     PASSED = "passed"
     ROUNDING = "rounding"
     WRONG = "wrong"
@@ -28,25 +28,25 @@ class Outcome(StrEnum):
 
 @dataclass(frozen=True)
 class Judgement:
-    outcome: Outcome
+    outcome: CaseOutcome
     reasons: tuple[str, ...] = ()
 
 
 def judge(problem: Problem, record: Mapping[str, Any], tolerance: Fraction) -> Judgement:
     if record.get("skip"):
-        return Judgement(Outcome.SKIPPED, (printable(str(record["skip"])),))
+        return Judgement(CaseOutcome.SKIPPED, (printable(str(record["skip"])),))
     try:
         answer = read_answer(record, problem)
     except InputError as error:
-        return Judgement(Outcome.GARBAGE, (str(error),))
+        return Judgement(CaseOutcome.GARBAGE, (str(error),))
     findings = list(_Comparison(problem, answer, Fraction(0) if answer.exact else tolerance).findings())
-    for outcome in (Outcome.WRONG, Outcome.ROUNDING):
+    for outcome in (CaseOutcome.WRONG, CaseOutcome.ROUNDING):
         if reasons := tuple(reason for kind, reason in findings if kind is outcome):
             return Judgement(outcome, reasons)
-    return Judgement(Outcome.PASSED)
+    return Judgement(CaseOutcome.PASSED)
 
 
-_Findings = Iterator[tuple[Outcome, str]]
+_Findings = Iterator[tuple[CaseOutcome, str]]
 
 
 @dataclass(frozen=True)
@@ -62,22 +62,22 @@ class _Comparison:
         yield from self.kappa()
         yield from self.classes()
         if not 1 <= k <= MAX_DEPTH:
-            yield Outcome.WRONG, f"k is {k}, not {self.problem.solution.k}"
+            yield CaseOutcome.WRONG, f"k is {k}, not {self.problem.solution.k}"
             return
         yield from self.l_k()
         try:
             for earlier in range(1, k):
                 missed = list(self.went_past(self.problem.levels.at(earlier)))
                 yield from missed
-                if any(kind is Outcome.WRONG for kind, _ in missed):
+                if any(kind is CaseOutcome.WRONG for kind, _ in missed):
                     return
             level = self.problem.levels.at(k)
         except InputError:
-            yield Outcome.WRONG, f"k is {k}, not {self.problem.solution.k}, and too deep to put down to rounding"
+            yield CaseOutcome.WRONG, f"k is {k}, not {self.problem.solution.k}, and too deep to put down to rounding"
             return
         if self.answer.blocks not in self.problem.partitions:
             blocks = printable(json.dumps(self.answer.blocks), 60)
-            yield Outcome.WRONG, f"blocks {blocks} do not split the {len(self.problem.U)} inputs in two"
+            yield CaseOutcome.WRONG, f"blocks {blocks} do not split the {len(self.problem.U)} inputs in two"
             return
         yield from self.d_k(level)
         yield from self.stopped_at(level)
@@ -98,7 +98,7 @@ class _Comparison:
         if abs(given - exact) < abs(exact) / 10**4:
             words += f" (relative error {approximate(abs(given / exact - 1), 2)}"
             words += "; rationals must be exact)" if self.answer.exact else ")"
-        yield Outcome.WRONG, words
+        yield CaseOutcome.WRONG, words
 
     def kappa(self) -> _Findings:
         kappa, room = self.problem.kappa, 1 - self.problem.gamma
@@ -137,9 +137,9 @@ class _Comparison:
         if given is None:
             return
         if z is None and given != 2:
-            yield Outcome.WRONG, f"classes is {given}, but Algorithm 1 returns 2"
+            yield CaseOutcome.WRONG, f"classes is {given}, but Algorithm 1 returns 2"
         elif z is not None and given != next(count for count in self.problem.class_counts() if count >= given):
-            yield Outcome.WRONG, f"classes is {given}, which is not a power of q = {q} greater than z = {z}"
+            yield CaseOutcome.WRONG, f"classes is {given}, which is not a power of q = {q} greater than z = {z}"
 
     def across(self, blocks: Blocks) -> str:
         return f" across {json.dumps(blocks)}" if self.problem.z is None else ""
@@ -173,23 +173,23 @@ class _Comparison:
             return
         words = f"k is {self.answer.k}, but the test passes at k = {level.k}: {self.test(level, best)}"
         if self.could_round(level, best):
-            yield Outcome.ROUNDING, words
+            yield CaseOutcome.ROUNDING, words
         elif self.free_of_rounding(level) and level.d(best) == self.problem.kappa * level.l:
-            yield Outcome.WRONG, f"{words}, and nothing is rounded here; is > written for ≥?"
+            yield CaseOutcome.WRONG, f"{words}, and nothing is rounded here; is > written for ≥?"
         else:
             lone = self.problem.passing(level) == [best] and len(self.problem.partitions) > 1
-            yield Outcome.WRONG, words + "; no other partition passes there" * lone
+            yield CaseOutcome.WRONG, words + "; no other partition passes there" * lone
 
     def stopped_at(self, level: Level) -> _Findings:
         blocks = self.answer.blocks
         if self.answer.d_k <= 0 and not level.d(blocks):
             yield (
-                Outcome.WRONG,
+                CaseOutcome.WRONG,
                 f"d_{level.k}{self.across(blocks)} is 0, which leaves the classes empty; require d_k > 0",
             )
         elif not self.problem.passes(level, blocks):
             k = self.problem.solution.k
             words = f"k is {level.k}, not {k}" if level.k < k else "this partition fails the test"
             words = f"the test fails at k = {level.k}" if level.k > k else words
-            kind = Outcome.ROUNDING if self.could_round(level, blocks) else Outcome.WRONG
+            kind = CaseOutcome.ROUNDING if self.could_round(level, blocks) else CaseOutcome.WRONG
             yield kind, f"{words}: {self.test(level, blocks)}"

@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 from typing import IO
 
 from exactbisim.errors import InputError
-from exactbisim.oracle.judge import Outcome
+from exactbisim.oracle.judge import CaseOutcome
 
 LONGEST_LINE = 1 << 20
 STDERR_KEPT = 2000
@@ -27,7 +27,7 @@ class Reply:
     """A line of output, or else the kind of fault and its cause."""
 
     line: str = ""
-    fault: Outcome | None = None
+    fault: CaseOutcome | None = None
     cause: str = ""
     stderr: str = ""
 
@@ -126,7 +126,7 @@ class _Process:
         self._child.kill()
 
 
-class Program:
+class ProgramUnderTest:
     """Keeps the program running from case to case, and starts it again when it has ended or misbehaved.
 
     A program that does not flush, or reads all its input first, answers only once that input is closed. Closing it
@@ -147,7 +147,7 @@ class Program:
     def ask(self, request: str) -> Reply:
         reused = self._process is not None
         reply, code = self._exchange(request)
-        if not (reused and reply.fault is Outcome.CRASHED):
+        if not (reused and reply.fault is CaseOutcome.CRASHED):
             return reply
         # The program may have ended after its last answer, which is its right if it ended well.
         again, _ = self._exchange(request)
@@ -160,12 +160,12 @@ class Program:
         process.send(request.encode() + b"\n")
         line = self._await(process)
         if line is None:
-            return Reply("", Outcome.HUNG, f"no answer within {self._timeout:g} s", self.stop()[1]), None
+            return Reply("", CaseOutcome.HUNG, f"no answer within {self._timeout:g} s", self.stop()[1]), None
         if not line:
             code, stderr = self.stop(GRACE)
-            return Reply("", Outcome.CRASHED, f"{_ending(code)} without an answer", stderr), code
+            return Reply("", CaseOutcome.CRASHED, f"{_ending(code)} without an answer", stderr), code
         if len(line) >= LONGEST_LINE:
-            return Reply("", Outcome.GARBAGE, f"a line of over {LONGEST_LINE:,} bytes", self.stop()[1]), None
+            return Reply("", CaseOutcome.GARBAGE, f"a line of over {LONGEST_LINE:,} bytes", self.stop()[1]), None
         stderr = process.stderr if process.input_open else self.stop(GRACE)[1]
         return Reply(line.decode("utf-8-sig", "replace").strip(), stderr=stderr), None
 

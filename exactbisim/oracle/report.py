@@ -11,10 +11,10 @@ from exactbisim.model.entries import counted
 from exactbisim.model.numbers import approximate, text
 from exactbisim.oracle.answers import printable
 from exactbisim.oracle.cases import statement
-from exactbisim.oracle.judge import Outcome
+from exactbisim.oracle.judge import CaseOutcome
 from exactbisim.oracle.run import Run, Trial
 
-FAULTS = (Outcome.WRONG, Outcome.CRASHED, Outcome.HUNG, Outcome.GARBAGE)
+FAULTS = (CaseOutcome.WRONG, CaseOutcome.CRASHED, CaseOutcome.HUNG, CaseOutcome.GARBAGE)
 SHOWN = 5
 
 
@@ -24,34 +24,34 @@ class Report:
     tolerance: Fraction
     allow_rounding: bool
 
-    def having(self, *outcomes: Outcome) -> list[Trial]:
+    def having(self, *outcomes: CaseOutcome) -> list[Trial]:
         return [trial for trial in self.run.trials if trial.judgement.outcome in outcomes]
 
     @property
     def verdict(self) -> str:
-        if self.having(*FAULTS) or (self.having(Outcome.ROUNDING) and not self.allow_rounding):
+        if self.having(*FAULTS) or (self.having(CaseOutcome.ROUNDING) and not self.allow_rounding):
             return "disagrees"
-        return "agrees" if self.having(Outcome.PASSED, Outcome.ROUNDING) else "undecided"
+        return "agrees" if self.having(CaseOutcome.PASSED, CaseOutcome.ROUNDING) else "undecided"
 
     def summary(self) -> dict[str, Any]:
         return {
             "verdict": self.verdict,
             "cases": len(self.run.trials),
             "tolerance": text(self.tolerance),
-            "counts": {str(outcome): len(self.having(outcome)) for outcome in Outcome},
+            "counts": {str(outcome): len(self.having(outcome)) for outcome in CaseOutcome},
             # Near ties are among the smallest cases, and in one list they would bury the faults.
             "failures": [_record(trial) for trial in self.having(*FAULTS)],
-            "rounding": [_record(trial) for trial in self.having(Outcome.ROUNDING)],
+            "rounding": [_record(trial) for trial in self.having(CaseOutcome.ROUNDING)],
             "notes": list(self.run.notes),
         }
 
     def words(self) -> str:
         """The verdict never stands without the count of skipped cases, about which it says nothing."""
-        counts = ", ".join(f"{len(trials)} {outcome}" for outcome in Outcome if (trials := self.having(outcome)))
+        counts = ", ".join(f"{len(trials)} {outcome}" for outcome in CaseOutcome if (trials := self.having(outcome)))
         total, tolerance = counted(len(self.run.trials), "case"), approximate(self.tolerance)
         headline = f"{self.verdict}: {counts} of {total} (tolerance {tolerance} on floats)"
-        faults, rounded = self.having(*FAULTS), self.having(Outcome.ROUNDING)
-        lines = [headline, *_skips(self.having(Outcome.SKIPPED))]
+        faults, rounded = self.having(*FAULTS), self.having(CaseOutcome.ROUNDING)
+        lines = [headline, *_skips(self.having(CaseOutcome.SKIPPED))]
         if listing := _section("Failures", faults, SHOWN) + _section("Rounding on near ties", rounded, 1):
             lines += ["", *listing, headline]  # once more, since the first has scrolled away
         if rounded and not faults and not self.allow_rounding:
@@ -61,19 +61,19 @@ class Report:
     def junit(self) -> bytes:
         root = ElementTree.Element("testsuites")
         suite = ElementTree.SubElement(root, "testsuite", name="exactbisim oracle", tests=str(len(self.run.trials)))
-        tags = dict.fromkeys(FAULTS, "error") | {Outcome.WRONG: "failure", Outcome.SKIPPED: "skipped"}
+        tags = dict.fromkeys(FAULTS, "error") | {CaseOutcome.WRONG: "failure", CaseOutcome.SKIPPED: "skipped"}
         if not self.allow_rounding:
-            tags[Outcome.ROUNDING] = "failure"
+            tags[CaseOutcome.ROUNDING] = "failure"
         for trial in self.run.trials:
             outcome, reasons = trial.judgement.outcome, trial.judgement.reasons
             names = {"classname": f"oracle.{trial.case.family}", "name": trial.case.id}
             element = ElementTree.SubElement(suite, "testcase", names, time=f"{trial.seconds:.3f}")
             details = "\n".join(_details(trial)) if reasons else ""
-            if outcome is Outcome.SKIPPED:
+            if outcome is CaseOutcome.SKIPPED:
                 ElementTree.SubElement(element, "skipped", message=reasons[0])
             elif outcome in tags:
                 ElementTree.SubElement(element, tags[outcome], type=str(outcome), message=reasons[0]).text = details
-            elif outcome is Outcome.ROUNDING:
+            elif outcome is CaseOutcome.ROUNDING:
                 ElementTree.SubElement(element, "system-out").text = f"rounding\n{details}"
         for attribute, tag in (("failures", "failure"), ("errors", "error"), ("skipped", "skipped")):
             suite.set(attribute, str(len(suite.findall(f"testcase/{tag}"))))

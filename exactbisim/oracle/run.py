@@ -9,8 +9,8 @@ from fractions import Fraction
 from exactbisim.errors import InputError
 from exactbisim.oracle.answers import KEYS, parse_object, printable, shown
 from exactbisim.oracle.cases import OracleCase, problem_of, size
-from exactbisim.oracle.judge import Judgement, Outcome, judge
-from exactbisim.oracle.program import GRACE, Program
+from exactbisim.oracle.judge import CaseOutcome, Judgement, judge
+from exactbisim.oracle.program import GRACE, ProgramUnderTest
 
 HOPELESS = 5  # if the program hangs on this many cases before it does anything else, the rest are not tried
 
@@ -37,17 +37,17 @@ def run_cases(
     tolerance: Fraction,
     advance: Callable[[int], object] = lambda _: None,
 ) -> Run:
-    program = Program(command, timeout)
+    program = ProgramUnderTest(command, timeout)
     trials: list[Trial] = []
     unread: set[str] = set()
     hopeless = False
     try:
         for case in sorted(cases, key=size):
             if hopeless:
-                trials.append(Trial(case, Judgement(Outcome.SKIPPED, (f"the first {HOPELESS} cases all hung",))))
+                trials.append(Trial(case, Judgement(CaseOutcome.SKIPPED, (f"the first {HOPELESS} cases all hung",))))
             else:
                 trials.append(_try(program, case, tolerance, unread))
-                hopeless = len(trials) == HOPELESS and all(t.judgement.outcome is Outcome.HUNG for t in trials)
+                hopeless = len(trials) == HOPELESS and all(t.judgement.outcome is CaseOutcome.HUNG for t in trials)
             advance(1)
         program.stop(GRACE)
     finally:
@@ -63,7 +63,7 @@ def run_cases(
     return Run(tuple(trials), tuple(notes))
 
 
-def _try(program: Program, case: OracleCase, tolerance: Fraction, unread: set[str]) -> Trial:
+def _try(program: ProgramUnderTest, case: OracleCase, tolerance: Fraction, unread: set[str]) -> Trial:
     start = time.monotonic()
     reply = program.ask(json.dumps(case.request))
     seconds, stderr = time.monotonic() - start, reply.stderr
@@ -76,10 +76,12 @@ def _try(program: Program, case: OracleCase, tolerance: Fraction, unread: set[st
             found = f"has the id {shown(record['id'])}" if "id" in record else "has no id"
             raise InputError(f"the answer {found}, but must repeat the request's")
     except InputError as error:
-        judgement = Judgement(Outcome.GARBAGE, (f"{error}; write only answers to standard output, one line for each",))
+        judgement = Judgement(
+            CaseOutcome.GARBAGE, (f"{error}; write only answers to standard output, one line for each",)
+        )
         stderr = program.stop()[1] or stderr  # there is no telling where its next answer would begin
     else:
         judgement = judge(problem_of(case), record, tolerance)
-        if judgement.outcome is not Outcome.GARBAGE and len(unread) < 100:
+        if judgement.outcome is not CaseOutcome.GARBAGE and len(unread) < 100:
             unread.update(printable(key, 40) for key in record if key not in KEYS)
     return Trial(case, judgement, printable(reply.line, 500), stderr, seconds)

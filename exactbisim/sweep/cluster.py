@@ -15,7 +15,7 @@ from exactbisim.errors import InputError
 from exactbisim.model.limits import quoted
 from exactbisim.sweep.grid import Point
 from exactbisim.sweep.plan import Plan
-from exactbisim.sweep.results import Reply, failed
+from exactbisim.sweep.results import WorkerReply, failed
 from exactbisim.sweep.versions import exactbisim_version, require_same_dask
 from exactbisim.sweep.worker import TRIES, Worker
 
@@ -26,7 +26,7 @@ MAX_BATCH = 32
 _this_thread = threading.local()
 
 
-def solve_batch(version: str, plan: bytes, points: Sequence[Point], timeout: float) -> list[Reply]:
+def solve_batch(version: str, plan: bytes, points: Sequence[Point], timeout: float) -> list[WorkerReply]:
     """The Dask task: answers for the first points. The rest go back, so that they do not queue behind a slow one."""
     if version != exactbisim_version():
         raise InputError(f"a worker has exactbisim {exactbisim_version()}, but this is {version}")
@@ -82,7 +82,7 @@ class Cluster:
             self._threads, self._asked = threads, time.monotonic()
         return self._threads or 1
 
-    def solve(self, plan: Plan, points: Sequence[Point], timeout: float) -> Generator[Reply, None, None]:
+    def solve(self, plan: Plan, points: Sequence[Point], timeout: float) -> Generator[WorkerReply, None, None]:
         try:
             yield from self._solve(plan, points, timeout)
         except Exception as error:
@@ -91,7 +91,7 @@ class Cluster:
                 raise self._lost() from None
             raise
 
-    def _solve(self, plan: Plan, points: Sequence[Point], timeout: float) -> Iterator[Reply]:
+    def _solve(self, plan: Plan, points: Sequence[Point], timeout: float) -> Iterator[WorkerReply]:
         from distributed import wait
 
         waiting, deaths, version, packed = deque(points), Counter[Point](), exactbisim_version(), pickle.dumps(plan)
@@ -115,7 +115,7 @@ class Cluster:
                     waiting.extendleft(batch[len(replies) :])
                     yield from replies
 
-    def _replies(self, future: Any) -> list[Reply] | None:
+    def _replies(self, future: Any) -> list[WorkerReply] | None:
         """None if the task killed the workers that took it."""
         from distributed import KilledWorker
 

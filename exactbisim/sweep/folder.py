@@ -22,7 +22,7 @@ from exactbisim.sweep import journal, lock, manifest
 from exactbisim.sweep.grid import Axis, Point
 from exactbisim.sweep.journal import JournalLine
 from exactbisim.sweep.plan import Plan
-from exactbisim.sweep.results import PointResult, Reply
+from exactbisim.sweep.results import PointResult, WorkerReply
 
 JOURNAL = "journal.jsonl"
 CERTIFICATES = "certificates"
@@ -75,7 +75,7 @@ class Folder:
             note(f"note: {self.path}: {counted(lost, 'certificate')} missing or changed, to be made again")
         self.tidy()  # or the next line would be joined to a torn one
 
-    def add(self, reply: Reply) -> None:
+    def add(self, reply: WorkerReply) -> None:
         result, certificate = reply.result, reply.certificate
         old, path = self._lines.get(result.point), self.path / certificate_name(self._axes, result.point)
         if old and (old.result.classes or 0) > (result.classes or 0):  # a second try must not lose what was proved

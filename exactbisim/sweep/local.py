@@ -9,7 +9,7 @@ from contextlib import suppress
 
 from exactbisim.sweep.grid import Point
 from exactbisim.sweep.plan import Plan
-from exactbisim.sweep.results import Reply
+from exactbisim.sweep.results import WorkerReply
 from exactbisim.sweep.worker import Worker
 
 BACKLOG = 16  # answers that each worker may be ahead of the disk
@@ -20,10 +20,10 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def solve_locally(jobs: int, plan: Plan, points: Sequence[Point], timeout: float) -> Generator[Reply, None, None]:
+def solve_locally(jobs: int, plan: Plan, points: Sequence[Point], timeout: float) -> Generator[WorkerReply, None, None]:
     """An answer for each point, as they come. Points go out one by one, as their costs differ a thousandfold."""
     waiting, workers = deque(points), [Worker() for _ in range(min(jobs, len(points)))]
-    replies: queue.SimpleQueue[Reply | Exception] = queue.SimpleQueue()
+    replies: queue.SimpleQueue[WorkerReply | Exception] = queue.SimpleQueue()
     room = threading.Semaphore(BACKLOG * len(workers))
 
     def feed(worker: Worker) -> None:
@@ -37,7 +37,7 @@ def solve_locally(jobs: int, plan: Plan, points: Sequence[Point], timeout: float
             except Exception as error:
                 return replies.put(error)
 
-    def take() -> Reply | Exception:
+    def take() -> WorkerReply | Exception:
         while True:
             with suppress(queue.Empty):  # Ctrl-C does not break a wait without end on every system
                 return replies.get(timeout=0.5)

@@ -25,16 +25,16 @@ class PointResult:
 
 
 @dataclass(frozen=True)
-class Reply:
+class WorkerReply:
     """What a worker sends back. The certificate travels as bytes, since a worker may be on another machine."""
 
     result: PointResult
     certificate: bytes | None = None
 
 
-def timed_out(point: Point, timeout: float) -> Reply:
-    return Reply(PointResult(point, "undecided", note="timeout", timeout=timeout))
+def timed_out(point: Point, timeout: float) -> WorkerReply:
+    return WorkerReply(PointResult(point, "undecided", note="timeout", timeout=timeout))
 
 
-def failed(point: Point, cause: str) -> Reply:
-    return Reply(PointResult(point, "failed", note=cause))
+def failed(point: Point, cause: str) -> WorkerReply:
+    return WorkerReply(PointResult(point, "failed", note=cause))

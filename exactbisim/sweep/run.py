@@ -10,11 +10,11 @@ from exactbisim.sweep import table
 from exactbisim.sweep.folder import Folder
 from exactbisim.sweep.grid import Point, points
 from exactbisim.sweep.plan import Plan
-from exactbisim.sweep.results import PointResult, Reply
+from exactbisim.sweep.results import PointResult, WorkerReply
 
 MAPS = {"png": "map.png", "pdf": "map.pdf"}
 
-Solve: TypeAlias = Callable[[Plan, Sequence[Point], float], Generator[Reply, None, None]]
+Solve: TypeAlias = Callable[[Plan, Sequence[Point], float], Generator[WorkerReply, None, None]]
 
 
 def due(plan: Plan, folder: Folder, timeout: float) -> list[Point]:

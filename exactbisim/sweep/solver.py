@@ -15,34 +15,34 @@ from exactbisim.errors import InputError
 from exactbisim.isolation import private_pipes
 from exactbisim.sweep.grid import Point
 from exactbisim.sweep.plan import Plan
-from exactbisim.sweep.results import PointResult, Reply, failed, timed_out
+from exactbisim.sweep.results import PointResult, WorkerReply, failed, timed_out
 
 IDLE_SECONDS = 10  # a Dask worker outlives the sweep, and its solvers should not
 
 Task: TypeAlias = tuple[Plan | None, Point, float]  # None: the plan of the task before
 
 
-def solve(plan: Plan, point: Point, timeout: float) -> Reply:
+def solve(plan: Plan, point: Point, timeout: float) -> WorkerReply:
     try:
         attempt = Attempt(plan.system_at(point), plan.request, budget_of(timeout))
         result = attempt.result()
         certificate = dumps(result.certificate).encode() if result.certificate else None
     except InputError as error:
-        return Reply(PointResult(point, "invalid", note=str(error)))
+        return WorkerReply(PointResult(point, "invalid", note=str(error)))
     except Exception as error:  # one point's fault must not cost the others
         return failed(point, f"internal error: {type(error).__name__}: {error}")
     summary = result.summary
     if result.verdict == "undecided":
         if summary["cause"] == "timeout":
             return timed_out(point, timeout)
-        return Reply(PointResult(point, "undecided", note=summary["cause"]))
+        return WorkerReply(PointResult(point, "undecided", note=summary["cause"]))
     classes, note = summary["classes"], ""
     if classes and classes < (attempt.request.classes or 0):
         note = "fewer classes than were asked for"
     elif classes and attempt.was_cut_short:
         note = "more time may give more classes"
     time_given = timeout if note and timeout < math.inf else None
-    return Reply(PointResult(point, result.verdict, classes, note, time_given), certificate)
+    return WorkerReply(PointResult(point, result.verdict, classes, note, time_given), certificate)
 
 
 def _listen(requests: BinaryIO, tasks: "queue.SimpleQueue[Task]") -> None:

@@ -16,7 +16,7 @@ from contextlib import suppress
 from exactbisim.errors import InputError
 from exactbisim.sweep.grid import Point
 from exactbisim.sweep.plan import Plan
-from exactbisim.sweep.results import Reply, failed, timed_out
+from exactbisim.sweep.results import WorkerReply, failed, timed_out
 
 TRIES = 3
 GRACE_SECONDS = 30.0
@@ -28,7 +28,7 @@ class Stopped(Exception):
     """The worker was closed while it had work."""
 
 
-class _Process:
+class _WorkerProcess:
     def __init__(self) -> None:
         settings = os.environ | dict.fromkeys(_THREADS, "1") | {"PYTHONPATH": os.pathsep.join(sys.path)}
         pipe = subprocess.PIPE
@@ -51,7 +51,7 @@ class _Process:
                 self.child.stdin.close()
             self.replies.put(None)
 
-    def ask(self, plan: Plan, point: Point, timeout: float) -> Reply | None:
+    def ask(self, plan: Plan, point: Point, timeout: float) -> WorkerReply | None:
         """None if the process dies."""
         assert self.child.stdin
         self.is_ready = self.is_ready or self.replies.get() is not None
@@ -66,7 +66,7 @@ class _Process:
         except queue.Empty:  # stuck in a call that does not look at the clock
             self.end()
             return timed_out(point, timeout)
-        return reply if isinstance(reply, Reply) else None
+        return reply if isinstance(reply, WorkerReply) else None
 
     def end(self) -> int:
         self.child.kill()
@@ -77,22 +77,22 @@ class Worker:
     """Starts its process when there is work, and again when it has died. One thread solves; any may close."""
 
     def __init__(self) -> None:
-        self._process: _Process | None = None
+        self._process: _WorkerProcess | None = None
         self._closed = False
         self._guard = threading.Lock()
 
-    def _running(self) -> _Process:
+    def _running(self) -> _WorkerProcess:
         with self._guard:
             if self._closed:
                 raise Stopped
             if self._process is None or self._process.child.returncode is not None:
                 try:
-                    self._process = _Process()
+                    self._process = _WorkerProcess()
                 except OSError as error:
                     raise InputError(f"cannot start a worker process: {error.strerror}; try fewer of them") from None
             return self._process
 
-    def solve(self, plan: Plan, point: Point, timeout: float) -> Reply:
+    def solve(self, plan: Plan, point: Point, timeout: float) -> WorkerReply:
         started = False
         for _ in range(TRIES):
             process = self._running()

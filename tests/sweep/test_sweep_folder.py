@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import exactbisim as eb
-from exactbisim.sweep.results import PointResult, Reply, timed_out
+from exactbisim.sweep.results import PointResult, WorkerReply, timed_out
 from exactbisim.sweep.worker import Worker
 
 FROZEN = Path(__file__).parents[1] / "frozen" / "sweep-v1"
@@ -137,7 +137,9 @@ def test_a_timeout_stands_until_more_time_is_given(sweep, scalar, solved, rows):
 
 
 def test_a_worse_second_try_keeps_the_certificate(sweep, scalar, rows, monkeypatch, tmp_path):
-    tries = iter([Reply(PointResult((0,), "separated", 2, "more time may help", 1.0), b"first"), timed_out((0,), 2.0)])
+    tries = iter(
+        [WorkerReply(PointResult((0,), "separated", 2, "more time may help", 1.0), b"first"), timed_out((0,), 2.0)]
+    )
     monkeypatch.setattr(Worker, "solve", lambda *_: next(tries))
     for timeout in (1, 2, 2):
         assert sweep(scalar, "--vary", "a=0:0:1", "--timeout", timeout).code == 0
