@@ -70,8 +70,10 @@ def _rungs(all_choices: Iterable[Choice]) -> list[Choice]:
 
 
 def _modal_candidates(plant: Plant, invariant: Invariant, request: Request, budget: Budget) -> Iterator[Candidate]:
-    for choice in _rungs(choices(plant, invariant.float_reach, _levels(plant, request), budget)):
-        yield Candidate(partial(modal_reduction, plant, invariant, choice), choice.groups)
+    """First those that show older inputs too. Tolerances may drown these, and still leave the newest to be seen."""
+    for levels in dict.fromkeys([_levels(plant, request), 1]):
+        for choice in _rungs(choices(plant, invariant.float_reach, levels, budget)):
+            yield Candidate(partial(modal_reduction, plant, invariant, choice), choice.groups)
 
 
 def _exact_candidates(plant: Plant, invariant: Invariant | None, budget: Budget) -> Iterator[Candidate]:

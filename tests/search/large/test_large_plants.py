@@ -146,6 +146,12 @@ def test_more_classes(system, wanted, classes, refinements):
     assert summary["refinements"] == refinements
 
 
+def test_asking_for_more_classes_than_the_tolerances_show_in_y_refines_the_first_ones():
+    system = plant(with_tolerance(tridiagonal(N, 1, -3, 1), "0.3"), axes(N, 0), 1)
+    summary = by_modes(system, classes=64).summary
+    assert (summary["verdict"], summary["classes"], summary["refinements"]) == ("separated", 64, 5)
+
+
 @pytest.mark.parametrize("wanted, classes", [(None, 2), (5, 16)])
 def test_the_papers_method_runs_on_the_reduced_model(wanted, classes):
     result = by_modes(heat(N, 1, axes(N, 0, 9)), paper=True, classes=wanted)
