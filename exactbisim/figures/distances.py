@@ -32,6 +32,8 @@ def _rerun(system: System, claim: Bisimulation, timeout: float | None) -> dict[s
     if claim.paper and (len(claim.blocks) > 2 or claim.refinements):
         options["classes"] = len(claim.blocks)
     summary = certify(system, method="paper", timeout=timeout, **options).summary
+    if "C" in summary:
+        raise InputError("view 'distances': this plant is decided on a reduced model, whose d_k is not the plant's")
     if not summary.get("paper_rows"):
         raise Undecided(f"the paper's method gave no d_k to draw. {summary['message']}")
     return summary

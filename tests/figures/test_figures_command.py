@@ -16,6 +16,7 @@ from matplotlib.figure import Figure
 from matplotlib.image import imread
 from matplotlib.patches import FancyArrowPatch
 from matplotlib.text import Text
+from plants import heat
 
 import exactbisim as eb
 from exactbisim.figures.plotting import plot
@@ -137,6 +138,11 @@ def test_distances_are_those_of_the_certificate(name, d, bar):
     lines = figure.axes[0].lines
     assert [10 ** line.get_ydata() for line in lines[:2]] == [pytest.approx(d), pytest.approx(bar)]
     assert lines[2].get_xdata()[0] == len(d) and figure.notes == ()
+
+
+def test_a_reduced_model_has_no_distances():
+    with pytest.raises(eb.InputError, match="decided on a reduced model"):
+        plot(eb.certify(heat(70, 1)), "distances")
 
 
 def test_distances_with_a_complex_transform_a_zero_and_no_time():
