@@ -29,7 +29,10 @@ def to_matrix(matrix: fmpq_mat) -> Matrix:
 
 
 def identity(size: int) -> fmpq_mat:
-    return fmpq_mat(size, size, [int(i == j) for i in range(size) for j in range(size)])
+    matrix = fmpq_mat(size, size)
+    for i in range(size):
+        matrix[i, i] = 1
+    return matrix
 
 
 def midpoint(ball: arb) -> fmpq:

@@ -35,6 +35,8 @@ class Groups:
 
     def labels(self) -> list[int]:
         """For each item, the member that stands for its group."""
+        if self.count == self.size:
+            return list(range(self.size))
         return [self._sets[item] for item in range(self.size)]
 
     def members(self) -> list[list[int]]:

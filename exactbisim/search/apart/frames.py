@@ -72,8 +72,7 @@ class Frame:
         if chosen:
             F, moved = whitened(self.inner, part(self.digits, None, chosen), rho, budget)
         self.matrix = padded(F, n, fmpq(1) if len(chosen) == n else 1 / max(dynamics.extents)) * self.split
-        self.rows, self.den = integers(self.matrix)
-        self.inverse, self._whitening = near_inverse(self.matrix), F
+        self._whitening = F
         self.A, digits = to_floats(padded(moved, n, fmpq(0))), to_floats(self.digits * self.matrix.transpose())
         self._reach = min(HUGE, 5 * float(lengths(digits).max()) * to_float(1 / (1 - rho)))
         self.hull = TailHull.of(self.A, digits, self._reach, 1e-13)
@@ -89,10 +88,19 @@ class Frame:
             self.pool = np.vstack([axes / lengths(axes)[:, None], self.pool])
         self.widths = self.hull.widths(self.pool)
 
+    @cached_property
+    def inverse(self) -> fmpq_mat:
+        return near_inverse(self.matrix)
+
+    @cached_property
+    def _integers(self) -> tuple[list[tuple[int, ...]], int]:
+        return integers(self.matrix)
+
     def place(self, point: tuple[int, ...], den: int) -> list[float]:
         """Where point/den lies in the frame. One that is absurdly far is drawn in along its ray."""
-        tops = [sum(map(mul, row, point)) for row in self.rows]
-        bottom = max(den * self.den, max(map(abs, tops)) >> 300)
+        rows, unit = self._integers
+        tops = [sum(map(mul, row, point)) for row in rows]
+        bottom = max(den * unit, max(map(abs, tops)) >> 300)
         return [top / bottom for top in tops]
 
     def add(self, direction: Array) -> int:

@@ -13,7 +13,7 @@ from exactbisim.budget import Budget
 from exactbisim.search.apart.graph import NOISE, Difference, DifferenceGraph
 from exactbisim.search.apart.walk import Walk
 from exactbisim.search.groups import Groups
-from exactbisim.search.linalg.exact import HUGE, Array, to_floats
+from exactbisim.search.linalg.exact import HUGE, Array, integers, to_floats
 from exactbisim.search.witness import Blocks, Pair, Step
 
 LEAST_TURN = 1500  # of effort
@@ -49,8 +49,9 @@ class WordPairs:
         self.visits_due = len(self.open)  # until every pair has had one turn
 
     def _positions(self) -> tuple[list[list[int]], int]:
-        points, den = [[0] * self.graph.frames.dynamics.n], 1
-        for level in range(self.level):
+        rows, den = integers(self.graph.frames.dynamics.offsets)
+        points = list(map(list, rows))
+        for level in range(1, self.level):
             level_map = self.graph.frames.level_map(level)
             images = [[sum(map(mul, row, point)) for row in level_map.rows] for point in points]
             points = [[x + y * den for x, y in zip(image, move)] for image in images for move in level_map.moves]

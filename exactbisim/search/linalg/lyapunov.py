@@ -10,12 +10,11 @@ import numpy as np
 from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
 
 from exactbisim.budget import Budget
-from exactbisim.model.exact import midpoint
 from exactbisim.search.linalg.exact import log2, spectral_norm, to_float, to_floats
 
 
 def midpoints(matrix: arb_mat) -> fmpq_mat:
-    return fmpq_mat(matrix.nrows(), matrix.ncols(), [midpoint(x) for x in matrix.entries()])
+    return fmpq_mat(matrix.nrows(), matrix.ncols(), [x.fmpq() for x in matrix.mid().entries()])
 
 
 def first_precision(rho: fmpq) -> int:
@@ -31,7 +30,8 @@ def gramian(A: fmpq_mat, Q: fmpq_mat, rho: fmpq, rate: fmpq, bits: int, budget: 
             budget.tick()
             total = (total + power * total * power.transpose()).mid()
             power = (power * power).mid()
-        if not all(abs(x) < arb(2) ** bits for x in power.entries()):
+        huge = arb(2) ** bits
+        if not all(abs(x) < huge for x in power.entries()):
             return None
         return midpoints(total + total.transpose()) / 2
 

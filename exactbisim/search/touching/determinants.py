@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, cached_property
 from itertools import pairwise
 from operator import itemgetter
 
@@ -53,8 +53,11 @@ class Determinants:
         self.dynamics = dynamics
         self.possible = 2 * rho >= 1
         self.longest = next((s for s in range(1, dynamics.n) if 2 * rho ** (s + 1) < 1), dynamics.n)
-        self._modular_At = modular(dynamics.At)
         self.least = cache(lambda J: least_determinant(part(dynamics.A, J, J), part(dynamics.A_radius, J, J)))
+
+    @cached_property
+    def _modular_At(self) -> nmod_mat:
+        return modular(self.dynamics.At)
 
     def _orbit(self, member: fmpq_mat | nmod_mat, At: fmpq_mat | nmod_mat, most: int) -> fmpq_mat | nmod_mat:
         """The rows x, Ax, A²x, …, of the same kind as x."""
