@@ -115,10 +115,6 @@ def norming(norm: Transform, x: fmpq_mat) -> fmpq_mat:
     return fmpq_mat([[a for a, _ in phases]]) * V + fmpq_mat([[b for _, b in phases]]) * W
 
 
-def dot(left: fmpq_mat, right: fmpq_mat) -> fmpq:
-    return (left * right.transpose())[0, 0]
-
-
 def shortened(x: fmpq_mat, serves: Callable[[fmpq_mat], bool]) -> fmpq_mat:
     """x with as few decimals as will still serve. This is where a counterexample is confirmed."""
     if not serves(x):

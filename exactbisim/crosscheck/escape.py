@@ -11,8 +11,8 @@ import numpy as np
 from flint import fmpq, fmpq_mat
 
 from exactbisim.budget import Budget
-from exactbisim.crosscheck.classes import Classes, Counterexample, dot, norming, phase, shortened
-from exactbisim.search.linalg.exact import Array, from_floats, is_zero, part, to_floats
+from exactbisim.crosscheck.classes import Classes, Counterexample, norming, phase, shortened
+from exactbisim.search.linalg.exact import Array, dot, from_floats, is_zero, part, to_floats
 from exactbisim.search.paper.transform import Transform
 
 CLIMBS = 3

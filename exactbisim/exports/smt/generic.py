@@ -186,7 +186,7 @@ def define_faults(script: SmtScript, claim: Bisimulation, system: Enclosure, mac
     if isinstance(claim.norm, QuadraticNorm):
         more += _define_ellipsoid(script, claim.norm.P)
     else:
-        listed.define_ball(script, claim.norm, system)
+        listed.define_ball(script, claim.norm)
     listed.define_terms(script, claim.depth + 1, system)
     script.define("least", "Real", "(ite (< a b) a b)", "ab")
     script.define("most", "Real", "(ite (< a b) b a)", "ab")

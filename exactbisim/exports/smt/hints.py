@@ -19,7 +19,7 @@ from exactbisim.model.enclosure.box import Enclosure, Radii
 from exactbisim.model.exact import identity, to_column, to_flint, to_fmpq, to_fraction, to_matrix
 from exactbisim.model.numbers import Matrix, Vector, round_up
 from exactbisim.search.dynamics import Dynamics
-from exactbisim.search.linalg.exact import absolute, diagonal, largest_row_sum
+from exactbisim.search.linalg.exact import absolute, diagonal, dot, largest_row_sum
 from exactbisim.search.linalg.norms import Quadratic
 
 FACTS = {  # name: (parameters, formula)
@@ -80,7 +80,7 @@ class Hints:
         """The farthest that the ball of radius 1 reaches along a direction, or a short number just above that."""
         row = to_flint([direction])
         if isinstance(self.norm, Quadratic):
-            return _root_above(to_fraction((row * self.norm.inverse * row.transpose())[0, 0]))
+            return _root_above(to_fraction(dot(row * self.norm.inverse, row)))
         return to_fraction(self.norm.support(row))
 
     def _hint(self, fact: str, *arguments: str | Fraction) -> None:

@@ -63,7 +63,7 @@ def _transformed_ball(script: SmtScript, norm: Transform) -> str:
     return f"(let ((room {room})) {every(tests)})"
 
 
-def define_ball(script: SmtScript, norm: Norm, system: Enclosure) -> None:
+def define_ball(script: SmtScript, norm: Norm) -> None:
     """For a 1-norm, or for a quadratic norm that `is_interval`."""
     if isinstance(norm, QuadraticNorm):
         script.remark("The open ball S.")
@@ -129,7 +129,7 @@ def _define_inverse(script: SmtScript, system: Enclosure) -> str:
 
 def define_cells(script: SmtScript, claim: Bisimulation, system: Enclosure) -> tuple[list[Terms], list[str]]:
     """Define the classes. Return a point of each, and the faults that would make them other sets than meant."""
-    define_ball(script, claim.norm, system)
+    define_ball(script, claim.norm)
     points = _define_blocks(script, claim, system)
     names = [f"block.{b}" for b in range(len(points))]
     faults = [_define_inverse(script, system)] if claim.refinements else []

@@ -10,7 +10,7 @@ from exactbisim.readers.matlab.operators import binary
 from exactbisim.readers.matlab.scalars import ONE, ZERO, is_zero, whole
 from exactbisim.readers.matlab.values import (
     Held,
-    Hold,
+    HeldModel,
     Matrix,
     Sampled,
     Struct,
@@ -69,7 +69,7 @@ def _ssdata(arguments: Sequence[Held], outputs: int) -> list[Held]:
 def _held(A: Held, B: Held, step: Held, method: Sequence[Held]) -> list[Held]:
     if list(method) not in ([], ["zoh"]):
         raise Unknown("samples otherwise than with a zero-order hold")
-    hold = Hold(as_matrix(A), as_matrix(B), as_scalar(step), current().line)
+    hold = HeldModel(as_matrix(A), as_matrix(B), as_scalar(step), current().line)
     return [Sampled(hold, "A"), Sampled(hold, "B")]
 
 

@@ -12,7 +12,7 @@ from exactbisim.readers.matlab.scope import Scope
 from exactbisim.readers.matlab.signs import Sign
 from exactbisim.readers.matlab.symbols import numeric
 from exactbisim.readers.matlab.timing import Evidence, continuous_flags
-from exactbisim.readers.matlab.values import Held, Hold, Matrix, Sampled, Struct, shape_of
+from exactbisim.readers.matlab.values import Held, HeldModel, Matrix, Sampled, Struct, shape_of
 from exactbisim.readers.workspace import check_ignored, choose, descriptors, listing
 
 _DEEPEST_FIELD = 3
@@ -74,7 +74,7 @@ class Outcome:
                 raise
             raise InputError(f"{error}; or take a model, as in --variables A={models[0]}.A") from None
 
-    def unsample(self, names: Mapping[str, str], is_continuous: bool) -> Hold | None:
+    def unsample(self, names: Mapping[str, str], is_continuous: bool) -> HeldModel | None:
         """If A and B are what one `c2d` gave, put the plant that it samples in their place."""
         A, B = (self.held.get(names.get(key, "")) for key in "AB")
         if not (isinstance(A, Sampled) and isinstance(B, Sampled) and A.hold is B.hold and A.key + B.key == "AB"):

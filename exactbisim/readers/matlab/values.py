@@ -69,7 +69,7 @@ class Closure:
 
 
 @dataclass(frozen=True, eq=False)
-class Hold:
+class HeldModel:
     """The continuous plant that `c2d` samples on some line."""
 
     A: Matrix
@@ -82,7 +82,7 @@ class Hold:
 class Sampled:
     """The A or the B that `c2d` gives. It can be passed on, but nothing is computed from it."""
 
-    hold: Hold
+    hold: HeldModel
     key: str
 
     @property
