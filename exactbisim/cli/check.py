@@ -1,5 +1,6 @@
 """`exactbisim check`."""
 
+import sys
 from collections.abc import Callable
 
 import click
@@ -22,15 +23,14 @@ def command(certificate: str, system: str | None, read: Callable[[str], System],
 
     Exit codes: 0 valid, 1 invalid, 2 unreadable or past the checker's limits.
     """
+    is_terminal = sys.stdout.isatty()  # a script gets one line, the same as the stand-alone checker's
     try:
         accepted, statement = checked(certificate, None if system is None else read(system))
     except InvalidCertificate as error:
         summary = {"valid": False, "rule": error.rule, "place": error.place, "cause": error.cause}
-        report(as_json, summary, wrapped(f"REJECTED by {error}", indent=2))
+        words = f"REJECTED by {error}"
+        report(as_json, summary, wrapped(words, indent=2) if is_terminal else words)
         return Exit.BAD_INPUT if error.rule == "limit" else Exit.NO
-    report(
-        as_json,
-        {"valid": True, "kind": accepted.claim.kind, "statement": statement},
-        sentences(statement, "ACCEPTED. "),
-    )
+    words = sentences(statement, "ACCEPTED. ") if is_terminal else f"ACCEPTED. {statement}"
+    report(as_json, {"valid": True, "kind": accepted.claim.kind, "statement": statement}, words)
     return Exit.YES
