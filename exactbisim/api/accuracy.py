@@ -12,9 +12,9 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
-from exactbisim.api.attempt import Attempt
+from exactbisim.api.reports.summary import sizes
 from exactbisim.api.result import Result
-from exactbisim.api.summary import sizes
+from exactbisim.api.routes.attempt import Attempt
 from exactbisim.api.trust import subject_of, unchecked_step
 from exactbisim.budget import Budget, OutOfTime
 from exactbisim.certificate.parse import parse

@@ -5,8 +5,8 @@ from dataclasses import replace
 from fractions import Fraction
 
 from exactbisim.api.accuracy import MAX_CLASSES, narrow_classes
-from exactbisim.api.attempt import Attempt
 from exactbisim.api.result import Result
+from exactbisim.api.routes.attempt import Attempt
 from exactbisim.api.sampling import LongerSampling
 from exactbisim.budget import Budget, budget_of
 from exactbisim.errors import InputError

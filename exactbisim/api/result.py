@@ -7,9 +7,9 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, Protocol
 
-from exactbisim.api.advice import PythonVoice, advice_for
 from exactbisim.api.check import load_bisimulation, record_of
-from exactbisim.api.report import headline, report_text
+from exactbisim.api.reports.advice import PythonVoice, advice_for
+from exactbisim.api.reports.report import headline, report_text
 from exactbisim.certificate.record import dumps
 from exactbisim.errors import InputError
 from exactbisim.files import write_atomically

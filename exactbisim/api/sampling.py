@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from exactbisim.api.attempt import Attempt
+from exactbisim.api.routes.attempt import Attempt
 from exactbisim.budget import Budget
 from exactbisim.errors import InputError
 from exactbisim.model.enclosure.box import Continuous

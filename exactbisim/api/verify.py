@@ -7,8 +7,8 @@ from functools import cached_property
 from typing import Any
 
 from exactbisim.api.check import load_bisimulation
+from exactbisim.api.reports.wording import WIDTH, wrapped
 from exactbisim.api.result import Result
-from exactbisim.api.wording import WIDTH, wrapped
 from exactbisim.budget import Budget, OutOfTime, budget_of
 from exactbisim.certificate.record import accept
 from exactbisim.certificate.write import envelope, polyhedra_claim

@@ -13,7 +13,7 @@ from exactbisim.model.numbers import matrix_text, text
 from exactbisim.model.polyhedra import Inequality, Union
 from exactbisim.model.system import System, definition, is_plain, resolved
 from exactbisim.search.decide import Connected, Separated
-from exactbisim.search.large.witness import Decay, Reduction, Volume
+from exactbisim.search.large.witness import DecayWitness, ReductionWitness, VolumeWitness
 from exactbisim.search.linalg.exact import Bounds
 from exactbisim.search.linalg.norms import Quadratic
 from exactbisim.search.paper.transform import Transform
@@ -122,7 +122,7 @@ def _filter(found: FilterWitness) -> Record:
     return record | {"taps": _matrix(found.taps), "inverse": _matrix(found.inverse), "slack": _matrix(found.slack)[0]}
 
 
-def _links(links: Sequence[Link], volumes: Sequence[Volume]) -> Record:
+def _links(links: Sequence[Link], volumes: Sequence[VolumeWitness]) -> Record:
     covers: dict[CoverSet, int] = {}
     filters: dict[FilterWitness, int] = {}
     listed = []
@@ -143,7 +143,7 @@ def _links(links: Sequence[Link], volumes: Sequence[Volume]) -> Record:
     return proof | ({"filters": list(map(_filter, filters))} if filters else {})
 
 
-def _reduction(reduction: Reduction) -> tuple[Record, Record]:
+def _reduction(reduction: ReductionWitness) -> tuple[Record, Record]:
     claim: Record = {"C": _matrix(reduction.C), "system": _enclosure(reduction.system)}
     claim["disturbance"] = str(reduction.disturbance)
     proof: Record = {"W": _matrix(reduction.W)}
@@ -154,16 +154,16 @@ def _reduction(reduction: Reduction) -> tuple[Record, Record]:
     return claim, proof
 
 
-def connected_claim(found: Connected, volumes: Sequence[Volume] = ()) -> tuple[Record, Record]:
+def connected_claim(found: Connected, volumes: Sequence[VolumeWitness] = ()) -> tuple[Record, Record]:
     return {"kind": "connected"}, _contraction(found.norm) | _links(found.links, volumes)
 
 
-def connected_by_decay(decay: Decay, volumes: Sequence[Volume]) -> tuple[Record, Record]:
+def connected_by_decay(decay: DecayWitness, volumes: Sequence[VolumeWitness]) -> tuple[Record, Record]:
     return {"kind": "connected"}, {"decay": {"P": _matrix(decay.P), "rate": str(decay.rate)}} | _links((), volumes)
 
 
 def bisimulation_claim(
-    found: Separated, reduction: Reduction | None = None, volumes: Sequence[Volume] = ()
+    found: Separated, reduction: ReductionWitness | None = None, volumes: Sequence[VolumeWitness] = ()
 ) -> tuple[Record, Record]:
     """With a `reduction`, the cells are those of its small system. `volumes` count only beside `found.links`."""
     cells, trees = found.cells, found.cells.trees

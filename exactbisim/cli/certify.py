@@ -7,9 +7,9 @@ from functools import partial
 import click
 
 from exactbisim.api.accuracy import is_narrow
-from exactbisim.api.advice import advice_for
 from exactbisim.api.certify import decide, diameter_of, request_of
-from exactbisim.api.report import report_text
+from exactbisim.api.reports.advice import advice_for
+from exactbisim.api.reports.report import report_text
 from exactbisim.api.sampling import LongerSampling
 from exactbisim.budget import budget_of
 from exactbisim.cli.common import Exit, check_output, json_option, report, timeout_option, write_certificate

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import click
 
 from exactbisim.api.check import checked
-from exactbisim.api.wording import sentences, wrapped
+from exactbisim.api.reports.wording import sentences, wrapped
 from exactbisim.cli.common import Exit, json_option, report
 from exactbisim.cli.system_options import system_options
 from exactbisim.errors import InvalidCertificate

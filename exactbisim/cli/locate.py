@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from exactbisim.api.check import load_bisimulation
-from exactbisim.api.wording import listed, number, wrapped
+from exactbisim.api.reports.wording import listed, number, wrapped
 from exactbisim.budget import budget_of
 from exactbisim.cli.common import Exit, json_option, report, timeout_option
 from exactbisim.cli.progress import counter

@@ -10,8 +10,8 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from exactbisim.api.advice import Advice
-from exactbisim.api.wording import WIDTH
+from exactbisim.api.reports.advice import Advice
+from exactbisim.api.reports.wording import WIDTH
 from exactbisim.model.system import System
 
 PAPER_ONLY = ("gamma", "transform")

@@ -7,7 +7,7 @@ from typing import Any
 
 from flint import fmpq, fmpq_mat
 
-from exactbisim.api.wording import wrapped
+from exactbisim.api.reports.wording import wrapped
 from exactbisim.certificate.write import bounds_record
 from exactbisim.crosscheck.classes import Classes, Counterexample
 from exactbisim.crosscheck.items import Item, Shown

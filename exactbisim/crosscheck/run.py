@@ -6,7 +6,7 @@ from functools import cached_property
 
 from flint import fmpq
 
-from exactbisim.api.attempt import Attempt
+from exactbisim.api.routes.attempt import Attempt
 from exactbisim.budget import Budget, OutOfTime
 from exactbisim.certificate.parse import parse
 from exactbisim.crosscheck import items

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import networkx
 from flint import acb_mat, arb, arb_mat, ctx, fmpq, fmpq_mat, fmpq_poly, fmpz
 
 from exactbisim.budget import Budget
@@ -92,8 +93,6 @@ def _is_unstable_throughout(middle: fmpq_mat, radius: fmpq_mat) -> bool:
 
 def diagonal_blocks(dynamics: Dynamics) -> list[list[int]]:
     """The sets of states that drive each other; every matrix of the box is block triangular over them."""
-    import networkx
-
     pattern = (absolute(dynamics.A) + dynamics.A_radius).tolist()
     graph = networkx.DiGraph({i: [j for j, x in enumerate(row) if x] for i, row in enumerate(pattern)})
     return sorted(sorted(block) for block in networkx.strongly_connected_components(graph))

@@ -8,7 +8,7 @@ import threading
 from contextlib import suppress
 from typing import BinaryIO, TypeAlias
 
-from exactbisim.api.attempt import Attempt
+from exactbisim.api.routes.attempt import Attempt
 from exactbisim.budget import budget_of
 from exactbisim.certificate.record import dumps
 from exactbisim.errors import InputError

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from exactbisim.api.wording import wrapped
+from exactbisim.api.reports.wording import wrapped
 from exactbisim.model.entries import counted
 from exactbisim.model.numbers import text
 from exactbisim.sweep.grid import Axis, exact_text

@@ -43,7 +43,7 @@ def run_floats(name, n, path):
 
 
 def run_proof(name, n, path):
-    from exactbisim.api.few_modes import FewModes
+    from exactbisim.api.routes.few_modes import FewModes
     from exactbisim.budget import Budget
     from exactbisim.search.decide import Request
 

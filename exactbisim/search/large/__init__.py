@@ -1,7 +1,7 @@
 """Decides a plant from a few of its modes, with no exact elimination and no exponential on the whole state.
 
 A `plant.Plant` comes in: the user's own A and B, which for a continuous plant are not sampled. The witnesses of
-`witness` go out. docs/large-plants.md has the idea, and `api/few_modes.py` calls the steps in order:
+`witness` go out. docs/large-plants.md has the idea, and `api/routes/few_modes.py` calls the steps in order:
 
     decay       a Lyapunov matrix and its invariant ellipsoid, with `lyapunov` and `slow`
     verdict     failing that, marginal or unstable, with `subspaces`

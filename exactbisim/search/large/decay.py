@@ -18,9 +18,9 @@ from exactbisim.model.exact import identity, midpoint, to_fmpq, to_fraction
 from exactbisim.model.numbers import round_down, round_up
 from exactbisim.search.large.lyapunov import lyapunov_solution
 from exactbisim.search.large.matrix import StateMatrix, balls_of, floats_of, on_grid, shifted
-from exactbisim.search.large.plant import Plant
+from exactbisim.search.large.plant import BalancedPlant
 from exactbisim.search.large.slow import BITS, SLOW, slow_split
-from exactbisim.search.large.witness import Decay
+from exactbisim.search.large.witness import DecayWitness
 from exactbisim.search.linalg.exact import Array, from_floats, is_semidefinite, log2, root_above
 from exactbisim.search.linalg.norms import plain_norm
 from exactbisim.search.stability import is_quick, spectrum
@@ -38,9 +38,9 @@ class Lyapunov:
     rate: fmpq
     floor: fmpq
 
-    def decay(self, A: StateMatrix) -> Decay:
+    def decay(self, A: StateMatrix) -> DecayWitness:
         """In the plant's own states."""
-        return Decay(shifted(self.P, -A.exponents, -A.exponents), self.rate)
+        return DecayWitness(shifted(self.P, -A.exponents, -A.exponents), self.rate)
 
 
 def short_below(value: fmpq | float) -> fmpq:
@@ -177,7 +177,7 @@ class Invariant:
         return sum(map(log2, self.reach))
 
 
-def _invariant(plant: Plant, lyapunov: Lyapunov) -> Invariant:
+def _invariant(plant: BalancedPlant, lyapunov: Lyapunov) -> Invariant:
     """The input adds at most ‖Bu‖ to the norm, and on the boundary the decay takes rate·radius away."""
     P = lyapunov.P
     with ctx.workprec(128 - int(log2(lyapunov.floor))):
@@ -189,7 +189,7 @@ def _invariant(plant: Plant, lyapunov: Lyapunov) -> Invariant:
     return Invariant(lyapunov, radius, [radius * root_above(1 / (lyapunov.floor * P[j, j])) for j in range(plant.n)])
 
 
-def tightest_invariant(plant: Plant, budget: Budget) -> Invariant | None:
+def tightest_invariant(plant: BalancedPlant, budget: Budget) -> Invariant | None:
     """Any will do for an exact plant, since more digits make up for its size. None if no decay is found."""
     found = (_invariant(plant, lyapunov) for lyapunov in _lyapunovs(plant.A, budget))
     return min(found, key=lambda each: each.log_volume, default=None) if _is_wide(plant.A) else next(found, None)

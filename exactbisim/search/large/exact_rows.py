@@ -14,7 +14,7 @@ from flint import fmpq_mat, fmpq_poly
 from exactbisim.budget import Budget, OutOfTime
 from exactbisim.model.exact import identity
 from exactbisim.search.large.matrix import StateMatrix, floats_of, pattern_of
-from exactbisim.search.large.plant import Plant
+from exactbisim.search.large.plant import BalancedPlant
 from exactbisim.search.large.subspaces import left_kernel
 from exactbisim.search.large.verdict import short_fraction, verdict
 from exactbisim.search.large.volume import keeps_half
@@ -26,13 +26,13 @@ AMPLE = 3.0  # a mode that shrinks by exp(−3) in a step serves as well as a fa
 MAX_GUESSES = 4
 
 
-def _speed(plant: Plant, trace: float, determinant: float, size: int) -> float:
+def _speed(plant: BalancedPlant, trace: float, determinant: float, size: int) -> float:
     """The mean of −ln|λ| over some modes in one step."""
     total = -trace * float(plant.dt) if plant.continuous else -math.log(abs(determinant) or 1e-300)
     return min(total / size, AMPLE)
 
 
-def _heads(plant: Plant, budget: Budget) -> Iterator[fmpq_mat]:
+def _heads(plant: BalancedPlant, budget: Budget) -> Iterator[fmpq_mat]:
     """Ever larger sets of states that hold all that drive them, fast and small ones first."""
     A, speeds, is_stable = plant.A, np.zeros(plant.n), np.zeros(plant.n, bool)
     blocks = [block for block in A.blocks if A.influence[block[0]].sum() <= MAX_ROWS]
@@ -53,7 +53,7 @@ def _heads(plant: Plant, budget: Budget) -> Iterator[fmpq_mat]:
         yield part(identity(plant.n), np.flatnonzero(states).tolist(), None)
 
 
-def _stable_factors(plant: Plant, A: StateMatrix, budget: Budget) -> list[fmpq_poly]:
+def _stable_factors(plant: BalancedPlant, A: StateMatrix, budget: Budget) -> list[fmpq_poly]:
     """The fastest first. Of a large matrix only real eigenvalues are tried that look like short fractions."""
     if is_quick(A.middle):
         factors = [(f / f.leading_coefficient()) ** power for f, power in A.middle.charpoly().factor()[1]]
@@ -66,7 +66,7 @@ def _stable_factors(plant: Plant, A: StateMatrix, budget: Budget) -> list[fmpq_p
     return stable if is_quick(A.middle) else stable[:MAX_GUESSES]
 
 
-def _kernels(plant: Plant, budget: Budget) -> Iterator[fmpq_mat]:
+def _kernels(plant: BalancedPlant, budget: Budget) -> Iterator[fmpq_mat]:
     """Among the states that no tolerance in A affects."""
     uncertain = np.zeros(plant.n, bool) if plant.A.radius is None else pattern_of(plant.A.radius).any(axis=1)
     states = np.flatnonzero(~(plant.A.influence @ uncertain)).tolist()
@@ -80,7 +80,7 @@ def _kernels(plant: Plant, budget: Budget) -> Iterator[fmpq_mat]:
             yield C * part(identity(plant.n), states, None)
 
 
-def exact_rows(plant: Plant, budget: Budget) -> Iterator[fmpq_mat]:
+def exact_rows(plant: BalancedPlant, budget: Budget) -> Iterator[fmpq_mat]:
     """Echelon rows C such that the inputs move Cx, and its pieces are not connected by their volume alone."""
     seen = []
     for C in chain(_heads(plant, budget), _kernels(plant, budget)):
@@ -91,7 +91,7 @@ def exact_rows(plant: Plant, budget: Budget) -> Iterator[fmpq_mat]:
                 yield C
 
 
-def has_exact_rows(plant: Plant, budget: Budget) -> bool:
+def has_exact_rows(plant: BalancedPlant, budget: Budget) -> bool:
     """Whether a search for unbounded classes would have something to try. It is only a hint, and gets little time."""
     try:
         return any(True for _ in exact_rows(plant, budget.portion(0.5)))

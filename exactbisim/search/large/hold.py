@@ -14,7 +14,7 @@ from exactbisim.model.enclosure.box import Enclosure, Radii
 from exactbisim.model.exact import identity, midpoint, to_fmpq, to_fraction, to_matrix
 from exactbisim.model.numbers import Matrix, round_up
 from exactbisim.search.large.matrix import balls_of
-from exactbisim.search.large.plant import Plant
+from exactbisim.search.large.plant import BalancedPlant
 from exactbisim.search.witness import TooWide
 
 ALLOWANCE = fmpq(17, 16)
@@ -39,7 +39,7 @@ def _sampled(A: arb_mat, B: arb_mat, budget: Budget) -> tuple[arb_mat, arb_mat]:
     return step, held
 
 
-def _stepped(plant: Plant, A: arb_mat, B: arb_mat, budget: Budget) -> list[list[arb]]:
+def _stepped(plant: BalancedPlant, A: arb_mat, B: arb_mat, budget: Budget) -> list[list[arb]]:
     """The rows of [A B], sampled if the plant is."""
     if plant.continuous:
         A, B = _sampled(A * plant.dt_ball(), B * plant.dt_ball(), budget)
@@ -54,7 +54,7 @@ def _halves(rows: list[list[fmpq]]) -> tuple[Matrix, Matrix]:
     return to_matrix(fmpq_mat([row[:n] for row in rows])), to_matrix(fmpq_mat([row[n:] for row in rows]))
 
 
-def small_system(plant: Plant, A: arb_mat, B: arb_mat, bits: int, budget: Budget) -> Enclosure:
+def small_system(plant: BalancedPlant, A: arb_mat, B: arb_mat, bits: int, budget: Budget) -> Enclosure:
     """A box round a reduced model (A, B) of the plant, which adds about 2^−bits to the error of a step."""
     with ctx.workprec(bits + 64):
         rows = _stepped(plant, A, B, budget)
@@ -69,7 +69,7 @@ def _on_lattice(x: arb, unit: fmpq) -> fmpq:
     return (midpoint(x) / unit).round() * unit if abs(x.mid()) > unit / 4 else fmpq(0)
 
 
-def widened(box: Enclosure, plant: Plant, bits: int, budget: Budget) -> Enclosure:
+def widened(box: Enclosure, plant: BalancedPlant, bits: int, budget: Budget) -> Enclosure:
     """A `box` round the sampled plant, with radii large enough for the checker's hold."""
     old = box.radius or Radii(*(tuple((Fraction(0),) * len(row) for row in M) for M in (box.A, box.B, box.U)))
     least = arb(2) ** (-2 * bits)

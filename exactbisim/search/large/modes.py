@@ -18,7 +18,7 @@ from flint import fmpq_mat
 
 from exactbisim.budget import Budget
 from exactbisim.search.large.matrix import floats_of
-from exactbisim.search.large.plant import Plant
+from exactbisim.search.large.plant import BalancedPlant
 from exactbisim.search.linalg.exact import Array
 
 MAX_ROWS = 64
@@ -49,7 +49,7 @@ class Mode:
 
 
 @dataclass(frozen=True)
-class Choice:
+class ModeChoice:
     """The modes may split the inputs into as many as `groups`; if `is_likely`, they probably separate them all."""
 
     modes: tuple[Mode, ...]
@@ -62,7 +62,7 @@ class Choice:
         return sum(mode.dimension for mode in self.modes)
 
 
-def _whitened_inputs(plant: Plant) -> tuple[Array, Array]:
+def _whitened_inputs(plant: BalancedPlant) -> tuple[Array, Array]:
     """Coordinates of the inputs that vary like independent switches, and the matrix that takes them back."""
     offsets = floats_of(plant.U - fmpq_mat([[1]] * plant.q) * fmpq_mat([plant.U.tolist()[0]]))
     spans = abs(offsets).max(axis=0)
@@ -91,7 +91,7 @@ def _outlook(inputs: Array, T: Array, rows: int) -> tuple[int, bool]:
 class _Ranking:
     """The modes not yet taken, each with what is left of its row of the input matrix."""
 
-    def __init__(self, plant: Plant, mixing: Array, reach: Array, levels: int) -> None:
+    def __init__(self, plant: BalancedPlant, mixing: Array, reach: Array, levels: int) -> None:
         A, (B, B_radius) = plant.A, plant.B_floats
         self.values, self.rows = A.left_modes
         dt, rate = float(plant.dt), np.maximum(-A.growth, 1e-300)
@@ -136,7 +136,9 @@ class _Ranking:
         return np.asarray(T - (1 + step.conjugate()) * np.outer(p.conj(), p @ T))
 
 
-def choices(plant: Plant, reach: Array, levels: int, budget: Budget, at_midpoint: bool = False) -> Iterator[Choice]:
+def choices(
+    plant: BalancedPlant, reach: Array, levels: int, budget: Budget, at_midpoint: bool = False
+) -> Iterator[ModeChoice]:
     """Ever longer lists of modes, for words of `levels` letters. `reach` bounds each state."""
     budget.say("choosing modes")
     inputs, mixing = _whitened_inputs(plant)
@@ -144,7 +146,7 @@ def choices(plant: Plant, reach: Array, levels: int, budget: Budget, at_midpoint
         return
     ranking, T = _Ranking(plant, mixing, reach, levels), np.eye(mixing.shape[1], dtype=complex)
     ranking.noise *= not at_midpoint
-    choice = Choice((), 1, False, 0)
+    choice = ModeChoice((), 1, False, 0)
     while choice.dimension < MAX_ROWS and (found := ranking.best(T)):
         budget.tick()
         k, mode = found
@@ -153,5 +155,5 @@ def choices(plant: Plant, reach: Array, levels: int, budget: Budget, at_midpoint
             if size := np.linalg.norm(ranking.left[member]):
                 thinness = max(thinness, math.log2(mode.signal) - math.log2(size) + ranking.depth[k])
             T = ranking.take(member, T)
-        choice = Choice((*choice.modes, mode), *_outlook(inputs, T, choice.dimension + mode.dimension), thinness)
+        choice = ModeChoice((*choice.modes, mode), *_outlook(inputs, T, choice.dimension + mode.dimension), thinness)
         yield choice

@@ -12,7 +12,7 @@ from exactbisim.search.large.matrix import StateMatrix, balls_of, floats_of, pat
 from exactbisim.search.linalg.exact import Array, absolute
 
 
-class Plant:
+class BalancedPlant:
     """x⁺ = Ax + Bu, or ẋ = Ax + Bu with u held for `dt`. Floats and balls are in the balanced states of `A`."""
 
     def __init__(self, given: Enclosure | Continuous) -> None:
@@ -25,7 +25,7 @@ class Plant:
         self.B, self.U = to_flint(box.B), to_flint(box.U)
         self.B_radius = to_flint(box.radius.B) if box.radius else self.B * 0
         self.U_radius = to_flint(box.radius.U) if box.radius else self.U * 0
-        self.n, self.m, self.q = len(box.A), len(box.B[0]), len(box.U)
+        self.n, self.q = len(box.A), len(box.U)
 
     @property
     def longest_dt(self) -> Fraction:
@@ -67,8 +67,8 @@ class Plant:
         """For each state, whether some input can move it."""
         return np.asarray(self.A.influence @ (pattern_of(self.B) | pattern_of(self.B_radius)).any(axis=1))
 
-    def with_idle_states_at_rest(self) -> "Plant":
+    def with_idle_states_at_rest(self) -> "BalancedPlant":
         """The same plant, balanced so that its ellipsoid is very thin along the states that no input reaches."""
-        plant = Plant(self.given)
+        plant = BalancedPlant(self.given)
         plant.A = StateMatrix(self.A.middle, self.A.radius, self.continuous, faint=~self.reached)
         return plant

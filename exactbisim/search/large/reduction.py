@@ -16,9 +16,9 @@ from exactbisim.search.large.decay import Invariant, short_above, short_below
 from exactbisim.search.large.eigenrows import eigenrows
 from exactbisim.search.large.hold import ALLOWANCE, small_system
 from exactbisim.search.large.matrix import balls_of, on_grid, shifted
-from exactbisim.search.large.modes import Choice
-from exactbisim.search.large.plant import Plant
-from exactbisim.search.large.witness import Ellipsoid, Reduction
+from exactbisim.search.large.modes import ModeChoice
+from exactbisim.search.large.plant import BalancedPlant
+from exactbisim.search.large.witness import EllipsoidWitness, ReductionWitness
 from exactbisim.search.linalg.exact import Array, absolute, is_zero, pivots, root_above
 from exactbisim.search.witness import Obstacle, TooWide
 
@@ -33,19 +33,21 @@ def _damping(modal: arb_mat) -> fmpq:
     return short_below(least * fmpq(2, 5))
 
 
-def _ellipsoid(plant: Plant, invariant: Invariant, damping: fmpq | None) -> Ellipsoid:
+def _ellipsoid(plant: BalancedPlant, invariant: Invariant, damping: fmpq | None) -> EllipsoidWitness:
     lyapunov = invariant.lyapunov
-    return Ellipsoid(lyapunov.decay(plant.A), invariant.radius, lyapunov.floor, damping)
+    return EllipsoidWitness(lyapunov.decay(plant.A), invariant.radius, lyapunov.floor, damping)
 
 
-def _row_shifts(choice: Choice, bits: int) -> Array:
+def _row_shifts(choice: ModeChoice, bits: int) -> Array:
     """Powers of two that give all rows like errors, since one number bounds them all, and make the largest signal 1."""
     errors = np.array([math.log2(mode.noise / mode.signal + 2.0**-bits) for mode in choice.modes])
     shifts = errors.min() - errors - np.log2([mode.signal for mode in choice.modes])
     return np.repeat(np.round(shifts).astype(int), [mode.dimension for mode in choice.modes])
 
 
-def modal_reduction(plant: Plant, invariant: Invariant, choice: Choice, margin: int, budget: Budget) -> Reduction:
+def modal_reduction(
+    plant: BalancedPlant, invariant: Invariant, choice: ModeChoice, margin: int, budget: Budget
+) -> ReductionWitness:
     """By eigenvectors, accurate to `margin` bits beyond the narrowest width of the small system's attractor."""
     budget.say(f"reducing the plant to {choice.dimension} of its modes")
     small_bits = margin + math.ceil(choice.thinness)
@@ -74,12 +76,14 @@ def modal_reduction(plant: Plant, invariant: Invariant, choice: Choice, margin: 
     if damping:
         disturbance *= min(1 / damping, to_fmpq(plant.longest_dt))
     e = plant.A.exponents
-    return Reduction(
+    return ReductionWitness(
         shifted(C, 0, -e), shifted(W, e, 0), system, short_above(disturbance), _ellipsoid(plant, invariant, damping)
     )
 
 
-def exact_reduction(plant: Plant, invariant: Invariant | None, C: fmpq_mat, bits: int, budget: Budget) -> Reduction:
+def exact_reduction(
+    plant: BalancedPlant, invariant: Invariant | None, C: fmpq_mat, bits: int, budget: Budget
+) -> ReductionWitness:
     """By the echelon rows C of a subspace that every A keeps, so that E = 0."""
     W = fmpq_mat(plant.n, C.nrows())
     for column, state in enumerate(pivots(C)):
@@ -93,4 +97,4 @@ def exact_reduction(plant: Plant, invariant: Invariant | None, C: fmpq_mat, bits
     else:
         radius = None if all(map(is_zero, radii)) else Radii(*map(to_matrix, radii))
         system = Enclosure(to_matrix(A), to_matrix(B), plant.box.U, radius)
-    return Reduction(C, W, system, fmpq(0), _ellipsoid(plant, invariant, None) if invariant else None)
+    return ReductionWitness(C, W, system, fmpq(0), _ellipsoid(plant, invariant, None) if invariant else None)

@@ -16,10 +16,10 @@ from exactbisim.model.exact import to_fraction
 from exactbisim.search.decide import Request, Search, Separated
 from exactbisim.search.large.decay import Invariant
 from exactbisim.search.large.exact_rows import exact_rows
-from exactbisim.search.large.modes import SAMPLE, Choice, choices
-from exactbisim.search.large.plant import Plant
+from exactbisim.search.large.modes import SAMPLE, ModeChoice, choices
+from exactbisim.search.large.plant import BalancedPlant
 from exactbisim.search.large.reduction import exact_reduction, modal_reduction
-from exactbisim.search.large.witness import Reduction
+from exactbisim.search.large.witness import ReductionWitness
 from exactbisim.search.linalg.exact import is_zero
 from exactbisim.search.sharp.classes import refinements_for
 from exactbisim.search.witness import Blocks, Obstacle, TooWide
@@ -34,7 +34,7 @@ PATIENCE = 2  # reduced models that add no class, once there are classes
 class Candidate:
     """A way to reduce the plant with a given margin, and the most blocks that it could give."""
 
-    reduce: Callable[[int, Budget], Reduction]
+    reduce: Callable[[int, Budget], ReductionWitness]
     groups: float = math.inf
 
 
@@ -42,7 +42,7 @@ class Candidate:
 class ReducedClasses:
     """`found` and `search` are those of the small system."""
 
-    reduction: Reduction
+    reduction: ReductionWitness
     found: Separated
     search: Search
     was_cut_short: bool = False  # whether the clock ended the search for more
@@ -52,31 +52,33 @@ class ReducedClasses:
         return len(self.found.cells.blocks)
 
 
-def _levels(plant: Plant, request: Request) -> int:
+def _levels(plant: BalancedPlant, request: Request) -> int:
     """How many letters the words of the classes will have."""
     wanted = request.classes or 2
     return 1 if request.paper or wanted > MAX_WORDS or plant.q < 2 else refinements_for(plant.q, wanted) + 1
 
 
-def _rungs(all_choices: Iterable[Choice]) -> list[Choice]:
+def _rungs(all_choices: Iterable[ModeChoice]) -> list[ModeChoice]:
     """Those worth a search: each half as large again as the last, from the first likely one if that is small."""
     possible = [choice for choice in all_choices if choice.groups > 1]
     start = next((i for i, choice in enumerate(possible) if choice.is_likely and choice.dimension <= CHEAP_ROWS), 0)
-    rungs: list[Choice] = []
+    rungs: list[ModeChoice] = []
     for choice in possible[start:]:
         if not rungs or 2 * choice.dimension >= 3 * rungs[-1].dimension or choice is possible[-1]:
             rungs.append(choice)
     return rungs + possible[:start][-2:]  # fewer modes suffer less from tolerances
 
 
-def _modal_candidates(plant: Plant, invariant: Invariant, request: Request, budget: Budget) -> Iterator[Candidate]:
+def _modal_candidates(
+    plant: BalancedPlant, invariant: Invariant, request: Request, budget: Budget
+) -> Iterator[Candidate]:
     """First those that show older inputs too. Tolerances may drown these, and still leave the newest to be seen."""
     for levels in dict.fromkeys([_levels(plant, request), 1]):
         for choice in _rungs(choices(plant, invariant.float_reach, levels, budget)):
             yield Candidate(partial(modal_reduction, plant, invariant, choice), choice.groups)
 
 
-def _exact_candidates(plant: Plant, invariant: Invariant | None, budget: Budget) -> Iterator[Candidate]:
+def _exact_candidates(plant: BalancedPlant, invariant: Invariant | None, budget: Budget) -> Iterator[Candidate]:
     return (Candidate(partial(exact_reduction, plant, invariant, C)) for C in exact_rows(plant, budget))
 
 
@@ -99,12 +101,14 @@ def _searched(candidate: Candidate, request: Request, budget: Budget) -> Reduced
     raise obstacle
 
 
-def _width(reduction: Reduction) -> Fraction:
+def _width(reduction: ReductionWitness) -> Fraction:
     radius = reduction.system.radius
     return to_fraction(reduction.disturbance) + (max(map(max, radius.A)) if radius else 0)
 
 
-def _first_level(plant: Plant, options: Iterable[Candidate], request: Request, budget: Budget) -> ReducedClasses:
+def _first_level(
+    plant: BalancedPlant, options: Iterable[Candidate], request: Request, budget: Budget
+) -> ReducedClasses:
     """The most blocks that a few more modes give. Raises the most telling obstacle if there are none."""
     distinct = len(set(map(tuple, (plant.U * plant.B.transpose()).tolist())))
     enough = 2 if request.paper and not request.classes else distinct
@@ -135,7 +139,7 @@ def _first_level(plant: Plant, options: Iterable[Candidate], request: Request, b
     return best
 
 
-def _refinement_obstacle(plant: Plant, blocks: Blocks) -> str | None:
+def _refinement_obstacle(plant: BalancedPlant, blocks: Blocks) -> str | None:
     """Why the images of the classes under the plant's maps would not be classes again. exp(A·dt) is invertible."""
     if not plant.continuous:
         sizes = np.linalg.svd(plant.A.floats, compute_uv=False)
@@ -149,7 +153,7 @@ def _refinement_obstacle(plant: Plant, blocks: Blocks) -> str | None:
     return None
 
 
-def _with_more_classes(plant: Plant, first: ReducedClasses) -> ReducedClasses:
+def _with_more_classes(plant: BalancedPlant, first: ReducedClasses) -> ReducedClasses:
     """By longer words where they reach the number, since a state is far easier to locate in those."""
     wanted, found = first.search.request.classes or 2, replace(first.found, refinements=0, paper=None)
     if first.count >= wanted or found.algorithm == 1:
@@ -165,7 +169,9 @@ def _with_more_classes(plant: Plant, first: ReducedClasses) -> ReducedClasses:
     return replace(first, found=replace(found, refinements=refinements_for(first.count, wanted), obstacle=None))
 
 
-def _with_more_rows(plant: Plant, invariant: Invariant | None, best: ReducedClasses, budget: Budget) -> ReducedClasses:
+def _with_more_rows(
+    plant: BalancedPlant, invariant: Invariant | None, best: ReducedClasses, budget: Budget
+) -> ReducedClasses:
     """Where A is singular, as in a delay line, older inputs show only in further states."""
     request = best.search.request
     with suppress(OutOfTime):
@@ -178,7 +184,7 @@ def _with_more_rows(plant: Plant, invariant: Invariant | None, best: ReducedClas
     return best
 
 
-def separate(plant: Plant, invariant: Invariant | None, request: Request, budget: Budget) -> ReducedClasses:
+def separate(plant: BalancedPlant, invariant: Invariant | None, request: Request, budget: Budget) -> ReducedClasses:
     """Classes within the `invariant` ellipsoid, or unbounded ones without it. Raises Obstacle if none are found."""
     by_modes = _modal_candidates(plant, invariant, request, budget) if invariant else ()
     try:

@@ -16,9 +16,9 @@ from exactbisim.budget import Budget
 from exactbisim.model.exact import identity, to_fmpq
 from exactbisim.search.dynamics import Dynamics
 from exactbisim.search.large.matrix import StateMatrix, floats_of, pattern_of
-from exactbisim.search.large.plant import Plant
+from exactbisim.search.large.plant import BalancedPlant
 from exactbisim.search.large.subspaces import orbit_span
-from exactbisim.search.large.witness import Volume
+from exactbisim.search.large.witness import VolumeWitness
 from exactbisim.search.linalg.exact import is_zero, part, pivots
 from exactbisim.search.sharp.classes import stable_norms
 from exactbisim.search.stability import spectrum
@@ -28,7 +28,7 @@ LN_2_BELOW = fmpq(69314718055994530941, 10**20)
 MAX_DIRECTIONS = 32
 
 
-def keeps_half(plant: Plant, F: StateMatrix) -> bool:
+def keeps_half(plant: BalancedPlant, F: StateMatrix) -> bool:
     """Whether a step does, on a subspace where the plant's A acts as F."""
     if plant.continuous:
         trace = sum(F.middle[i, i] - (0 if F.radius is None else F.radius[i, i]) for i in range(F.n))
@@ -36,7 +36,7 @@ def keeps_half(plant: Plant, F: StateMatrix) -> bool:
     return bool(np.linalg.slogdet(floats_of(F.middle))[1] > 1e-9 - math.log(2))
 
 
-def _steps_by_direction(plant: Plant) -> list[list[Step]]:
+def _steps_by_direction(plant: BalancedPlant) -> list[list[Step]]:
     """Steps that join up all inputs, each in as few channels as may be. Parallel steps reach the same subspace."""
     labels = np.array([np.unique(np.array(channel), return_inverse=True)[1] for channel in zip(*plant.box.U)]).T
     found: dict[object, list[Step]] = {}
@@ -48,7 +48,7 @@ def _steps_by_direction(plant: Plant) -> list[list[Step]]:
     return list(found.values())
 
 
-def _subspaces(plant: Plant, step: Step, budget: Budget) -> Iterator[tuple[fmpq_mat, StateMatrix]]:
+def _subspaces(plant: BalancedPlant, step: Step, budget: Budget) -> Iterator[tuple[fmpq_mat, StateMatrix]]:
     """Invariant subspaces that hold the step, each with the matrix of A on it: the states it reaches, then less."""
     row, uncertain = plant.step(*step)
     states = np.flatnonzero(plant.A.influence @ (pattern_of(row)[0] | uncertain)).tolist()
@@ -62,14 +62,16 @@ def _subspaces(plant: Plant, step: Step, budget: Budget) -> Iterator[tuple[fmpq_
             yield basis * part(identity(plant.n), states, None), F
 
 
-def whole_volume(plant: Plant) -> list[Volume]:
+def whole_volume(plant: BalancedPlant) -> list[VolumeWitness]:
     """Links that join up all inputs by the volume of the whole space, or none."""
     return (
-        [Volume(None, tuple((u, 0) for u in range(1, plant.q)))] if keeps_half(plant, plant.A) and plant.q > 1 else []
+        [VolumeWitness(None, tuple((u, 0) for u in range(1, plant.q)))]
+        if keeps_half(plant, plant.A) and plant.q > 1
+        else []
     )
 
 
-def reached_volumes(plant: Plant, budget: Budget) -> list[Volume]:
+def reached_volumes(plant: BalancedPlant, budget: Budget) -> list[VolumeWitness]:
     """Links that join up all inputs, each on the subspace that it reaches, or none."""
     directions, volumes, idle = _steps_by_direction(plant), [], []
     for steps in directions if len(directions) <= MAX_DIRECTIONS else ():
@@ -80,8 +82,8 @@ def reached_volumes(plant: Plant, budget: Budget) -> list[Volume]:
         basis = next((basis for basis, F in _subspaces(plant, steps[0], budget) if keeps_half(plant, F)), None)
         if basis is None:
             return []
-        volumes.append(Volume(basis, tuple(steps)))
-    return [Volume(volumes[0].basis, (*volumes[0].steps, *idle)), *volumes[1:]] if volumes else []
+        volumes.append(VolumeWitness(basis, tuple(steps)))
+    return [VolumeWitness(volumes[0].basis, (*volumes[0].steps, *idle)), *volumes[1:]] if volumes else []
 
 
 def box_norm(dynamics: Dynamics, budget: Budget) -> Norm | None:

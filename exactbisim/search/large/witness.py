@@ -9,7 +9,7 @@ from exactbisim.search.witness import Step
 
 
 @dataclass(frozen=True, eq=False)
-class Decay:
+class DecayWitness:
     """Without input, ‖x‖ = √(xᵀPx) falls at least like exp(−rate·t), or by the factor 1 − rate in a step."""
 
     P: fmpq_mat
@@ -17,28 +17,28 @@ class Decay:
 
 
 @dataclass(frozen=True)
-class Ellipsoid:
+class EllipsoidWitness:
     """The invariant set xᵀPx < radius². P exceeds floor·diag(P), and a continuous Λ decays by I and `damping`."""
 
-    decay: Decay
+    decay: DecayWitness
     radius: fmpq
     floor: fmpq
     damping: fmpq | None
 
 
 @dataclass(frozen=True, eq=False)
-class Reduction:
+class ReductionWitness:
     """y = Cx follows the small discrete-time `system`, but for a term no longer than `disturbance`. CW ≈ I."""
 
     C: fmpq_mat
     W: fmpq_mat
     system: Enclosure
     disturbance: fmpq
-    ellipsoid: Ellipsoid | None
+    ellipsoid: EllipsoidWitness | None
 
 
 @dataclass(frozen=True, eq=False)
-class Volume:
+class VolumeWitness:
     """Links of the rule `volume`, one for each step, on the span of an echelon `basis`; None is the whole space."""
 
     basis: fmpq_mat | None

@@ -7,7 +7,7 @@ from plants import axes, chain, heat, laplacian, masses, plant, tridiagonal, wit
 from scipy.linalg import block_diag, expm
 
 import exactbisim as eb
-from exactbisim.api.few_modes import FewModes
+from exactbisim.api.routes.few_modes import FewModes
 from exactbisim.budget import Budget
 from exactbisim.search.decide import Request
 

@@ -4,9 +4,18 @@ from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from typing import Any
 
-from exactbisim.api.advice import Advice
-from exactbisim.api.paper_report import paper_lines
-from exactbisim.api.wording import decimal, enclosed, listed, number, printable, statement_text, unbroken, wrapped
+from exactbisim.api.reports.advice import Advice
+from exactbisim.api.reports.paper_report import paper_lines
+from exactbisim.api.reports.wording import (
+    decimal,
+    enclosed,
+    listed,
+    number,
+    printable,
+    statement_text,
+    unbroken,
+    wrapped,
+)
 from exactbisim.model.enclosure.of_system import has_tolerances
 from exactbisim.model.entries import Entry, counted
 from exactbisim.model.numbers import approximate, from_text, text

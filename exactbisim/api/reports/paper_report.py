@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from exactbisim.api.wording import enclosed, listed, unbroken, wrapped
+from exactbisim.api.reports.wording import enclosed, listed, unbroken, wrapped
 from exactbisim.certificate.parse import bounds
 
 MAX_ROWS = 40

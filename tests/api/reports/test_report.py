@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 import exactbisim as eb
+from exactbisim.api.reports.wording import abbreviated
 from exactbisim.api.sampling import LongerSampling
-from exactbisim.api.wording import abbreviated
 
 ROOM = """name = "Heated room"
 time = "continuous"

@@ -6,8 +6,8 @@ from flint import fmpq_mat
 from plants import axes, heat, plant
 
 import exactbisim as eb
-from exactbisim.api import attempt
-from exactbisim.api.whole_state import NotQuick, QuickWholeState
+from exactbisim.api.routes import attempt
+from exactbisim.api.routes.whole_state import NotQuick, QuickWholeState
 from exactbisim.budget import Budget, OutOfTime
 from exactbisim.errors import InputError
 from exactbisim.isolation import isolated

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Protocol
 
-from exactbisim.api.wording import decimal
+from exactbisim.api.reports.wording import decimal
 from exactbisim.model.enclosure.of_system import has_tolerances
 from exactbisim.model.numbers import approximate, from_text, round_up, text
 from exactbisim.model.system import System, resolved

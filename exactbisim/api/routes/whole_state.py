@@ -4,10 +4,10 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
-from exactbisim.api import summary as summaries
-from exactbisim.api.precision import enclosures, own_numbers
+from exactbisim.api.reports import summary as summaries
 from exactbisim.api.result import Result
-from exactbisim.api.route import Route
+from exactbisim.api.routes.precision import enclosures, own_numbers
+from exactbisim.api.routes.route import Route
 from exactbisim.budget import OutOfTime
 from exactbisim.certificate.parse import parse
 from exactbisim.certificate.record import Record
@@ -19,10 +19,10 @@ from exactbisim.model.exact import to_flint
 from exactbisim.search.algebraic.contacts import ExactContacts
 from exactbisim.search.decide import Connected, NotStable, Search, Separated
 from exactbisim.search.large.hold import widened
-from exactbisim.search.large.plant import Plant
+from exactbisim.search.large.plant import BalancedPlant
 from exactbisim.search.large.verdict import verdict
 from exactbisim.search.large.volume import box_norm, reached_volumes, whole_volume
-from exactbisim.search.large.witness import Volume
+from exactbisim.search.large.witness import VolumeWitness
 from exactbisim.search.stability import is_quick
 from exactbisim.search.witness import Obstacle, TooWide
 
@@ -31,11 +31,11 @@ class WholeState(Route):
     """A sampled plant's certificate is about the plant itself, if the checker can confirm that the box holds it."""
 
     @cached_property
-    def _plant(self) -> Plant:
-        return Plant(own_numbers(self.system, 128, self.budget))
+    def _plant(self) -> BalancedPlant:
+        return BalancedPlant(own_numbers(self.system, 128, self.budget))
 
     @cached_property
-    def _volumes(self) -> list[Volume]:
+    def _volumes(self) -> list[VolumeWitness]:
         return whole_volume(self._plant) or reached_volumes(self._plant, self.budget)
 
     @cached_property
@@ -68,7 +68,7 @@ class WholeState(Route):
         if result.certificate and not parse(result.certificate).continuous:
             with suppress(OutOfTime, Obstacle, InvalidCertificate):
                 again = WholeState(self.system, self.request, self.unbounded, self.budget.portion(0.5))
-                other = again._in_box(widened(box, Plant(plant), bits, again.budget), plant)
+                other = again._in_box(widened(box, BalancedPlant(plant), bits, again.budget), plant)
                 is_proved = other.certificate and parse(other.certificate).continuous
                 if is_proved and (other.summary["classes"] or 0) >= (result.summary["classes"] or 0):
                     return other
@@ -80,7 +80,7 @@ class WholeState(Route):
             return result
         found = search.run()
         if isinstance(found, NotStable):
-            own = self._plant if plant else Plant(box)
+            own = self._plant if plant else BalancedPlant(box)
             return self.not_stable(found.verdict, own, search.dynamics.is_box)
         try:
             record, statement = self._certified(box, plant, found)

@@ -5,10 +5,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from exactbisim.api import summary as summaries
-from exactbisim.api.precision import own_numbers
+from exactbisim.api.reports import summary as summaries
 from exactbisim.api.result import Result
-from exactbisim.api.route import Route
+from exactbisim.api.routes.precision import own_numbers
+from exactbisim.api.routes.route import Route
 from exactbisim.certificate.record import Record
 from exactbisim.certificate.write import bisimulation_claim, connected_by_decay, envelope
 from exactbisim.model.enclosure.box import Continuous
@@ -17,11 +17,11 @@ from exactbisim.model.expressions.ranges import first_range
 from exactbisim.model.expressions.values import Value
 from exactbisim.model.system import System, resolved
 from exactbisim.search.large.decay import Invariant, tightest_invariant
-from exactbisim.search.large.plant import Plant
+from exactbisim.search.large.plant import BalancedPlant
 from exactbisim.search.large.separate import separate
 from exactbisim.search.large.verdict import verdict
 from exactbisim.search.large.volume import reached_volumes, whole_volume
-from exactbisim.search.large.witness import Volume
+from exactbisim.search.large.witness import VolumeWitness
 from exactbisim.search.linalg.exact import quiet_floats, quotient
 from exactbisim.search.sharp.classes import STRADDLES
 from exactbisim.search.stability import is_quick
@@ -56,17 +56,17 @@ class FewModes(Route):
 
     def decide(self) -> Result:
         self.budget.say("enclosing the system")
-        plant = Plant(own_numbers(self.system, BITS[0], self.budget))
+        plant = BalancedPlant(own_numbers(self.system, BITS[0], self.budget))
         try:
             if plant.box.radius and not has_tolerances(self.system):
                 with suppress(Obstacle):
                     return self._of_plant(plant)
-                plant = Plant(own_numbers(self.system, BITS[1], self.budget))
+                plant = BalancedPlant(own_numbers(self.system, BITS[1], self.budget))
             return self._of_plant(plant)
         except (np.linalg.LinAlgError, OverflowError):
             raise Obstacle("the plant's numbers span more than floating point can") from None
 
-    def _of_plant(self, plant: Plant) -> Result:
+    def _of_plant(self, plant: BalancedPlant) -> Result:
         is_hopeless = plant.A.radius is None and is_quick(plant.A.middle) and verdict(plant.A, self.budget) != "stable"
         if is_hopeless or not (invariant := tightest_invariant(plant, self.budget)):
             return self._without_decay(plant)
@@ -82,7 +82,7 @@ class FewModes(Route):
                 raise
         return self._separated(plant, thin)
 
-    def _without_decay(self, plant: Plant) -> Result:
+    def _without_decay(self, plant: BalancedPlant) -> Result:
         found = verdict(plant.A, self.budget)
         if found is None or (found == "stable" and plant.A.radius is not None):
             raise TooWide(STRADDLES)
@@ -90,12 +90,12 @@ class FewModes(Route):
             raise Obstacle("A is stable, but so narrowly that no proof of that was found for the checker")
         return self.not_stable(found, plant, whole_box=plant.A.radius is not None)
 
-    def _connected(self, plant: Plant, invariant: Invariant, volumes: list[Volume]) -> Result:
+    def _connected(self, plant: BalancedPlant, invariant: Invariant, volumes: list[VolumeWitness]) -> Result:
         claim, proof = connected_by_decay(invariant.lyapunov.decay(plant.A), volumes)
         record = self._record(plant, claim, proof)
         return self.result("connected", self.checked(record) | summaries.connected(record, self.request), record)
 
-    def _separated(self, plant: Plant, invariant: Invariant | None) -> Result:
+    def _separated(self, plant: BalancedPlant, invariant: Invariant | None) -> Result:
         classes = separate(plant, invariant, self.request, self.budget)
         record = self._record(plant, *bisimulation_claim(classes.found, classes.reduction))
         details = self.checked(record) | summaries.separated(record, classes.found, classes.search)
@@ -103,7 +103,7 @@ class FewModes(Route):
         self.was_cut_short = classes.was_cut_short
         return self.result("separated", details, record)
 
-    def _record(self, plant: Plant, claim: Record, proof: Record) -> Record:
+    def _record(self, plant: BalancedPlant, claim: Record, proof: Record) -> Record:
         self.budget.say("writing the certificate")
         if isinstance(plant.given, Continuous):
             return envelope(self.system, None, claim, proof, plant.given)
@@ -113,5 +113,5 @@ class FewModes(Route):
 class Unbounded(FewModes):
     """For a plant that is not stable: classes of stable modes that the others do not disturb."""
 
-    def _of_plant(self, plant: Plant) -> Result:
+    def _of_plant(self, plant: BalancedPlant) -> Result:
         return self._separated(plant, None)

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
-from exactbisim.api import summary as summaries
+from exactbisim.api.reports import summary as summaries
 from exactbisim.api.result import Result
 from exactbisim.budget import Budget, OutOfTime
 from exactbisim.certificate.record import Record, accept
@@ -12,7 +12,7 @@ from exactbisim.model.enclosure.of_system import has_tolerances
 from exactbisim.model.system import System
 from exactbisim.search.decide import Request, Search
 from exactbisim.search.large.exact_rows import has_exact_rows
-from exactbisim.search.large.plant import Plant
+from exactbisim.search.large.plant import BalancedPlant
 from exactbisim.search.linalg.exact import quiet_floats
 from exactbisim.search.witness import Obstacle, TooWide
 
@@ -81,7 +81,7 @@ class Route(ABC):
         blocked = error.pairs if isinstance(error, TooWide) else []
         return self.result("undecided", {"cause": cause} | summaries.undecided(message, self.search, blocked))
 
-    def not_stable(self, verdict: str, plant: Plant, whole_box: bool) -> Result:
+    def not_stable(self, verdict: str, plant: BalancedPlant, whole_box: bool) -> Result:
         could_help = not self.unbounded and has_exact_rows(plant, self.budget)
         return self.result(verdict, summaries.not_stable(verdict, plant.box, whole_box, could_help))
 

@@ -11,10 +11,10 @@ WholeState's answer is preferred, since its classes need no ellipsoid and every 
 from contextlib import suppress
 from dataclasses import replace
 
-from exactbisim.api.few_modes import FewModes, Unbounded, has_slow_mode
 from exactbisim.api.result import Result
-from exactbisim.api.route import RouteResult
-from exactbisim.api.whole_state import NotQuick, QuickWholeState, WholeState
+from exactbisim.api.routes.few_modes import FewModes, Unbounded, has_slow_mode
+from exactbisim.api.routes.route import RouteResult
+from exactbisim.api.routes.whole_state import NotQuick, QuickWholeState, WholeState
 from exactbisim.budget import Budget, OutOfTime
 from exactbisim.errors import InputError
 from exactbisim.isolation import isolated
