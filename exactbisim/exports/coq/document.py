@@ -81,8 +81,10 @@ def _preface(certificate: Certificate, claim: Bisimulation, sha256: str) -> str:
 
 
 def _left_out_of_system(certificate: Certificate) -> list[str]:
-    if certificate.continuous or (certificate.source or {}).get("time") == "continuous":
+    if certificate.continuous or (certificate.source and certificate.system.time == "continuous"):
         return ["that the continuous plant, sampled with a zero-order hold, lies in the box"]
+    if certificate.algebraic:
+        return ["that the algebraic entries of the system lie in the box"]
     return ["that the rational numbers in the file hold the system as its user wrote it"] if certificate.source else []
 
 
