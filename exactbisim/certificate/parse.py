@@ -36,6 +36,11 @@ def has_only_a_box(record: Record) -> bool:
     return not {"source", "continuous", "algebraic"} & record["system"].keys()
 
 
+def is_continuous(record: Record) -> bool:
+    """Whether the claim is about a continuous plant, and not only about a box round its samples."""
+    return "continuous" in record["system"]
+
+
 def _vector(written: list[str]) -> Vector:
     return tuple(_recurring(x) if len(x) < 8 else from_text(x) for x in written)
 

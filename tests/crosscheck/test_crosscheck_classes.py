@@ -160,6 +160,8 @@ def test_points_are_located_among_many_classes_that_are_not_closed(check):
 
 def test_cells_that_barely_meet_are_found_in_few_nodes(check, monkeypatch):
     monkeypatch.setattr("exactbisim.crosscheck.overlap.MAX_NODES", 100)
+    for name in ("EFFORT", "MOST_EFFORT"):  # for d_k, which is not the point here
+        monkeypatch.setattr(f"exactbisim.crosscheck.values.{name}", 5000)
     T = [[-0.7393, -0.4262], [-0.6734, -0.9046]]
     claim = plane([[0.09, 0.3], [-0.58, 1]], [[1, -8], [1, -5]], T, k=35, radius=0.86719, blocks=[[0], [1]])
     assert check(claim | {"index_base": 0}).json["judged"]["refutation"]["reason"] == "overlap"

@@ -9,7 +9,7 @@ from exactbisim.api.result import Result
 from exactbisim.api.routes.precision import enclosures, own_numbers
 from exactbisim.api.routes.route import Route
 from exactbisim.budget import OutOfTime
-from exactbisim.certificate.parse import parse
+from exactbisim.certificate.parse import is_continuous
 from exactbisim.certificate.record import Record
 from exactbisim.certificate.write import bisimulation_claim, connected_claim, envelope
 from exactbisim.errors import InvalidCertificate
@@ -65,11 +65,11 @@ class WholeState(Route):
         """Arb's box knows that entries move together. The checker's hold does not, and may need a wider one."""
         plant = enclose_continuous(self.system, 2 * bits, self.budget.tick)
         result = self._in_box(box, plant)
-        if result.certificate and not parse(result.certificate).continuous:
+        if result.certificate and not is_continuous(result.certificate):
             with suppress(OutOfTime, Obstacle, InvalidCertificate):
                 again = WholeState(self.system, self.request, self.unbounded, self.budget.portion(0.5))
                 other = again._in_box(widened(box, BalancedPlant(plant), bits, again.budget), plant)
-                is_proved = other.certificate and parse(other.certificate).continuous
+                is_proved = other.certificate and is_continuous(other.certificate)
                 if is_proved and (other.summary["classes"] or 0) >= (result.summary["classes"] or 0):
                     return other
         return result

@@ -96,12 +96,12 @@ class Frame:
     def _integers(self) -> tuple[list[tuple[int, ...]], int]:
         return integers(self.matrix)
 
-    def place(self, point: tuple[int, ...], den: int) -> list[float]:
+    def place(self, point: tuple[int, ...], den: int) -> tuple[float, ...]:
         """Where point/den lies in the frame. One that is absurdly far is drawn in along its ray."""
         rows, unit = self._integers
         tops = [sum(map(mul, row, point)) for row in rows]
         bottom = max(den * unit, max(map(abs, tops)) >> 300)
-        return [top / bottom for top in tops]
+        return tuple([top / bottom for top in tops])
 
     def add(self, direction: Array) -> int:
         self.pool = np.vstack([self.pool, direction])

@@ -34,7 +34,7 @@ class Difference:
 
     point: tuple[int, ...]
     den: int
-    place: list[float]
+    place: tuple[float, ...]
     direction: int = -1  # in the frame's pool, if one closes this node
     closers: Array | None = None  # once branched: the direction that closes each child, or −1
     children: dict[int, "Difference"] = field(default_factory=dict)  # those at −1

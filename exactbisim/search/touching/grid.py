@@ -49,6 +49,17 @@ class CellSet:
         low, high, fits = self.grid.cells(centres, halves)
         return np.asarray(fits & (self.count(low, high) == (high - low).prod(axis=1)))
 
+    def _first_steps(self, corners: Array, budget: Budget) -> Array:
+        """For each box, the first step that maps it into the set, or −1. Few boxes try many steps at once."""
+        (a, b), first, tried = np.hsplit(corners, 2), np.full(len(corners), -1), 0
+        while tried < len(self.grid.digits) and len(due := np.flatnonzero(first < 0)):
+            budget.tick()
+            steps = np.arange(tried, min(tried + 1 + 500 // len(due), len(self.grid.digits)))
+            box, step = np.repeat(due, len(steps)), np.tile(steps, len(due))
+            good = self.holds(*self.grid.preimages((a + b)[box] / 2, (b - a)[box] / 2, step)).reshape(len(due), -1)
+            first[due], tried = np.where(good.any(axis=1), tried + good.argmax(axis=1), -1), tried + len(steps)
+        return first
+
     def boxes(self, budget: Budget) -> dict[int, list[list[int]]]:
         """By step, few boxes that make up half of the set and that each map into it. The checker adds the mirror."""
         grid, found = self.grid, dict[int, list[list[int]]]()
@@ -57,15 +68,11 @@ class CellSet:
         while len(low):
             counts, volumes = self.count(low, high), (high - low).prod(axis=1)
             full, left = np.flatnonzero(counts == volumes), (counts > 0) & (volumes > 1)
-            for step in range(len(grid.digits)):
-                if not len(full):
-                    break
-                budget.tick()
-                a, b = low[full] - grid.extent, high[full] - grid.extent
-                good = self.holds(*grid.preimages((a + b) / 2, (b - a) / 2, step))
-                if good.any():
-                    found.setdefault(step, []).extend(np.hstack([a, b])[good].tolist())
-                    left[full[good]], full = False, full[~good]
+            corners = np.hstack([low[full] - grid.extent, high[full] - grid.extent])
+            steps = self._first_steps(corners, budget)
+            for step in sorted(set(steps.tolist()) - {-1}):
+                found.setdefault(step, []).extend(corners[steps == step].tolist())
+            left[full[steps >= 0]] = False
             low, high = low[left], high[left]
             along = np.arange(len(low)), (high - low).argmax(axis=1)
             lower_high, upper_low = high.copy(), low.copy()
