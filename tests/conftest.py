@@ -1,6 +1,7 @@
 """Shared fixtures. Property tests are seeded, so that a run can be repeated."""
 
 import json
+import os
 from dataclasses import dataclass
 
 import pytest
@@ -12,6 +13,15 @@ settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """CI installs every outside program, so a skip there would hide a missing one."""
+    report = yield
+    if report.skipped and os.environ.get("CI"):
+        report.outcome, report.longrepr = "failed", f"skipped in CI: {report.longrepr}"
+    return report
 
 
 @dataclass

@@ -123,10 +123,12 @@ def statement_of(cells: Cells, eta: int, claim: dict[str, Any], system: System) 
     if reduction:
         where = "within an invariant ellipsoid" if "ellipsoid" in reduction else "with no bound on the rest of x"
         statement += f" They are made from y = Cx (coordinates: {cells.plant.n}), {where}."
-    if eta and system.plant.is_box and not system.lifted:
+    if eta and system.plant.is_box:
         statement += " Each system refines them by its own maps."
     if "paper" in claim:
-        where = (" at the midpoint" + " of the sampled A and B" * bool(system.plant.dt)) * cells.plant.is_box
+        where = " at the midpoint" * cells.plant.is_box
+        if system.plant.dt or system.lifted:
+            where = " at the numbers system.A, B and U"
         statement += f" For these blocks{where}, d_k, l_k and kappa have the recorded values or bounds."
     if "finest" in claim:
         statement += " No block of inputs splits into parts whose pieces are disjoint."

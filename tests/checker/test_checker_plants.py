@@ -20,6 +20,7 @@ from checker.handmade_plants import (
 from checker.twins_of_plants import PLANTS, TOPICS
 from checker.witnesses import flaws
 
+import exactbisim as eb
 from exactbisim.checker import cover, reading
 from exactbisim.checker.main import check_certificate
 
@@ -135,6 +136,11 @@ def test_the_statement_says_what_was_proved_and_no_more(certificate, said, unsai
     statement = check_certificate(certificate)
     assert said in statement
     assert unsaid not in statement
+
+
+def test_the_papers_values_are_not_said_to_be_the_sampled_plants():
+    result = eb.certify(eb.System(-2, 1, [0, 1], time="continuous", dt=1), method="paper")
+    assert "For these blocks at the numbers system.A, B and U, d_k" in check_certificate(result.certificate)
 
 
 def test_a_filter_proves_nothing_of_shorter_sampling_times():
