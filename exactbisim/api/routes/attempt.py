@@ -62,14 +62,15 @@ class Attempt:
         return self._few_modes_first(max(10, left / 3) if is_within_reach else 0)
 
     def _whole_state_first(self) -> RouteResult:
-        whole = QuickWholeState.take(*self._task, self.budget.portion(0.9))
+        """Time is set aside for FewModes only past three states, since below that it has little to leave out."""
+        whole = QuickWholeState.take(*self._task, self.budget.portion(0.9) if self.n > 3 else self.budget)
         return whole if whole.is_decided or not (modal := FewModes.take(*self._task, self.budget)).is_decided else modal
 
     def _few_modes_first(self, patience: float) -> RouteResult:
         """With an answer in hand, WholeState gets `patience` seconds at most to give the preferred one."""
         modal = FewModes.take(*self._task, self.budget)
         if modal.result.certificate and patience:
-            whole = self._whole_state(self.budget.portion(0.6, most=patience))
+            whole = self._whole_state(self.budget.portion(0.5, most=patience))
             return whole if whole.is_decided and whole.classes >= modal.classes else modal
         if modal.is_decided or self.n > (MAX_PLAIN_STATES if is_plain(self.system) else MAX_BOX_STATES):
             return modal
