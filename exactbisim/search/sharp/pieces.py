@@ -62,7 +62,7 @@ class PieceSearch:
 
     def run(self, wanted: int, ample: float = math.inf) -> None:
         """Go on until all pairs are settled or the means run out. Try less from `wanted` blocks on; stop at `ample`."""
-        if self.dynamics.q > MANY_INPUTS and not self.apart_only:
+        if self.dynamics.q > MANY_INPUTS and not self.apart_only and self._may_fill():
             self.contacts.try_filters(self.budget)
         if self.is_connected:
             return
@@ -72,6 +72,14 @@ class PieceSearch:
             self._run_rounds(wanted, ample, self.budget.portion(0.85))  # the rest is for the certificate and its check
         except OutOfTime:
             self.timed_out = True
+
+    def _may_fill(self) -> bool:
+        """Whether the pieces may be large enough for a filter, or are too many for anything else.
+
+        In r dimensions a grid of q inputs has about 2ʳq differences, and a piece has at most the share ρʳ of the whole.
+        """
+        q = self.dynamics.q
+        return q > MAX_INPUTS or bool((2 * self.rho) ** self.dynamics.offsets.rank() * q >= 1)
 
     def _run_rounds(self, wanted: int, ample: float, budget: Budget) -> None:
         budget.say("separating pieces")
