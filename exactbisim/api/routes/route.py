@@ -8,6 +8,7 @@ from exactbisim.api.result import Result
 from exactbisim.budget import Budget, OutOfTime
 from exactbisim.certificate.record import Record, accept
 from exactbisim.errors import InvalidCertificate, Undecided
+from exactbisim.model.algebraic.field import MAX_DEGREE
 from exactbisim.model.enclosure.of_system import has_tolerances
 from exactbisim.model.system import System
 from exactbisim.search.decide import Request, Search
@@ -45,7 +46,8 @@ def _explained(error: Exception, system: System) -> tuple[str, str]:
         case TooWide():
             return "box too wide", (
                 f"The enclosure is too wide even at the highest precision: {error}. No box keeps an exact equality, "
-                "such as pieces that just touch. That is decided only for algebraic entries, up to the degree 48."
+                "such as pieces that just touch. That is decided only for algebraic entries, up to the degree "
+                f"{MAX_DEGREE}."
             )
         case Undecided():
             return "box too wide", f"The box is too wide: {error}."
