@@ -1,14 +1,11 @@
-"""MATLAB scripts and function files into the arguments of `System`. Nothing is run, and no other file is opened.
+"""MATLAB scripts and function files into the arguments of `System`. Nothing is run.
 
-Start at `script.read_script`. On the way through:
+Start at `script.read_script`. Each row imports only from those below it:
 
-    source, parse, precedence   text into the tree of `nodes`
-    needs                       which statements A and B depend on
-    execute, effects, scope     the statements in turn, and what each does to the variables
-    evaluate                    expressions, by `operators`, `algebra`, `indexing`, `library` and `builders`
-    models, symbols             `ss`, `c2d` and `tf2ss`; `syms`, `jacobian` and `subs`
-    formula, scalars, values    exact numbers that remember how they were written, and what else variables hold
-    ledger                      the limits on work, and `Unknown`
-    lineage, signs, timing      whether A is in continuous or in discrete time
-    outcome, naming             the variables at the end, as entries and parameters
+    script, outcome   the variables at the end, as a system
+    usage/            what the script does with A, and so whether time is continuous
+    running/          the statements in turn, and what each does to the variables
+    functions/        MATLAB's functions that are worked out
+    arithmetic/       exact numbers and matrices that remember how they were written
+    syntax/           text into a tree
 """

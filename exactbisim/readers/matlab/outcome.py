@@ -4,15 +4,15 @@ import re
 from collections.abc import Iterator, Mapping
 
 from exactbisim.errors import InputError
-from exactbisim.readers.matlab import nodes
-from exactbisim.readers.matlab.effects import assigned
-from exactbisim.readers.matlab.formula import Scalar
-from exactbisim.readers.matlab.ledger import Unknown
-from exactbisim.readers.matlab.scope import Scope
-from exactbisim.readers.matlab.signs import Sign
-from exactbisim.readers.matlab.symbols import numeric
-from exactbisim.readers.matlab.timing import Evidence, continuous_flags
-from exactbisim.readers.matlab.values import Held, HeldModel, Matrix, Sampled, Struct, shape_of
+from exactbisim.readers.matlab.arithmetic.formula import Scalar
+from exactbisim.readers.matlab.arithmetic.ledger import Unknown
+from exactbisim.readers.matlab.arithmetic.values import Held, HeldModel, Matrix, Sampled, Struct, shape_of
+from exactbisim.readers.matlab.functions.symbols import numeric
+from exactbisim.readers.matlab.running.effects import assigned
+from exactbisim.readers.matlab.running.scope import Scope
+from exactbisim.readers.matlab.syntax import nodes
+from exactbisim.readers.matlab.usage.signs import Sign
+from exactbisim.readers.matlab.usage.timing import Evidence, continuous_flags
 from exactbisim.readers.workspace import check_ignored, choose, descriptors, listing
 
 _DEEPEST_FIELD = 3

@@ -9,15 +9,17 @@ from exactbisim.errors import InputError
 from exactbisim.model.entries import exact_number
 from exactbisim.model.expressions.values import Value
 from exactbisim.model.limits import MAX_ENTRIES, MAX_INPUTS, at_most
-from exactbisim.readers.matlab import ledger, naming, nodes, scalars, timing
-from exactbisim.readers.matlab.effects import assigned
-from exactbisim.readers.matlab.execute import Script
-from exactbisim.readers.matlab.formula import Scalar
-from exactbisim.readers.matlab.ledger import Unknown
+from exactbisim.readers.matlab.arithmetic import ledger, naming, scalars
+from exactbisim.readers.matlab.arithmetic.formula import Scalar
+from exactbisim.readers.matlab.arithmetic.ledger import Unknown
+from exactbisim.readers.matlab.arithmetic.values import EMPTY, Cell, Held, Matrix, as_matrix, as_scalar, as_text
 from exactbisim.readers.matlab.outcome import Outcome
-from exactbisim.readers.matlab.parse import parse
-from exactbisim.readers.matlab.signs import CONTINUOUS, DISCRETE, Signs
-from exactbisim.readers.matlab.values import EMPTY, Cell, Held, Matrix, as_matrix, as_scalar, as_text
+from exactbisim.readers.matlab.running.effects import assigned
+from exactbisim.readers.matlab.running.execute import Script
+from exactbisim.readers.matlab.syntax import nodes
+from exactbisim.readers.matlab.syntax.parse import parse
+from exactbisim.readers.matlab.usage import timing
+from exactbisim.readers.matlab.usage.signs import CONTINUOUS, DISCRETE, Signs
 from exactbisim.readers.workspace import ASSUMED_DISCRETE, Found, listing, unused_note, with_step
 
 T = TypeVar("T")

@@ -116,7 +116,7 @@ def test_refusals(read, script, cause):
     "loop", ["while 1, A = A + 1; end", "while 1, A = rand; end", "while A, for k = 1:9, A = k; end, end"]
 )
 def test_an_endless_loop_is_refused(read, monkeypatch, loop):
-    monkeypatch.setattr("exactbisim.readers.matlab.ledger.MAX_STEPS", 500)
+    monkeypatch.setattr("exactbisim.readers.matlab.arithmetic.ledger.MAX_STEPS", 500)
     with pytest.raises(InputError, match=r"line 2.*500 loop steps"):
         read(f"A = 1;\n{loop}")
 

@@ -122,6 +122,6 @@ def test_a_long_table_is_read_as_a_short_one(matrix):
 
 
 def test_a_long_script_is_not_limited_by_its_length(matrix, monkeypatch):
-    monkeypatch.setattr("exactbisim.readers.matlab.ledger.MAX_OPERATIONS", 100)
+    monkeypatch.setattr("exactbisim.readers.matlab.arithmetic.ledger.MAX_OPERATIONS", 100)
     A = matrix("".join(f"A({i}, {j}) = {i} - {j};\n" for i in range(1, 31) for j in range(1, 31)))
     assert tuple(tuple(i - j for j in range(30)) for i in range(30)) == A

@@ -9,8 +9,8 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
-from exactbisim.readers.matlab import nodes
-from exactbisim.readers.matlab.nodes import Expression
+from exactbisim.readers.matlab.syntax import nodes
+from exactbisim.readers.matlab.syntax.nodes import Expression
 
 _KEEP_TIME = ("ss", "dss", "idss", "ssdata", "blkdiag", "double", "full", "sparse", "transpose")
 _SAMPLERS = frozenset({"c2d", "c2dm", "c2dt", "expm"})

@@ -12,13 +12,13 @@ from itertools import accumulate
 
 from exactbisim.model.expressions.parser import Node, Tree, parse
 from exactbisim.model.limits import Refusal
-from exactbisim.readers.matlab import algebra, scalars
-from exactbisim.readers.matlab.formula import ATOM, REFERENCE, SYMBOLIC, Scalar
-from exactbisim.readers.matlab.ledger import Unknown, current, spend
-from exactbisim.readers.matlab.naming import lone_reference, reached, references
-from exactbisim.readers.matlab.operators import entrywise
-from exactbisim.readers.matlab.scalars import ONE, ZERO, derive, is_zero, negated
-from exactbisim.readers.matlab.values import (
+from exactbisim.readers.matlab.arithmetic import algebra, scalars
+from exactbisim.readers.matlab.arithmetic.formula import ATOM, REFERENCE, SYMBOLIC, Scalar
+from exactbisim.readers.matlab.arithmetic.ledger import Unknown, current, spend
+from exactbisim.readers.matlab.arithmetic.naming import lone_reference, reached, references
+from exactbisim.readers.matlab.arithmetic.operators import entrywise
+from exactbisim.readers.matlab.arithmetic.scalars import ONE, ZERO, derive, is_zero, negated
+from exactbisim.readers.matlab.arithmetic.values import (
     Cell,
     Equations,
     Held,

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from exactbisim.readers.matlab.ledger import Unknown
-from exactbisim.readers.matlab.values import Held
+from exactbisim.readers.matlab.arithmetic.ledger import Unknown
+from exactbisim.readers.matlab.arithmetic.values import Held
 
 
 @dataclass

@@ -7,15 +7,16 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
-from exactbisim.readers.matlab import indexing, nodes, operators, scalars
-from exactbisim.readers.matlab.effects import Effects
-from exactbisim.readers.matlab.evaluate import Evaluator
-from exactbisim.readers.matlab.formula import Scalar
-from exactbisim.readers.matlab.ledger import COST_OF_CALL, MAX_CALLS, Unknown, current, spend
-from exactbisim.readers.matlab.needs import needed
-from exactbisim.readers.matlab.nodes import Block, Expression, Statement
-from exactbisim.readers.matlab.scope import Scope
-from exactbisim.readers.matlab.values import EMPTY, Held, Matrix, Struct, Value, as_matrix
+from exactbisim.readers.matlab.arithmetic import indexing, operators, scalars
+from exactbisim.readers.matlab.arithmetic.formula import Scalar
+from exactbisim.readers.matlab.arithmetic.ledger import COST_OF_CALL, MAX_CALLS, Unknown, current, spend
+from exactbisim.readers.matlab.arithmetic.values import EMPTY, Held, Matrix, Struct, Value, as_matrix
+from exactbisim.readers.matlab.running.effects import Effects
+from exactbisim.readers.matlab.running.evaluate import Evaluator
+from exactbisim.readers.matlab.running.needs import needed
+from exactbisim.readers.matlab.running.scope import Scope
+from exactbisim.readers.matlab.syntax import nodes
+from exactbisim.readers.matlab.syntax.nodes import Block, Expression, Statement
 
 Watcher = Callable[[Statement, Evaluator], None]  # sees each main statement that may be reached, once, first
 

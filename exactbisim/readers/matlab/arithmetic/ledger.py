@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from exactbisim.readers.matlab.formula import Parameter, Scalar
+from exactbisim.readers.matlab.arithmetic.formula import Parameter, Scalar
 
 MAX_STEPS = 100_000  # of all loops together
 MAX_OPERATIONS = 1_000_000  # beyond the allowance of each statement

@@ -8,14 +8,12 @@ from functools import cache, partial, reduce
 from itertools import accumulate
 
 from exactbisim.model.expressions.parser import FUNCTIONS
-from exactbisim.readers.matlab import algebra, scalars, symbols
-from exactbisim.readers.matlab.builders import BUILDERS
-from exactbisim.readers.matlab.formula import Scalar
-from exactbisim.readers.matlab.ledger import Unknown, spend
-from exactbisim.readers.matlab.models import ADVICE, MODELS
-from exactbisim.readers.matlab.operators import binary, entrywise, is_true, join, pairwise, unary
-from exactbisim.readers.matlab.scalars import ONE, combine, derive, whole
-from exactbisim.readers.matlab.values import (
+from exactbisim.readers.matlab.arithmetic import algebra, scalars
+from exactbisim.readers.matlab.arithmetic.formula import Scalar
+from exactbisim.readers.matlab.arithmetic.ledger import Unknown, spend
+from exactbisim.readers.matlab.arithmetic.operators import binary, entrywise, is_true, join, pairwise, unary
+from exactbisim.readers.matlab.arithmetic.scalars import ONE, combine, derive, whole
+from exactbisim.readers.matlab.arithmetic.values import (
     EMPTY,
     Cell,
     Held,
@@ -30,6 +28,9 @@ from exactbisim.readers.matlab.values import (
     settled,
     shape_of,
 )
+from exactbisim.readers.matlab.functions import symbols
+from exactbisim.readers.matlab.functions.builders import BUILDERS
+from exactbisim.readers.matlab.functions.models import ADVICE, MODELS
 
 Step = Callable[[Scalar, Scalar], Scalar]
 

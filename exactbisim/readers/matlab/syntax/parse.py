@@ -12,10 +12,10 @@ from tree_sitter import Language, Node, Parser
 
 from exactbisim.errors import InputError
 from exactbisim.model.limits import MAX_NESTING, quoted
-from exactbisim.readers.matlab import nodes
-from exactbisim.readers.matlab.nodes import Block, Expression, Statement
-from exactbisim.readers.matlab.precedence import grouped
-from exactbisim.readers.matlab.source import KEYWORDS, TABLE, TOLERANCE, Piece, Source, original, prepare
+from exactbisim.readers.matlab.syntax import nodes
+from exactbisim.readers.matlab.syntax.nodes import Block, Expression, Statement
+from exactbisim.readers.matlab.syntax.precedence import grouped
+from exactbisim.readers.matlab.syntax.source import KEYWORDS, TABLE, TOLERANCE, Piece, Source, original, prepare
 
 _LANGUAGE = Language(tree_sitter_matlab.language())
 _KEYWORD = re.compile(rf"(?:{KEYWORDS})\b")

@@ -5,15 +5,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from exactbisim.readers.matlab import nodes
-from exactbisim.readers.matlab.evaluate import Evaluator
-from exactbisim.readers.matlab.formula import Scalar
-from exactbisim.readers.matlab.ledger import current
-from exactbisim.readers.matlab.lineage import Lineage, Version, called, factors, is_step, terms
-from exactbisim.readers.matlab.naming import lone_reference
-from exactbisim.readers.matlab.nodes import Expression, Statement
-from exactbisim.readers.matlab.values import Matrix, Struct, as_matrix
-from exactbisim.readers.matlab.vocabulary import SOLVERS
+from exactbisim.readers.matlab.arithmetic.formula import Scalar
+from exactbisim.readers.matlab.arithmetic.ledger import current
+from exactbisim.readers.matlab.arithmetic.naming import lone_reference
+from exactbisim.readers.matlab.arithmetic.values import Matrix, Struct, as_matrix
+from exactbisim.readers.matlab.functions.vocabulary import SOLVERS
+from exactbisim.readers.matlab.running.evaluate import Evaluator
+from exactbisim.readers.matlab.syntax import nodes
+from exactbisim.readers.matlab.syntax.nodes import Expression, Statement
+from exactbisim.readers.matlab.usage.lineage import Lineage, Version, called, factors, is_step, terms
 
 CONTINUOUS, DISCRETE = "continuous", "discrete"
 

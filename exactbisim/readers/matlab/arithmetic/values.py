@@ -4,10 +4,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from exactbisim.readers.matlab.formula import Scalar
-from exactbisim.readers.matlab.ledger import MAX_ELEMENTS, Unknown, spend
-from exactbisim.readers.matlab.nodes import Handle, Lambda
-from exactbisim.readers.matlab.scalars import ONE, ZERO, is_zero
+from exactbisim.readers.matlab.arithmetic.formula import Scalar
+from exactbisim.readers.matlab.arithmetic.ledger import MAX_ELEMENTS, Unknown, spend
+from exactbisim.readers.matlab.arithmetic.scalars import ONE, ZERO, is_zero
+from exactbisim.readers.matlab.syntax.nodes import Handle, Lambda
 
 Place: TypeAlias = tuple[int, int]
 

@@ -10,9 +10,9 @@ from fractions import Fraction
 from exactbisim.errors import InputError
 from exactbisim.model.entries import Entry
 from exactbisim.model.limits import MAX_PARAMETERS
-from exactbisim.readers.matlab import scalars
-from exactbisim.readers.matlab.formula import ATOM, REFERENCE, Scalar
-from exactbisim.readers.matlab.ledger import current
+from exactbisim.readers.matlab.arithmetic import scalars
+from exactbisim.readers.matlab.arithmetic.formula import ATOM, REFERENCE, Scalar
+from exactbisim.readers.matlab.arithmetic.ledger import current
 from exactbisim.readers.workspace import listing
 
 _MOST_UNNAMED = 500

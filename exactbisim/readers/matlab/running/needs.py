@@ -6,9 +6,9 @@ but never wrong, because a loop that is not run leaves all that it assigns unkno
 
 from collections.abc import Iterable
 
-from exactbisim.readers.matlab import nodes
-from exactbisim.readers.matlab.effects import assigned
-from exactbisim.readers.matlab.nodes import Block, Statement
+from exactbisim.readers.matlab.running.effects import assigned
+from exactbisim.readers.matlab.syntax import nodes
+from exactbisim.readers.matlab.syntax.nodes import Block, Statement
 
 _MOST_PASSES = 4
 

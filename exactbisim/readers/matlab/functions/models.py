@@ -3,12 +3,11 @@
 from collections.abc import Sequence
 from itertools import dropwhile
 
-from exactbisim.readers.matlab import builders
-from exactbisim.readers.matlab.formula import Scalar
-from exactbisim.readers.matlab.ledger import Unknown, current
-from exactbisim.readers.matlab.operators import binary
-from exactbisim.readers.matlab.scalars import ONE, ZERO, is_zero, whole
-from exactbisim.readers.matlab.values import (
+from exactbisim.readers.matlab.arithmetic.formula import Scalar
+from exactbisim.readers.matlab.arithmetic.ledger import Unknown, current
+from exactbisim.readers.matlab.arithmetic.operators import binary
+from exactbisim.readers.matlab.arithmetic.scalars import ONE, ZERO, is_zero, whole
+from exactbisim.readers.matlab.arithmetic.values import (
     Held,
     HeldModel,
     Matrix,
@@ -20,6 +19,7 @@ from exactbisim.readers.matlab.values import (
     known,
     settled,
 )
+from exactbisim.readers.matlab.functions import builders
 
 _CHOICE_OF_STATE = "write A and B out, since the classes depend on the choice of state"
 _NOT_READ = Unknown("takes a property of a model that is not read")

@@ -10,15 +10,15 @@ from exactbisim.model.expressions.terms import fold
 from exactbisim.model.expressions.values import Value
 from exactbisim.model.limits import Refusal
 from exactbisim.model.numbers import approximate, text
-from exactbisim.readers.matlab import nodes
-from exactbisim.readers.matlab.effects import declared
-from exactbisim.readers.matlab.evaluate import Evaluator
-from exactbisim.readers.matlab.formula import REFERENCE, Scalar
-from exactbisim.readers.matlab.ledger import current
-from exactbisim.readers.matlab.lineage import Version, tied
-from exactbisim.readers.matlab.naming import lone_reference, reached, references
-from exactbisim.readers.matlab.scope import Scope
-from exactbisim.readers.matlab.signs import CONTINUOUS, DISCRETE, Sign, Signs
+from exactbisim.readers.matlab.arithmetic.formula import REFERENCE, Scalar
+from exactbisim.readers.matlab.arithmetic.ledger import current
+from exactbisim.readers.matlab.arithmetic.naming import lone_reference, reached, references
+from exactbisim.readers.matlab.running.effects import declared
+from exactbisim.readers.matlab.running.evaluate import Evaluator
+from exactbisim.readers.matlab.running.scope import Scope
+from exactbisim.readers.matlab.syntax import nodes
+from exactbisim.readers.matlab.usage.lineage import Version, tied
+from exactbisim.readers.matlab.usage.signs import CONTINUOUS, DISCRETE, Sign, Signs
 
 
 @dataclass(frozen=True)

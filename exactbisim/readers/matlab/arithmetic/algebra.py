@@ -13,10 +13,10 @@ from flint import fmpq_mat
 
 from exactbisim.model.exact import to_fmpq, to_fraction
 from exactbisim.model.limits import MAX_BITS
-from exactbisim.readers.matlab.formula import Scalar
-from exactbisim.readers.matlab.ledger import Unknown, spend
-from exactbisim.readers.matlab.scalars import ONE, ZERO, cost, derive, fixed, is_zero, negated, rational
-from exactbisim.readers.matlab.values import Matrix, Place, check_size, filled
+from exactbisim.readers.matlab.arithmetic.formula import Scalar
+from exactbisim.readers.matlab.arithmetic.ledger import Unknown, spend
+from exactbisim.readers.matlab.arithmetic.scalars import ONE, ZERO, cost, derive, fixed, is_zero, negated, rational
+from exactbisim.readers.matlab.arithmetic.values import Matrix, Place, check_size, filled
 
 Row = dict[int, Scalar]
 

@@ -4,12 +4,10 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 from exactbisim.model.limits import MAX_ENTRIES, quoted
-from exactbisim.readers.matlab import indexing, library, nodes, operators, scalars, symbols
-from exactbisim.readers.matlab.formula import Scalar
-from exactbisim.readers.matlab.ledger import COST_OF_CALL, MAX_CALLS, Unknown, current, spend
-from exactbisim.readers.matlab.nodes import Expression
-from exactbisim.readers.matlab.scope import Scope
-from exactbisim.readers.matlab.values import (
+from exactbisim.readers.matlab.arithmetic import indexing, operators, scalars
+from exactbisim.readers.matlab.arithmetic.formula import Scalar
+from exactbisim.readers.matlab.arithmetic.ledger import COST_OF_CALL, MAX_CALLS, Unknown, current, spend
+from exactbisim.readers.matlab.arithmetic.values import (
     EMPTY,
     Cell,
     Closure,
@@ -24,6 +22,10 @@ from exactbisim.readers.matlab.values import (
     settled,
     shape_of,
 )
+from exactbisim.readers.matlab.functions import library, symbols
+from exactbisim.readers.matlab.running.scope import Scope
+from exactbisim.readers.matlab.syntax import nodes
+from exactbisim.readers.matlab.syntax.nodes import Expression
 
 LocalCall = Callable[[Sequence[Held], int], list[Held]]  # from arguments and the number of outputs to the outputs
 

@@ -12,8 +12,18 @@ from exactbisim.model.expressions.ranges import first_range
 from exactbisim.model.expressions.values import Value
 from exactbisim.model.limits import Refusal, bounded, quoted
 from exactbisim.model.numbers import text
-from exactbisim.readers.matlab.formula import ATOM, POWER, PRODUCT, REFERENCE, SIGNED, SUM, SYMBOLIC, Parameter, Scalar
-from exactbisim.readers.matlab.ledger import Unknown, current, spend
+from exactbisim.readers.matlab.arithmetic.formula import (
+    ATOM,
+    POWER,
+    PRODUCT,
+    REFERENCE,
+    SIGNED,
+    SUM,
+    SYMBOLIC,
+    Parameter,
+    Scalar,
+)
+from exactbisim.readers.matlab.arithmetic.ledger import Unknown, current, spend
 
 _SHORT = 200  # characters, which also keeps brackets within the limit on nesting
 _LONGEST = 10_000

@@ -6,7 +6,7 @@ MATLAB powers and transposes bind tightest, from the left, and then signs. The o
 
 from collections.abc import Sequence
 
-from exactbisim.readers.matlab.nodes import Chain, Expression, Unary, Unsupported
+from exactbisim.readers.matlab.syntax.nodes import Chain, Expression, Unary, Unsupported
 
 _LEVELS = (
     ("||",),

@@ -6,12 +6,11 @@ import operator
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
-from exactbisim.readers.matlab import algebra, scalars
-from exactbisim.readers.matlab.formula import Scalar
-from exactbisim.readers.matlab.ledger import Unknown, current, spend
-from exactbisim.readers.matlab.nodes import String
-from exactbisim.readers.matlab.scalars import ONE, ZERO, derive
-from exactbisim.readers.matlab.values import (
+from exactbisim.readers.matlab.arithmetic import algebra, scalars
+from exactbisim.readers.matlab.arithmetic.formula import Scalar
+from exactbisim.readers.matlab.arithmetic.ledger import Unknown, current, spend
+from exactbisim.readers.matlab.arithmetic.scalars import ONE, ZERO, derive
+from exactbisim.readers.matlab.arithmetic.values import (
     EMPTY,
     Cell,
     Equations,
@@ -26,6 +25,7 @@ from exactbisim.readers.matlab.values import (
     known,
     settled,
 )
+from exactbisim.readers.matlab.syntax.nodes import String
 
 _COMPARISONS = {
     **{"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge},

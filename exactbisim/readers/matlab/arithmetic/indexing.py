@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from exactbisim.readers.matlab import scalars
-from exactbisim.readers.matlab.formula import Scalar
-from exactbisim.readers.matlab.ledger import Unknown, spend
-from exactbisim.readers.matlab.values import (
+from exactbisim.readers.matlab.arithmetic import scalars
+from exactbisim.readers.matlab.arithmetic.formula import Scalar
+from exactbisim.readers.matlab.arithmetic.ledger import Unknown, spend
+from exactbisim.readers.matlab.arithmetic.values import (
     EMPTY,
     Cell,
     Held,

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
-from exactbisim.readers.matlab import algebra, operators
-from exactbisim.readers.matlab.formula import Scalar
-from exactbisim.readers.matlab.ledger import Unknown, spend
-from exactbisim.readers.matlab.scalars import ONE, ZERO, derive, integer, whole
-from exactbisim.readers.matlab.values import (
+from exactbisim.readers.matlab.arithmetic import algebra, operators
+from exactbisim.readers.matlab.arithmetic.formula import Scalar
+from exactbisim.readers.matlab.arithmetic.ledger import Unknown, spend
+from exactbisim.readers.matlab.arithmetic.scalars import ONE, ZERO, derive, integer, whole
+from exactbisim.readers.matlab.arithmetic.values import (
     EMPTY,
     Cell,
     Matrix,

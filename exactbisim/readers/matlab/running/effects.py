@@ -4,12 +4,13 @@ import re
 from collections.abc import Callable, Sequence
 from fnmatch import fnmatchcase
 
-from exactbisim.readers.matlab import library, models, nodes, symbols
-from exactbisim.readers.matlab.ledger import Unknown
-from exactbisim.readers.matlab.nodes import Expression, Statement
-from exactbisim.readers.matlab.scope import Scope
-from exactbisim.readers.matlab.values import Closure, Struct
-from exactbisim.readers.matlab.vocabulary import BUILT_IN, SOLVERS
+from exactbisim.readers.matlab.arithmetic.ledger import Unknown
+from exactbisim.readers.matlab.arithmetic.values import Closure, Struct
+from exactbisim.readers.matlab.functions import library, models, symbols
+from exactbisim.readers.matlab.functions.vocabulary import BUILT_IN, SOLVERS
+from exactbisim.readers.matlab.running.scope import Scope
+from exactbisim.readers.matlab.syntax import nodes
+from exactbisim.readers.matlab.syntax.nodes import Expression, Statement
 
 _SET_ANYTHING = frozenset({"evalc", "assignin"})  # wherever they stand
 _AS_COMMANDS = frozenset({"eval", "evalin", "run", "source", "uiopen", "uiload", "uiimport", "keyboard", "v2struct"})

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from exactbisim.errors import InputError
 from exactbisim.model.expressions.parser import PLAIN_DECIMAL, plain
 from exactbisim.model.limits import MAX_NESTING
-from exactbisim.readers.matlab.nodes import String, Table
+from exactbisim.readers.matlab.syntax.nodes import String, Table
 
 TOLERANCE = "+ plus_or_minus_ + "  # stands for ±, which MATLAB lacks, and binds as + does
 TABLE = "table_of_decimals_"

@@ -1,0 +1,7 @@
+"""What variables hold, and exact arithmetic on it.
+
+formula, scalars, naming       numbers that remember how they were written, and the parameters that come of that
+values                         matrices, structs, cells and models
+operators, algebra, indexing   MATLAB's operators and subscripts
+ledger                         the limits on work, and `Unknown`
+"""

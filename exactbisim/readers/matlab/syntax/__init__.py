@@ -1,0 +1,1 @@
+"""Text into the tree of `nodes`. Start at `parse.parse`: `source` prepares the text, and `precedence` groups operators."""
