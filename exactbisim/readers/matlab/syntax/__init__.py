@@ -1,1 +1,1 @@
-"""Text into the tree of `nodes`. Start at `parse.parse`: `source` prepares the text, and `precedence` groups operators."""
+"""Text into the tree of `nodes`. Start at `parse.parse`: `source` prepares the text, `precedence` groups operators."""
