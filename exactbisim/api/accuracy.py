@@ -26,8 +26,8 @@ from exactbisim.machine.diameter import diameters
 from exactbisim.model.exact import to_fmpq
 from exactbisim.model.numbers import approximate, from_text, round_down, text
 from exactbisim.model.system import System
+from exactbisim.rigorous.algebra import log2
 from exactbisim.search.decide import Request
-from exactbisim.search.linalg.exact import log2
 
 MAX_CLASSES = 10**1000
 

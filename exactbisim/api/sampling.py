@@ -20,8 +20,8 @@ from exactbisim.model.enclosure.box import Continuous
 from exactbisim.model.enclosure.of_system import enclose_continuous
 from exactbisim.model.numbers import exponent
 from exactbisim.model.system import System, definition
+from exactbisim.rigorous.algebra import quiet_floats, quotient
 from exactbisim.search.decide import Request
-from exactbisim.search.linalg.exact import quiet_floats, quotient
 
 LOOK_SECONDS = 3
 LEADING_DIGITS = (1, 2, 5)

@@ -10,6 +10,7 @@ from exactbisim.api.check import load_bisimulation
 from exactbisim.api.reports.wording import WIDTH, wrapped
 from exactbisim.api.result import Result
 from exactbisim.budget import Budget, OutOfTime, budget_of
+from exactbisim.certificate.polyhedra import Irregularity
 from exactbisim.certificate.record import accept
 from exactbisim.certificate.write import envelope, polyhedra_claim
 from exactbisim.errors import InputError, InvalidCertificate
@@ -21,7 +22,6 @@ from exactbisim.readers.partition import Partition, read_partition
 from exactbisim.search.polyhedra.decide import decide
 from exactbisim.search.polyhedra.hull import facets
 from exactbisim.search.polyhedra.refutation import Refutation
-from exactbisim.search.polyhedra.witness import Irregularity
 
 
 @dataclass(frozen=True, repr=False)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from exactbisim.model.numbers import Matrix, Vector
-from exactbisim.search.witness import Step
+from exactbisim.rigorous.dynamics import Step
 
 
 @dataclass(frozen=True)

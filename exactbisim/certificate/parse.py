@@ -7,12 +7,12 @@ from functools import lru_cache
 from typing import Any
 
 from exactbisim.certificate import links, types
+from exactbisim.certificate.polyhedra import Irregularity, Multipliers, Proof, Steps
 from exactbisim.certificate.record import Record
+from exactbisim.certificate.witness import Cut, CutTrees
 from exactbisim.model.enclosure.box import Algebraic, Continuous, Enclosure, Radii
 from exactbisim.model.numbers import Matrix, Vector, from_text
 from exactbisim.model.polyhedra import Inequality, Union
-from exactbisim.search.polyhedra.witness import Irregularity, Multipliers, Proof, Steps
-from exactbisim.search.witness import Cut, CutTrees
 
 _recurring = lru_cache(1024)(from_text)  # most short entries are the same few, and a Fraction is slow to make
 

@@ -10,7 +10,7 @@ from flint import fmpq_mat
 from exactbisim.certificate.types import Bisimulation
 from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.model.exact import to_flint
-from exactbisim.search.witness import Word
+from exactbisim.rigorous.dynamics import Word
 
 
 @dataclass(frozen=True)

@@ -10,13 +10,14 @@ from functools import cached_property
 from typing import Any, ClassVar
 
 from exactbisim.certificate.links import Connection
+from exactbisim.certificate.polyhedra import Proof
+from exactbisim.certificate.witness import CutTrees
 from exactbisim.errors import InputError, InvalidCertificate
 from exactbisim.model.enclosure.box import Algebraic, Continuous, Enclosure
 from exactbisim.model.numbers import Matrix
 from exactbisim.model.polyhedra import Union
 from exactbisim.model.system import System
-from exactbisim.search.polyhedra.witness import Proof
-from exactbisim.search.witness import CutTrees, Step, Word
+from exactbisim.rigorous.dynamics import Step, Word
 
 Block = tuple[Word, ...]
 Bounds = tuple[Fraction, Fraction]  # lower and upper, equal where the value is exact

@@ -6,19 +6,26 @@ from typing import Any
 
 from flint import fmpq_mat
 
+from exactbisim.certificate.polyhedra import Irregularity, Multipliers, Proof, Steps
 from exactbisim.certificate.record import Record
 from exactbisim.certificate.types import Bisimulation
+from exactbisim.certificate.witness import (
+    Connected,
+    CoverSet,
+    DecayWitness,
+    FilterWitness,
+    Link,
+    ReductionWitness,
+    Separated,
+    VolumeWitness,
+)
 from exactbisim.model.enclosure.box import Algebraic, Continuous, Enclosure
 from exactbisim.model.numbers import matrix_text, text
 from exactbisim.model.polyhedra import Inequality, Union
 from exactbisim.model.system import System, definition, is_plain, resolved
-from exactbisim.search.decide import Connected, Separated
-from exactbisim.search.large.witness import DecayWitness, ReductionWitness, VolumeWitness
-from exactbisim.search.linalg.exact import Bounds
-from exactbisim.search.linalg.norms import Quadratic
-from exactbisim.search.paper.transform import Transform
-from exactbisim.search.polyhedra.witness import Irregularity, Multipliers, Proof, Steps
-from exactbisim.search.witness import CoverSet, FilterWitness, Link, Norm
+from exactbisim.rigorous.algebra import Bounds
+from exactbisim.rigorous.norms import Norm, Quadratic
+from exactbisim.rigorous.transform import Transform
 
 KEYS_OF_VERSION_2 = {"continuous", "algebraic", "reduction", "decay", "volumes", "filters"}
 

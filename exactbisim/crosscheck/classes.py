@@ -12,10 +12,9 @@ from exactbisim.crosscheck.values import Blocks
 from exactbisim.machine.norms import is_shorter
 from exactbisim.model.exact import to_fraction
 from exactbisim.model.numbers import exponent
-from exactbisim.search.dynamics import Dynamics
-from exactbisim.search.linalg.exact import is_zero, part, root_above
-from exactbisim.search.paper.transform import Transform
-from exactbisim.search.witness import Word
+from exactbisim.rigorous.algebra import is_zero, part, root_above
+from exactbisim.rigorous.dynamics import Dynamics, Word
+from exactbisim.rigorous.transform import Transform
 
 GRAIN = 2**120
 

@@ -9,7 +9,7 @@ from flint import fmpq
 from exactbisim.budget import Budget, OutOfTime
 from exactbisim.crosscheck.items import Item, Shown, Status, error_in_words, in_words
 from exactbisim.crosscheck.values import OUT_OF_TIME, ExactValues, Gap
-from exactbisim.search.linalg.exact import Bounds
+from exactbisim.rigorous.algebra import Bounds
 
 SHORT_BITS = 20  # float64 makes no error in a few products and sums of such dyadic numbers
 

@@ -12,8 +12,8 @@ from flint import fmpq, fmpq_mat
 
 from exactbisim.budget import Budget
 from exactbisim.crosscheck.classes import Classes, Counterexample, norming, phase, shortened
-from exactbisim.search.linalg.exact import Array, dot, from_floats, is_zero, part, to_floats
-from exactbisim.search.paper.transform import Transform
+from exactbisim.rigorous.algebra import Array, dot, from_floats, is_zero, part, to_floats
+from exactbisim.rigorous.transform import Transform
 
 CLIMBS = 3
 

@@ -12,8 +12,8 @@ from exactbisim.crosscheck.values import ExactValues, Gap
 from exactbisim.model.exact import to_fmpq, to_fraction
 from exactbisim.model.numbers import approximate, readable
 from exactbisim.readers.claim import Claim
-from exactbisim.search.linalg.exact import Bounds
-from exactbisim.search.paper.transform import Transform
+from exactbisim.rigorous.algebra import Bounds
+from exactbisim.rigorous.transform import Transform
 
 Status = Literal["right", "rounding", "wrong", "undecided"]
 Kind = Literal["hypothesis", "values", "test", "first-k", "transitions", "points"]

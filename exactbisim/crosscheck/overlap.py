@@ -13,16 +13,18 @@ import numpy as np
 from flint import fmpq, fmpq_mat
 
 from exactbisim.budget import Budget
+from exactbisim.certificate.witness import CutTrees
 from exactbisim.crosscheck.classes import Classes, Counterexample, norming, shortened
 from exactbisim.crosscheck.values import Gap
 from exactbisim.machine.norms import is_shorter
-from exactbisim.search.linalg.directions import Direction, primitive
-from exactbisim.search.linalg.exact import Array, from_floats, integers, stack, to_floats
+from exactbisim.rigorous.algebra import Array, from_floats, integers, stack, to_floats
+from exactbisim.rigorous.dynamics import Step
+from exactbisim.rigorous.transform import Transform
+from exactbisim.search.directions import Direction, primitive
+from exactbisim.search.obstacles import Obstacle
 from exactbisim.search.paper.distance import Distance, trees_of
 from exactbisim.search.paper.levels import LevelTable
 from exactbisim.search.paper.relaxation import nearest_by_relaxation
-from exactbisim.search.paper.transform import Transform
-from exactbisim.search.witness import CutTrees, Obstacle, Step
 
 ANGLES = 12  # a polygon of twice as many corners stands for a disc in the linear program
 PROGRAM_LEVELS = 40

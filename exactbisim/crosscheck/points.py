@@ -17,8 +17,7 @@ from exactbisim.machine.norms import is_shorter
 from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.model.exact import to_flint, to_matrix
 from exactbisim.readers.claim import Point
-from exactbisim.search.dynamics import Dynamics
-from exactbisim.search.witness import Word
+from exactbisim.rigorous.dynamics import Dynamics, Word
 
 MAX_WORDS = 20_000
 

@@ -14,7 +14,7 @@ from exactbisim.crosscheck.items import Item, Shown
 from exactbisim.crosscheck.run import Findings
 from exactbisim.model.exact import to_fraction
 from exactbisim.model.numbers import approximate, readable, text
-from exactbisim.search.linalg.exact import outward
+from exactbisim.rigorous.algebra import outward
 
 LONGEST = 600  # bits of a value in JSON, past which it is enclosed
 MOST_POINTS = 10  # rows of the table; the reasons are capped alike

@@ -21,8 +21,8 @@ from exactbisim.model.exact import to_fmpq, to_fraction
 from exactbisim.model.numbers import round_down
 from exactbisim.readers.claim import MAX_DEPTH, Claim
 from exactbisim.search.decide import Request
+from exactbisim.search.obstacles import Obstacle
 from exactbisim.search.paper.partition import PartitionSearch
-from exactbisim.search.witness import Obstacle
 
 RADIUS_DIGITS = 30
 FURTHER = 200  # depths past a k that fails, in which the first that passes is sought only to be shown

@@ -13,15 +13,14 @@ from exactbisim.errors import InputError
 from exactbisim.model.exact import midpoint, to_flint, to_fmpq
 from exactbisim.readers.claim import Claim
 from exactbisim.readers.tolerance import CANCELLATION as SHARE_OF_TERMS
-from exactbisim.search.dynamics import Dynamics
-from exactbisim.search.linalg.exact import Bounds, absolute, largest_row_sum, log2, part
+from exactbisim.rigorous.algebra import Bounds, absolute, largest_row_sum, log2, part
+from exactbisim.rigorous.dynamics import Dynamics, Step
+from exactbisim.rigorous.stability import spectrum
+from exactbisim.rigorous.transform import Transform, norm1
 from exactbisim.search.paper.distance import narrowing
 from exactbisim.search.paper.drift import EXACT_POWERS, Drift
 from exactbisim.search.paper.levels import LevelTable
 from exactbisim.search.paper.partition import PartitionSearch
-from exactbisim.search.paper.transform import Transform, norm1
-from exactbisim.search.stability import spectrum
-from exactbisim.search.witness import Step
 
 Blocks = list[list[int]]
 

@@ -9,6 +9,7 @@ from flint import fmpq_mat
 
 from exactbisim.budget import Budget, OutOfTime
 from exactbisim.certificate.record import Record, accept
+from exactbisim.certificate.witness import Cells, Separated
 from exactbisim.certificate.write import bisimulation_claim, envelope, polyhedra_claim
 from exactbisim.crosscheck.classes import Classes, Counterexample
 from exactbisim.crosscheck.escape import find_escape
@@ -18,13 +19,12 @@ from exactbisim.errors import InvalidCertificate
 from exactbisim.model.exact import to_flint, to_matrix
 from exactbisim.model.polyhedra import Hull, Union
 from exactbisim.model.system import System
-from exactbisim.search.decide import Separated
-from exactbisim.search.linalg.exact import row_basis, stack
+from exactbisim.rigorous.algebra import row_basis, stack
+from exactbisim.search.obstacles import Obstacle
 from exactbisim.search.paper.partition import as_words
 from exactbisim.search.polyhedra.decide import decide
 from exactbisim.search.polyhedra.hull import facets
 from exactbisim.search.polyhedra.refutation import Refutation
-from exactbisim.search.witness import Cells, Obstacle
 
 MAX_FACETS = 1024  # of all the cells together, where they are written out
 

@@ -18,7 +18,7 @@ from exactbisim.figures.frame import Plane
 from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.model.exact import identity, midpoint, to_flint, to_fmpq, to_fraction
 from exactbisim.model.numbers import Vector
-from exactbisim.search.linalg.lyapunov import gramian
+from exactbisim.rigorous.gramians import gramian
 
 Floats = NDArray[np.float64]
 

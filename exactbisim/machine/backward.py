@@ -14,9 +14,9 @@ from exactbisim.errors import Undecided
 from exactbisim.machine.membership import Straddles
 from exactbisim.machine.region import Spot
 from exactbisim.model.exact import identity, midpoint, to_flint
-from exactbisim.search.dynamics import Dynamics
-from exactbisim.search.linalg.exact import absolute, is_zero, largest_row_sum, part
-from exactbisim.search.stability import balls
+from exactbisim.rigorous.algebra import absolute, is_zero, largest_row_sum, part
+from exactbisim.rigorous.dynamics import Dynamics
+from exactbisim.rigorous.stability import balls
 
 EXACT_STATES = 64  # up to which an exact A is inverted exactly
 CORNERS = 48

@@ -16,11 +16,11 @@ from exactbisim.certificate.types import Bisimulation, Certificate, Ellipsoid
 from exactbisim.machine.norms import search_norm
 from exactbisim.model.exact import identity, midpoint, to_flint, to_fmpq, to_fraction
 from exactbisim.model.numbers import round_up
-from exactbisim.search.apart.cuts import HullWidth
-from exactbisim.search.dynamics import Dynamics
-from exactbisim.search.linalg.exact import is_zero, part
-from exactbisim.search.linalg.norms import stretch
-from exactbisim.search.stability import balls
+from exactbisim.rigorous.algebra import is_zero, part
+from exactbisim.rigorous.bounds import HullWidth
+from exactbisim.rigorous.dynamics import Dynamics
+from exactbisim.rigorous.norms import stretch
+from exactbisim.rigorous.stability import balls
 
 DIGITS = 3
 MAX_TERMS = 100  # of a width that are summed before the norm bounds the rest

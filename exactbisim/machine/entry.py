@@ -20,10 +20,10 @@ from exactbisim.machine.diameter import shrinking
 from exactbisim.machine.norms import root
 from exactbisim.machine.region import Region, Spot
 from exactbisim.model.exact import identity, to_fmpq
-from exactbisim.search.apart.closure import ClosureBound
-from exactbisim.search.dynamics import Dynamics
-from exactbisim.search.linalg.exact import dot
-from exactbisim.search.stability import balls
+from exactbisim.rigorous.algebra import dot
+from exactbisim.rigorous.bounds import ClosureBound
+from exactbisim.rigorous.dynamics import Dynamics
+from exactbisim.rigorous.stability import balls
 
 MAX_DOUBLINGS = 48
 MAX_STARTS = 16  # centres from which the offset is measured

@@ -8,13 +8,12 @@ from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
 from exactbisim.budget import Budget
 from exactbisim.errors import Undecided
 from exactbisim.machine.norms import BallNorm, is_shorter
-from exactbisim.search.dynamics import Dynamics
-from exactbisim.search.linalg.exact import dot, integers, is_zero, part
-from exactbisim.search.linalg.lyapunov import gramian
-from exactbisim.search.linalg.norms import Quadratic
-from exactbisim.search.paper.transform import Transform
-from exactbisim.search.stability import balls
-from exactbisim.search.witness import Word
+from exactbisim.rigorous.algebra import dot, integers, is_zero, part
+from exactbisim.rigorous.dynamics import Dynamics, Word
+from exactbisim.rigorous.gramians import gramian
+from exactbisim.rigorous.norms import Quadratic
+from exactbisim.rigorous.stability import balls
+from exactbisim.rigorous.transform import Transform
 
 MAX_BALLS = 3_000_000  # held at once, each about 100 bytes
 LOOKAHEAD = 200  # digits whose reach is summed term by term; the norm bounds the later ones

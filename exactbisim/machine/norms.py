@@ -4,9 +4,9 @@ from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
 
 from exactbisim.certificate.types import Norm, QuadraticNorm
 from exactbisim.model.exact import to_flint, to_fmpq
-from exactbisim.search.linalg.exact import dot
-from exactbisim.search.linalg.norms import Quadratic
-from exactbisim.search.paper.transform import Transform, inverted
+from exactbisim.rigorous.algebra import dot
+from exactbisim.rigorous.norms import Quadratic
+from exactbisim.rigorous.transform import Transform, inverted
 
 
 def search_norm(norm: Norm) -> Quadratic | Transform:

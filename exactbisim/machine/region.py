@@ -11,10 +11,9 @@ from exactbisim.machine.membership import Membership, Straddles
 from exactbisim.machine.norms import search_norm
 from exactbisim.model.exact import midpoint, to_flint, to_fmpq
 from exactbisim.model.numbers import Vector
-from exactbisim.search.dynamics import Dynamics
-from exactbisim.search.linalg.exact import absolute, dot, is_zero
-from exactbisim.search.stability import balls
-from exactbisim.search.witness import Word
+from exactbisim.rigorous.algebra import absolute, dot, is_zero
+from exactbisim.rigorous.dynamics import Dynamics, Word
+from exactbisim.rigorous.stability import balls
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from exactbisim.search.linalg.exact import Array
+from exactbisim.rigorous.algebra import Array
 
 
 class Trail:

@@ -10,12 +10,16 @@ from dataclasses import dataclass
 from flint import fmpq, fmpq_mat
 
 from exactbisim.budget import Budget, OutOfTime
+from exactbisim.certificate.witness import Connected, Link, Separated
 from exactbisim.model.enclosure.box import Enclosure
+from exactbisim.rigorous.algebra import is_zero, quiet_floats
+from exactbisim.rigorous.dynamics import Blocks, Dynamics
+from exactbisim.rigorous.stability import spectrum, unstable_box_verdict
+from exactbisim.rigorous.transform import Complex, Transform
 from exactbisim.search.apart.pairs import WordPairs
-from exactbisim.search.dynamics import Dynamics
-from exactbisim.search.linalg.exact import is_zero, quiet_floats
-from exactbisim.search.paper.loop import PaperResult, PaperRun, Row
-from exactbisim.search.paper.transform import Complex, Transform, paper_norm
+from exactbisim.search.obstacles import Obstacle, TooWide
+from exactbisim.search.paper.loop import PaperRun, Row
+from exactbisim.search.paper.transform import paper_norm
 from exactbisim.search.sharp.classes import (
     STRADDLES,
     deeper,
@@ -25,9 +29,7 @@ from exactbisim.search.sharp.classes import (
     stable_norms,
 )
 from exactbisim.search.sharp.pieces import PieceSearch
-from exactbisim.search.stability import spectrum, unstable_box_verdict
-from exactbisim.search.touching.contacts import GRIDS, for_box
-from exactbisim.search.witness import Blocks, Cells, ExactLinks, Link, Norm, Obstacle, TooWide
+from exactbisim.search.touching.contacts import GRIDS, ExactLinks, for_box
 
 
 @dataclass(frozen=True)
@@ -49,24 +51,6 @@ class Request:
 @dataclass(frozen=True)
 class NotStable:
     verdict: str
-
-
-@dataclass(frozen=True)
-class Connected:
-    norm: Norm
-    links: list[Link]
-
-
-@dataclass(frozen=True)
-class Separated:
-    """`links` proves the blocks finest, if it is there. `obstacle` is why Algorithm 2's refinement does not apply."""
-
-    cells: Cells
-    refinements: int
-    links: list[Link] | None
-    obstacle: str | None
-    paper: PaperResult | None = None
-    algorithm: int | None = None
 
 
 class Search:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from networkx.utils import UnionFind
 
-from exactbisim.search.witness import Pair
+from exactbisim.rigorous.dynamics import Pair
 
 
 class Groups:

@@ -38,9 +38,9 @@ def separated_case(n, q, rho):
     import exactbisim as eb
     from exactbisim.budget import Budget
     from exactbisim.model.exact import to_flint
-    from exactbisim.search.linalg.exact import to_floats
+    from exactbisim.rigorous.algebra import to_floats
+    from exactbisim.rigorous.stability import spectrum
     from exactbisim.search.paper.transform import paper_norm
-    from exactbisim.search.stability import spectrum
 
     for seed in count():
         system = draw(n, q, rho, seed)

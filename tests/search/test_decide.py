@@ -8,7 +8,7 @@ import exactbisim as eb
 from exactbisim.budget import Budget
 from exactbisim.model.enclosure.of_system import enclose
 from exactbisim.search.decide import Request, Search
-from exactbisim.search.witness import Obstacle, TooWide
+from exactbisim.search.obstacles import Obstacle, TooWide
 
 TURN = [["0.3", "0.1"], ["-0.1", "0.3"]]
 

@@ -8,17 +8,18 @@ from exactbisim.certificate.links import VolumeLink
 from exactbisim.certificate.parse import has_only_a_box, parse
 from exactbisim.certificate.record import Record
 from exactbisim.certificate.types import Bisimulation, Connectedness, L1Norm
+from exactbisim.certificate.witness import Separated
 from exactbisim.certificate.write import bounds_record
 from exactbisim.machine.diameter import diameters
 from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.model.numbers import matrix_text, text
 from exactbisim.model.system import System
-from exactbisim.search.decide import Request, Search, Separated
-from exactbisim.search.linalg.exact import is_zero, largest_row_sum, outward
+from exactbisim.rigorous.algebra import is_zero, largest_row_sum, outward
+from exactbisim.rigorous.dynamics import Pair
+from exactbisim.search.decide import Request, Search
 from exactbisim.search.paper.loop import Row
 from exactbisim.search.sharp.classes import MAX_WORDS
 from exactbisim.search.sharp.open_pairs import Approach, approaches
-from exactbisim.search.witness import Pair
 
 Summary = dict[str, Any]
 MAX_LISTED_PAIRS = 50

@@ -19,8 +19,8 @@ from exactbisim.budget import Budget, OutOfTime
 from exactbisim.errors import InputError
 from exactbisim.isolation import isolated
 from exactbisim.model.system import System, is_plain
+from exactbisim.rigorous.stability import MAX_EXACT_STATES
 from exactbisim.search.decide import Request
-from exactbisim.search.stability import MAX_EXACT_STATES
 
 MAX_PLAIN_STATES, MAX_BOX_STATES = 256, 59  # for the whole state of a rational discrete system, and of any other
 SLOW_MODE_SECONDS = 3  # the whole state is quick where the inputs leave that mode alone, and else hopeless

@@ -10,22 +10,22 @@ from exactbisim.api.result import Result
 from exactbisim.api.routes.precision import own_numbers
 from exactbisim.api.routes.route import Route
 from exactbisim.certificate.record import Record
+from exactbisim.certificate.witness import VolumeWitness
 from exactbisim.certificate.write import bisimulation_claim, connected_by_decay, envelope
 from exactbisim.model.enclosure.box import Continuous
 from exactbisim.model.enclosure.of_system import has_tolerances
 from exactbisim.model.expressions.ranges import first_range
 from exactbisim.model.expressions.values import Value
 from exactbisim.model.system import System, resolved
+from exactbisim.rigorous.algebra import quiet_floats, quotient
+from exactbisim.rigorous.large.verdict import verdict
+from exactbisim.rigorous.stability import is_quick
 from exactbisim.search.large.decay import Invariant, tightest_invariant
 from exactbisim.search.large.plant import BalancedPlant
 from exactbisim.search.large.separate import separate
-from exactbisim.search.large.verdict import verdict
 from exactbisim.search.large.volume import reached_volumes, whole_volume
-from exactbisim.search.large.witness import VolumeWitness
-from exactbisim.search.linalg.exact import quiet_floats, quotient
+from exactbisim.search.obstacles import Obstacle, TooWide
 from exactbisim.search.sharp.classes import STRADDLES
-from exactbisim.search.stability import is_quick
-from exactbisim.search.witness import Obstacle, TooWide
 
 BITS = (96, 1024)  # of irrational entries
 SLOW = 1e-6  # of decay in a step

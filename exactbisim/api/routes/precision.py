@@ -9,7 +9,7 @@ from exactbisim.model.enclosure.box import Continuous, Enclosure
 from exactbisim.model.enclosure.of_system import enclose, enclose_continuous
 from exactbisim.model.exact import to_flint
 from exactbisim.model.system import System
-from exactbisim.search.touching.determinants import least_determinant
+from exactbisim.rigorous.bounds import least_determinant
 
 PRECISIONS = (64, 256, 1024)
 SCALAR_PRECISIONS = (4096, 16384, 65536)  # one state with algebraic entries is decided by a narrow enough box

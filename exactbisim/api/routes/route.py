@@ -11,11 +11,11 @@ from exactbisim.errors import InvalidCertificate, Undecided
 from exactbisim.model.algebraic.field import MAX_DEGREE
 from exactbisim.model.enclosure.of_system import has_tolerances
 from exactbisim.model.system import System
+from exactbisim.rigorous.algebra import quiet_floats
 from exactbisim.search.decide import Request, Search
 from exactbisim.search.large.exact_rows import has_exact_rows
 from exactbisim.search.large.plant import BalancedPlant
-from exactbisim.search.linalg.exact import quiet_floats
-from exactbisim.search.witness import Obstacle, TooWide
+from exactbisim.search.obstacles import Obstacle, TooWide
 
 
 @dataclass(frozen=True)

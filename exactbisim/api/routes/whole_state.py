@@ -11,20 +11,20 @@ from exactbisim.api.routes.route import Route
 from exactbisim.budget import OutOfTime
 from exactbisim.certificate.parse import is_continuous
 from exactbisim.certificate.record import Record
+from exactbisim.certificate.witness import Connected, Separated, VolumeWitness
 from exactbisim.certificate.write import bisimulation_claim, connected_claim, envelope
 from exactbisim.errors import InvalidCertificate
 from exactbisim.model.enclosure.box import Continuous, Enclosure
 from exactbisim.model.enclosure.of_system import enclose_continuous
 from exactbisim.model.exact import to_flint
+from exactbisim.rigorous.large.verdict import verdict
+from exactbisim.rigorous.stability import is_quick
 from exactbisim.search.algebraic.contacts import ExactContacts
-from exactbisim.search.decide import Connected, NotStable, Search, Separated
+from exactbisim.search.decide import NotStable, Search
 from exactbisim.search.large.hold import widened
 from exactbisim.search.large.plant import BalancedPlant
-from exactbisim.search.large.verdict import verdict
 from exactbisim.search.large.volume import box_norm, reached_volumes, whole_volume
-from exactbisim.search.large.witness import VolumeWitness
-from exactbisim.search.stability import is_quick
-from exactbisim.search.witness import Obstacle, TooWide
+from exactbisim.search.obstacles import Obstacle, TooWide
 
 
 class WholeState(Route):

@@ -15,7 +15,7 @@ from exactbisim.exports.coq.squares import Squares, rounded_squares, squares
 from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.model.exact import identity, to_flint, to_fmpq, to_fraction, to_matrix
 from exactbisim.model.numbers import text
-from exactbisim.search.linalg.exact import absolute, diagonal, is_zero, log2
+from exactbisim.rigorous.algebra import absolute, diagonal, is_zero, log2
 
 NO_SPILL = terms.record(spill="[]", squares_of_spill="[]")
 

@@ -12,8 +12,8 @@ from exactbisim.exports.latex.numbers import bound, chain, equals, exact, is_sho
 from exactbisim.exports.latex.table import MAX_STATES, table
 from exactbisim.machine.cells import CellMachine
 from exactbisim.model.exact import to_fraction
-from exactbisim.search.paper.transform import Transform
-from exactbisim.search.witness import Word
+from exactbisim.rigorous.dynamics import Word
+from exactbisim.rigorous.transform import Transform
 
 MAX_BLOCKS = 12
 MAX_LEAVES = 8

@@ -8,7 +8,7 @@ from exactbisim.exports.latex import cells, links, plant, polyhedra
 from exactbisim.exports.latex.markup import PAPER
 from exactbisim.exports.latex.symbols import clear_of
 from exactbisim.exports.source import ExportSource
-from exactbisim.search.dynamics import Dynamics
+from exactbisim.rigorous.dynamics import Dynamics
 
 PACKAGES = r"\usepackage{amsmath,amssymb,graphicx}"
 # But for the numbered proposition, all of this is local to the fragment's group, so a paper may \input several.

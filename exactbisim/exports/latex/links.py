@@ -19,7 +19,7 @@ from exactbisim.certificate.types import Certificate, Connectedness, Decay
 from exactbisim.exports.latex import margins, plant, stability
 from exactbisim.exports.latex.markup import CITE, counted, indices, listed, place
 from exactbisim.exports.latex.numbers import chain, exact
-from exactbisim.search.dynamics import Dynamics
+from exactbisim.rigorous.dynamics import Dynamics
 
 MAX_LINKS = 10  # of each rule
 HALF = Fraction(1, 2)

@@ -17,10 +17,10 @@ from exactbisim.machine.norms import search_norm
 from exactbisim.model.enclosure.box import Continuous, Enclosure
 from exactbisim.model.exact import midpoint, to_flint, to_fmpq, to_fraction
 from exactbisim.model.numbers import Matrix
-from exactbisim.search.dynamics import Dynamics
-from exactbisim.search.linalg.exact import absolute, part, pivots
-from exactbisim.search.linalg.norms import stretch
-from exactbisim.search.touching.determinants import least_determinant
+from exactbisim.rigorous.algebra import absolute, part, pivots
+from exactbisim.rigorous.bounds import least_determinant
+from exactbisim.rigorous.dynamics import Dynamics
+from exactbisim.rigorous.norms import stretch
 
 MAX_DETERMINANT = 32  # rows; past that an exact determinant takes longer than the whole check
 LN_2 = sum((Fraction(1, i * 2**i) for i in range(1, 300)), Fraction(0))  # from below

@@ -5,6 +5,7 @@ from fractions import Fraction
 from itertools import combinations, islice, product
 from operator import mul
 
+from exactbisim.certificate.polyhedra import Irregularity, Multipliers, Steps
 from exactbisim.certificate.types import Certificate, Polyhedra
 from exactbisim.exports.latex.markup import CITE, counted, escaped, point, shortened, side_by_side
 from exactbisim.exports.latex.numbers import SHORT, exact, length, outward
@@ -13,8 +14,7 @@ from exactbisim.machine.polyhedra import PolyhedralMachine
 from exactbisim.model.exact import to_matrix
 from exactbisim.model.numbers import Vector
 from exactbisim.model.polyhedra import Inequality, Polyhedron
-from exactbisim.search.dynamics import Dynamics
-from exactbisim.search.polyhedra.witness import Irregularity, Multipliers, Steps
+from exactbisim.rigorous.dynamics import Dynamics
 
 MAX_POLYHEDRA = 16
 MAX_TERMS = 60  # in one polyhedron

@@ -8,7 +8,7 @@ from exactbisim.exports.latex.markup import counted, line, matrix, side_by_side
 from exactbisim.exports.latex.numbers import chain, equals
 from exactbisim.exports.latex.symbols import exchanged
 from exactbisim.model.exact import to_flint, to_fraction
-from exactbisim.search.linalg.norms import Quadratic
+from exactbisim.rigorous.norms import Quadratic
 
 
 def of_small_system(lines: list[str]) -> list[str]:

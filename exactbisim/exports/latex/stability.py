@@ -7,7 +7,7 @@ from exactbisim.exports.latex.margins import Margins
 from exactbisim.exports.latex.markup import line, matrix, middle, side_by_side
 from exactbisim.exports.latex.numbers import chain, equals
 from exactbisim.model.exact import to_fraction
-from exactbisim.search.paper.transform import Transform
+from exactbisim.rigorous.transform import Transform
 
 
 def _definition(norm: Norm, key: str) -> list[str]:

@@ -18,9 +18,9 @@ from exactbisim.machine.norms import search_norm
 from exactbisim.model.enclosure.box import Enclosure, Radii
 from exactbisim.model.exact import identity, to_column, to_flint, to_fmpq, to_fraction, to_matrix
 from exactbisim.model.numbers import Matrix, Vector, round_up
-from exactbisim.search.dynamics import Dynamics
-from exactbisim.search.linalg.exact import absolute, diagonal, dot, largest_row_sum
-from exactbisim.search.linalg.norms import Quadratic
+from exactbisim.rigorous.algebra import absolute, diagonal, dot, largest_row_sum
+from exactbisim.rigorous.dynamics import Dynamics
+from exactbisim.rigorous.norms import Quadratic
 
 FACTS = {  # name: (parameters, formula)
     "above.tangent": ("t p", "(>= (* t t) (- (* 2 p t) (* p p)))"),

@@ -27,8 +27,8 @@ from exactbisim.machine.norms import search_norm
 from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.model.exact import to_flint, to_matrix
 from exactbisim.model.numbers import Matrix
-from exactbisim.search.paper.transform import Transform
-from exactbisim.search.witness import Word
+from exactbisim.rigorous.dynamics import Word
+from exactbisim.rigorous.transform import Transform
 
 
 def _form(script: SmtScript, P: Matrix) -> str:

@@ -9,16 +9,16 @@ from itertools import pairwise
 import networkx as nx
 
 from exactbisim.budget import Budget
+from exactbisim.certificate.witness import Link
 from exactbisim.model.algebraic.field import MAX_EXTENSION, NoField
 from exactbisim.model.algebraic.of_system import FieldSystem, as_certified, in_one_field
 from exactbisim.model.enclosure.box import Algebraic, Enclosure
 from exactbisim.model.system import System, resolved
+from exactbisim.rigorous.dynamics import Dynamics, Step
 from exactbisim.search.algebraic.graph import Sum, SumGraph
 from exactbisim.search.algebraic.lifting import Lifted
-from exactbisim.search.dynamics import Dynamics
 from exactbisim.search.groups import Groups
 from exactbisim.search.touching.determinants import holds_exactly
-from exactbisim.search.witness import Link, Step
 
 MAX_INPUTS = 1000
 MAX_EFFORT = 20_000_000  # in all, which bounds the memory

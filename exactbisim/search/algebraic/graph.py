@@ -14,9 +14,9 @@ from dataclasses import dataclass, field
 import numpy as np
 from flint import fmpq, fmpq_mat
 
+from exactbisim.rigorous.algebra import Array, absolute, diagonal, integers, part, quotient, stack
+from exactbisim.rigorous.dynamics import Step
 from exactbisim.search.algebraic.lifting import Lifted, height
-from exactbisim.search.linalg.exact import Array, absolute, diagonal, integers, part, quotient, stack
-from exactbisim.search.witness import Step
 
 SLACK = 1e-7  # of a hull's width
 NOISE = 1e-14  # relative, in a float

@@ -9,7 +9,7 @@ from flint import arb, ctx, fmpq_mat, fmpq_poly
 from exactbisim.model.algebraic.field import MAX_WORK, NoField, X
 from exactbisim.model.algebraic.of_system import FieldSystem, Polynomials
 from exactbisim.model.exact import identity, midpoint
-from exactbisim.search.linalg.exact import part, pivots, row_basis
+from exactbisim.rigorous.algebra import part, pivots, row_basis
 
 MAX_COORDINATES = 200  # states times the degree of the field
 GROWTH = 300  # bits by which a row may outgrow the system's own numbers and still be placed accurately

@@ -11,34 +11,14 @@ from bisect import bisect_left
 from flint import fmpq
 
 from exactbisim.budget import Budget
+from exactbisim.certificate.witness import Cells
+from exactbisim.rigorous.algebra import log2, simplest, to_float
+from exactbisim.rigorous.bounds import ClosureBound
+from exactbisim.rigorous.dynamics import Blocks, Dynamics
 from exactbisim.search.apart.cuts import Separation
-from exactbisim.search.dynamics import Dynamics
-from exactbisim.search.linalg.exact import log2, simplest, to_float
-from exactbisim.search.linalg.norms import stretch
-from exactbisim.search.witness import Blocks, Cells, Norm, Obstacle
+from exactbisim.search.obstacles import Obstacle
 
 MAX_DEPTH = 10**7
-
-
-class ClosureBound:
-    """Closure needs ‖AᵏBu‖ ≤ rate·r − cost. Without a box, the rate is 1 − γ and the cost is 0."""
-
-    def __init__(self, dynamics: Dynamics, norm: Norm) -> None:
-        self.norm, self.rate, self.cost = norm, 1 - norm.gamma, fmpq(0)
-        if dynamics.is_box:
-            alpha = stretch(norm, dynamics.A_radius)
-            beta = norm.size_within(dynamics.error(dynamics.U, dynamics.U_radius))
-            self.rate, self.cost = self.rate - alpha, alpha * norm.size(dynamics.digits) / self.rate + beta
-        if dynamics.disturbance is not None:
-            self.cost += norm.size_within(dynamics.disturbance)
-
-    @property
-    def least_radius(self) -> fmpq:
-        """For rate > 0, which says that the whole box is stable."""
-        return self.cost / self.rate
-
-    def room(self, radius: fmpq) -> fmpq:
-        return self.rate * radius - self.cost
 
 
 def close_cells(dynamics: Dynamics, closure: ClosureBound, blocks: Blocks, apart: Separation, budget: Budget) -> Cells:

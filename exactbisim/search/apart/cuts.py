@@ -10,45 +10,21 @@ from functools import cache
 from itertools import combinations, groupby, product
 from operator import add, sub
 
-from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
+from flint import fmpq, fmpq_mat, fmpz_mat
 
 from exactbisim.budget import Budget
+from exactbisim.certificate.witness import Cut, CutTrees
+from exactbisim.rigorous.algebra import from_floats, integers
+from exactbisim.rigorous.bounds import HullWidth
+from exactbisim.rigorous.dynamics import Blocks
+from exactbisim.rigorous.norms import Norm
 from exactbisim.search.apart.graph import Difference
 from exactbisim.search.apart.pairs import WordPairs
-from exactbisim.search.dynamics import Dynamics
-from exactbisim.search.linalg.directions import Direction, roundings
-from exactbisim.search.linalg.exact import from_floats, integers
+from exactbisim.search.directions import Direction, roundings
+from exactbisim.search.obstacles import Obstacle
 from exactbisim.search.trees import BranchList
-from exactbisim.search.witness import Blocks, Cut, CutTrees, Norm, Obstacle
 
 TERMS = (200, 1500, 20_000)  # all roundings of a direction are tried with few terms before any gets more
-
-
-class HullWidth:
-    """Bounds on Σ_{i≥0} (max_u − min_u of c·AⁱBu): some terms exactly, and the rest by the norm."""
-
-    def __init__(self, dynamics: Dynamics, norm: Norm) -> None:
-        self.norm, self.den = norm, dynamics.den
-        self.A, self.A_den = dynamics.A.numer_denom()
-        self.digits = fmpz_mat(dynamics.points).transpose()
-        self.radius = 2 * norm.size(dynamics.offsets) / (1 - norm.gamma)
-
-    def sums(self, direction: fmpq_mat, budget: Budget) -> Iterator[tuple[int, fmpq, fmpq_mat]]:
-        """For a growing number of terms: that number, their sum, and the direction that the rest begins with."""
-        row, den = direction.numer_denom()
-        total, terms = fmpz(0), 0
-        while True:
-            budget.tick()
-            more = 2 + terms // 2
-            for _ in range(more):
-                heights = (row * self.digits).entries()
-                total = (total + max(heights) - min(heights)) * self.A_den
-                row = row * self.A
-            terms, den = terms + more, den * self.A_den**more
-            yield terms, fmpq(total, den * self.den), fmpq_mat(row) / den
-
-    def rest(self, direction: fmpq_mat) -> fmpq:
-        return self.norm.support(direction) * self.radius
 
 
 @dataclass(frozen=True)

@@ -17,20 +17,10 @@ from flint import fmpq, fmpq_mat
 
 from exactbisim.budget import Budget
 from exactbisim.model.exact import identity
-from exactbisim.search.dynamics import Dynamics
-from exactbisim.search.linalg.exact import (
-    HUGE,
-    Array,
-    integers,
-    part,
-    pivots,
-    row_basis,
-    stack,
-    to_float,
-    to_floats,
-)
-from exactbisim.search.linalg.hull import TailHull, lengths
-from exactbisim.search.linalg.lyapunov import near_inverse, whitened
+from exactbisim.rigorous.algebra import HUGE, Array, integers, part, pivots, row_basis, stack, to_float, to_floats
+from exactbisim.rigorous.dynamics import Dynamics
+from exactbisim.rigorous.gramians import near_inverse, whitened
+from exactbisim.search.hull import TailHull, lengths
 
 # 64 directions of the plane, coarse ones first.
 ANGLES = np.pi * np.array([int(f"{i:06b}"[::-1], 2) for i in range(64)]) / 64

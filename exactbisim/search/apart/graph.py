@@ -18,9 +18,9 @@ import numpy as np
 from flint import fmpq_mat
 
 from exactbisim.budget import Budget
+from exactbisim.rigorous.algebra import HUGE, Array, to_floats
 from exactbisim.search.apart.frames import Frames, to_decimals
-from exactbisim.search.linalg.exact import HUGE, Array, to_floats
-from exactbisim.search.linalg.hull import lengths, separating_direction
+from exactbisim.search.hull import lengths, separating_direction
 
 MAX_SIZE = 400_000  # nodes, each about 700 bytes
 CLEAR = 1 + 1e-9  # floats close a node only this far beyond the hull's width

@@ -10,11 +10,11 @@ import numpy as np
 from flint import fmpq_mat
 
 from exactbisim.budget import Budget
+from exactbisim.rigorous.algebra import HUGE, Array, integers, to_floats
+from exactbisim.rigorous.dynamics import Blocks, Pair, Step
 from exactbisim.search.apart.graph import NOISE, Difference, DifferenceGraph
 from exactbisim.search.apart.walk import Walk
 from exactbisim.search.groups import Groups
-from exactbisim.search.linalg.exact import HUGE, Array, integers, to_floats
-from exactbisim.search.witness import Blocks, Pair, Step
 
 LEAST_TURN = 1500  # of effort
 

@@ -1,8 +1,8 @@
 """A breadth-first walk from one pair's node, which can be paused and taken up again."""
 
 from exactbisim.budget import Budget
+from exactbisim.rigorous.dynamics import Step
 from exactbisim.search.apart.graph import MAX_SIZE, Difference, DifferenceGraph
-from exactbisim.search.witness import Step
 
 MAX_LEVEL = 4000
 

@@ -14,16 +14,16 @@ import numpy as np
 from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
 
 from exactbisim.budget import Budget
+from exactbisim.certificate.witness import DecayWitness
 from exactbisim.model.exact import identity, midpoint, to_fmpq, to_fraction
 from exactbisim.model.numbers import round_down, round_up
-from exactbisim.search.large.lyapunov import lyapunov_solution
-from exactbisim.search.large.matrix import StateMatrix, balls_of, floats_of, on_grid, shifted
+from exactbisim.rigorous.algebra import Array, from_floats, is_semidefinite, log2, root_above
+from exactbisim.rigorous.large.lyapunov import lyapunov_solution
+from exactbisim.rigorous.large.matrix import StateMatrix, balls_of, floats_of, on_grid, shifted
+from exactbisim.rigorous.large.slow import BITS, SLOW, slow_split
+from exactbisim.rigorous.norms import plain_norm
+from exactbisim.rigorous.stability import is_quick, spectrum
 from exactbisim.search.large.plant import BalancedPlant
-from exactbisim.search.large.slow import BITS, SLOW, slow_split
-from exactbisim.search.large.witness import DecayWitness
-from exactbisim.search.linalg.exact import Array, from_floats, is_semidefinite, log2, root_above
-from exactbisim.search.linalg.norms import plain_norm
-from exactbisim.search.stability import is_quick, spectrum
 
 DIGITS = (10, 20, 30, 40, 53)  # binary places of P beside its diagonal
 RESCALINGS = 4

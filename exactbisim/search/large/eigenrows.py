@@ -10,9 +10,9 @@ import numpy as np
 from flint import arb, arb_mat, ctx
 
 from exactbisim.budget import Budget
-from exactbisim.search.large.matrix import StateMatrix, midpoints_of
+from exactbisim.rigorous.algebra import Array
+from exactbisim.rigorous.large.matrix import StateMatrix, midpoints_of
 from exactbisim.search.large.modes import Mode
-from exactbisim.search.linalg.exact import Array
 
 FLOAT_BITS = 46  # what LAPACK's eigenvectors are good for
 

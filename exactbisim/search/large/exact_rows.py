@@ -13,13 +13,13 @@ from flint import fmpq_mat, fmpq_poly
 
 from exactbisim.budget import Budget, OutOfTime
 from exactbisim.model.exact import identity
-from exactbisim.search.large.matrix import StateMatrix, floats_of, pattern_of
+from exactbisim.rigorous.algebra import is_zero, part, pivots, to_float
+from exactbisim.rigorous.large.matrix import StateMatrix, floats_of, pattern_of
+from exactbisim.rigorous.large.subspaces import left_kernel
+from exactbisim.rigorous.large.verdict import short_fraction, verdict
+from exactbisim.rigorous.stability import MAX_EXACT_STATES, is_quick, polynomial_verdict
 from exactbisim.search.large.plant import BalancedPlant
-from exactbisim.search.large.subspaces import left_kernel
-from exactbisim.search.large.verdict import short_fraction, verdict
 from exactbisim.search.large.volume import keeps_half
-from exactbisim.search.linalg.exact import is_zero, part, pivots, to_float
-from exactbisim.search.stability import MAX_EXACT_STATES, is_quick, polynomial_verdict
 
 MAX_ROWS = MAX_EXACT_STATES
 AMPLE = 3.0  # a mode that shrinks by exp(−3) in a step serves as well as a faster one

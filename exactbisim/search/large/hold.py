@@ -13,9 +13,9 @@ from exactbisim.budget import Budget
 from exactbisim.model.enclosure.box import Enclosure, Radii
 from exactbisim.model.exact import identity, midpoint, to_fmpq, to_fraction, to_matrix
 from exactbisim.model.numbers import Matrix, round_up
-from exactbisim.search.large.matrix import balls_of
+from exactbisim.rigorous.large.matrix import balls_of
 from exactbisim.search.large.plant import BalancedPlant
-from exactbisim.search.witness import TooWide
+from exactbisim.search.obstacles import TooWide
 
 ALLOWANCE = fmpq(17, 16)
 

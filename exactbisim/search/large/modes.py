@@ -17,9 +17,9 @@ import numpy as np
 from flint import fmpq_mat
 
 from exactbisim.budget import Budget
-from exactbisim.search.large.matrix import floats_of
+from exactbisim.rigorous.algebra import Array
+from exactbisim.rigorous.large.matrix import floats_of
 from exactbisim.search.large.plant import BalancedPlant
-from exactbisim.search.linalg.exact import Array
 
 MAX_ROWS = 64
 SAMPLE = 256  # inputs, whose pairs stand for all

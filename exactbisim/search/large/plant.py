@@ -8,8 +8,8 @@ from flint import arb, arb_mat, fmpq_mat
 
 from exactbisim.model.enclosure.box import Continuous, Enclosure
 from exactbisim.model.exact import to_flint, to_fmpq
-from exactbisim.search.large.matrix import StateMatrix, balls_of, floats_of, pattern_of, shifted
-from exactbisim.search.linalg.exact import Array, absolute
+from exactbisim.rigorous.algebra import Array, absolute
+from exactbisim.rigorous.large.matrix import StateMatrix, balls_of, floats_of, pattern_of, shifted
 
 
 class BalancedPlant:

@@ -10,17 +10,17 @@ import numpy as np
 from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
 
 from exactbisim.budget import Budget
+from exactbisim.certificate.witness import EllipsoidWitness, ReductionWitness
 from exactbisim.model.enclosure.box import Enclosure, Radii
 from exactbisim.model.exact import identity, midpoint, to_fmpq, to_matrix
+from exactbisim.rigorous.algebra import Array, absolute, is_zero, pivots, root_above
+from exactbisim.rigorous.large.matrix import balls_of, on_grid, shifted
 from exactbisim.search.large.decay import Invariant, short_above, short_below
 from exactbisim.search.large.eigenrows import eigenrows
 from exactbisim.search.large.hold import ALLOWANCE, small_system
-from exactbisim.search.large.matrix import balls_of, on_grid, shifted
 from exactbisim.search.large.modes import ModeChoice
 from exactbisim.search.large.plant import BalancedPlant
-from exactbisim.search.large.witness import EllipsoidWitness, ReductionWitness
-from exactbisim.search.linalg.exact import Array, absolute, is_zero, pivots, root_above
-from exactbisim.search.witness import Obstacle, TooWide
+from exactbisim.search.obstacles import Obstacle, TooWide
 
 
 def _damping(modal: arb_mat) -> fmpq:

@@ -12,17 +12,18 @@ import numpy as np
 from flint import fmpq_mat
 
 from exactbisim.budget import Budget, OutOfTime
+from exactbisim.certificate.witness import ReductionWitness, Separated
 from exactbisim.model.exact import to_fraction
-from exactbisim.search.decide import Request, Search, Separated
+from exactbisim.rigorous.algebra import is_zero
+from exactbisim.rigorous.dynamics import Blocks
+from exactbisim.search.decide import Request, Search
 from exactbisim.search.large.decay import Invariant
 from exactbisim.search.large.exact_rows import exact_rows
 from exactbisim.search.large.modes import SAMPLE, ModeChoice, choices
 from exactbisim.search.large.plant import BalancedPlant
 from exactbisim.search.large.reduction import exact_reduction, modal_reduction
-from exactbisim.search.large.witness import ReductionWitness
-from exactbisim.search.linalg.exact import is_zero
+from exactbisim.search.obstacles import Obstacle, TooWide
 from exactbisim.search.sharp.classes import refinements_for
-from exactbisim.search.witness import Blocks, Obstacle, TooWide
 
 MARGINS = (32, 128, 512)  # bits of accuracy in the small system
 CHEAP_ROWS = 8  # so few cost no more than fewer

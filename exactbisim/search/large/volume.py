@@ -13,16 +13,16 @@ import numpy as np
 from flint import fmpq, fmpq_mat
 
 from exactbisim.budget import Budget
+from exactbisim.certificate.witness import VolumeWitness
 from exactbisim.model.exact import identity, to_fmpq
-from exactbisim.search.dynamics import Dynamics
-from exactbisim.search.large.matrix import StateMatrix, floats_of, pattern_of
+from exactbisim.rigorous.algebra import is_zero, part, pivots
+from exactbisim.rigorous.dynamics import Dynamics, Step
+from exactbisim.rigorous.large.matrix import StateMatrix, floats_of, pattern_of
+from exactbisim.rigorous.large.subspaces import orbit_span
+from exactbisim.rigorous.norms import Norm
+from exactbisim.rigorous.stability import spectrum
 from exactbisim.search.large.plant import BalancedPlant
-from exactbisim.search.large.subspaces import orbit_span
-from exactbisim.search.large.witness import VolumeWitness
-from exactbisim.search.linalg.exact import is_zero, part, pivots
 from exactbisim.search.sharp.classes import stable_norms
-from exactbisim.search.stability import spectrum
-from exactbisim.search.witness import Norm, Step
 
 LN_2_BELOW = fmpq(69314718055994530941, 10**20)
 MAX_DIRECTIONS = 32

@@ -15,12 +15,13 @@ from typing import Protocol
 from flint import fmpq
 
 from exactbisim.budget import Budget
-from exactbisim.search.linalg.directions import Direction
-from exactbisim.search.linalg.exact import quotient
+from exactbisim.certificate.witness import Cut, CutTrees
+from exactbisim.rigorous.algebra import quotient
+from exactbisim.rigorous.dynamics import Step
+from exactbisim.search.directions import Direction
 from exactbisim.search.paper.levels import LevelTable, Profile
 from exactbisim.search.paper.relaxation import nearest_by_relaxation
 from exactbisim.search.trees import BranchList
-from exactbisim.search.witness import Cut, CutTrees, Step
 
 
 class Metric(Protocol):

@@ -5,8 +5,8 @@ from functools import cache
 from flint import arb, arb_mat, ctx, fmpq
 
 from exactbisim.model.exact import midpoint
-from exactbisim.search.dynamics import Dynamics
-from exactbisim.search.linalg.exact import Bounds, largest_row_sum
+from exactbisim.rigorous.algebra import Bounds, largest_row_sum
+from exactbisim.rigorous.dynamics import Dynamics
 
 EXACT_POWERS = 64  # up to this k, l_k is computed exactly even where bounds would do
 

@@ -7,11 +7,12 @@ from operator import sub
 from flint import fmpq_mat, fmpz_mat
 
 from exactbisim.budget import Budget
-from exactbisim.search.apart.cuts import HullWidth
-from exactbisim.search.dynamics import Dynamics
-from exactbisim.search.linalg.directions import Direction
-from exactbisim.search.linalg.exact import Array, integers, stack, to_floats
-from exactbisim.search.witness import Cut, Norm, Step
+from exactbisim.certificate.witness import Cut
+from exactbisim.rigorous.algebra import Array, integers, stack, to_floats
+from exactbisim.rigorous.bounds import HullWidth
+from exactbisim.rigorous.dynamics import Dynamics, Step
+from exactbisim.rigorous.norms import Norm
+from exactbisim.search.directions import Direction
 
 
 @dataclass(frozen=True)

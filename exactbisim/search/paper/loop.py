@@ -13,16 +13,17 @@ from dataclasses import dataclass
 from flint import fmpq
 
 from exactbisim.budget import Budget
-from exactbisim.search.apart.closure import ClosureBound
+from exactbisim.certificate.witness import Cells, CutTrees, PaperResult
+from exactbisim.rigorous.algebra import Bounds, outward
+from exactbisim.rigorous.bounds import ClosureBound
+from exactbisim.rigorous.dynamics import Dynamics
+from exactbisim.rigorous.transform import Transform
 from exactbisim.search.apart.cuts import exact_trees
 from exactbisim.search.apart.pairs import WordPairs
-from exactbisim.search.dynamics import Dynamics
-from exactbisim.search.linalg.exact import Bounds, outward
+from exactbisim.search.obstacles import Obstacle, TooWide
 from exactbisim.search.paper.drift import Drift
 from exactbisim.search.paper.levels import LevelTable
 from exactbisim.search.paper.partition import PartitionSearch, as_words
-from exactbisim.search.paper.transform import Transform
-from exactbisim.search.witness import Cells, CutTrees, Obstacle, Step, TooWide
 
 LONGEST = 20_000  # bits of a recorded number, past which it is enclosed instead
 LONGEST_RADIUS = 100  # bits, past which the radius is rounded down
@@ -35,19 +36,6 @@ class Row:
     k: int
     d: Bounds
     bar: Bounds  # κ·l_k
-
-
-@dataclass(frozen=True)
-class PaperResult:
-    """`is_first`: each smaller k is proved to fail. `is_best`: no other partition has a larger d_k."""
-
-    cells: Cells
-    d: Bounds
-    l: Bounds
-    kappa: Bounds
-    closest: tuple[Step, ...]
-    is_first: bool
-    is_best: bool
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,11 @@ from itertools import combinations, product
 
 from flint import fmpq
 
+from exactbisim.certificate.witness import CutTrees
+from exactbisim.rigorous.dynamics import Blocks, Pair, Step
 from exactbisim.search.groups import Groups
 from exactbisim.search.paper.distance import Distance, OneNorm, narrowing, trees_of
 from exactbisim.search.paper.levels import LevelTable
-from exactbisim.search.witness import Blocks, CutTrees, Pair, Step
 
 
 class PartitionSearch:

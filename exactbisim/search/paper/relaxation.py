@@ -3,9 +3,9 @@
 import numpy as np
 
 from exactbisim.budget import Budget
-from exactbisim.search.linalg.directions import Direction, vertex_direction
-from exactbisim.search.linalg.exact import Array
-from exactbisim.search.witness import Step
+from exactbisim.rigorous.algebra import Array
+from exactbisim.rigorous.dynamics import Step
+from exactbisim.search.directions import Direction, vertex_direction
 
 
 def _rounded_word(table: Array, point: Array, mixes: Array) -> list[Step]:

@@ -2,8 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 
 import numpy as np
 from flint import acb_mat, ctx, fmpq, fmpq_mat
@@ -12,105 +11,10 @@ from exactbisim.budget import Budget
 from exactbisim.errors import InputError
 from exactbisim.model.exact import identity, midpoint, to_fraction
 from exactbisim.model.numbers import readable
-from exactbisim.search.linalg.exact import (
-    HUGE,
-    Array,
-    Bounds,
-    absolute,
-    from_floats,
-    is_zero,
-    largest_row_sum,
-    log2,
-    part,
-    root_above,
-    simplest,
-    stack,
-    to_float,
-    to_floats,
-)
-from exactbisim.search.stability import spectrum
-from exactbisim.search.witness import Obstacle
-
-Complex = tuple[fmpq_mat, fmpq_mat]  # real and imaginary parts
-
-
-def _moduli(real: fmpq_mat, imaginary: fmpq_mat) -> fmpq_mat:
-    if is_zero(imaginary):
-        return absolute(real)
-    entries = [root_above(a * a + b * b) for a, b in zip(real.entries(), imaginary.entries())]
-    return fmpq_mat(real.nrows(), real.ncols(), entries)
-
-
-def norm1(real: fmpq_mat, imaginary: fmpq_mat) -> Bounds:
-    """The largest column sum of moduli. The bounds are equal if it is real, and else within a factor 1 + 2⁻¹⁰⁷."""
-    above = _moduli(real, imaginary)
-    upper = largest_row_sum(above.transpose())
-    if is_zero(imaginary):
-        return upper, upper
-    # If a root is rounded up, the square over it is that root rounded down.
-    below = [
-        root and (a * a + b * b) / root for a, b, root in zip(real.entries(), imaginary.entries(), above.entries())
-    ]
-    return largest_row_sum(fmpq_mat(real.nrows(), real.ncols(), below).transpose()), upper
-
-
-def inverted(real: fmpq_mat, imaginary: fmpq_mat) -> Complex:
-    if is_zero(imaginary):
-        return real.inv(), imaginary
-    n, left, right = real.nrows(), stack(real, imaginary).transpose(), stack(-imaginary, real).transpose()
-    both = stack(left, right).transpose().solve(stack(identity(n), fmpq_mat(n, n)))
-    return part(both, range(n), None), part(both, range(n, 2 * n), None)
-
-
-def _conjugated(A: fmpq_mat, T: Complex, inverse: Complex) -> Complex:
-    """T⁻¹AT."""
-    (V, W), X, Y = inverse, A * T[0], A * T[1]
-    return V * X - W * Y, V * Y + W * X
-
-
-@dataclass(frozen=True, eq=False)
-class Transform:
-    """The Norm ‖T⁻¹x‖₁ for T = real + i·imaginary."""
-
-    real: fmpq_mat
-    imaginary: fmpq_mat
-    inverse: Complex
-    gamma: fmpq
-
-    @staticmethod
-    def of(real: fmpq_mat, imaginary: fmpq_mat, A: fmpq_mat) -> "Transform | None":
-        """With γ = ‖T⁻¹AT‖₁. None if T is singular."""
-        try:
-            inverse = inverted(real, imaginary)
-        except ZeroDivisionError:
-            return None
-        return Transform(real, imaginary, inverse, norm1(*_conjugated(A, (real, imaginary), inverse))[1])
-
-    def contraction(self, A: fmpq_mat) -> Bounds:
-        """‖T⁻¹AT‖₁."""
-        return norm1(*_conjugated(A, (self.real, self.imaginary), self.inverse))
-
-    @cached_property
-    def is_real(self) -> bool:
-        return is_zero(self.imaginary)
-
-    @cached_property
-    def stretch(self) -> fmpq:
-        """‖T‖₁; a bound within a factor 1 + 2⁻¹⁰⁸ if T is complex."""
-        return norm1(self.real, self.imaginary)[1]
-
-    @cached_property
-    def kappa(self) -> fmpq:
-        return 2 * self.stretch * norm1(*self.inverse)[1] / (1 - self.gamma)
-
-    def size(self, vectors: fmpq_mat) -> fmpq:
-        return largest_row_sum(_moduli(*(vectors * half.transpose() for half in self.inverse)))
-
-    def size_within(self, bounds: fmpq_mat) -> fmpq:
-        return largest_row_sum(bounds * _moduli(*self.inverse).transpose())
-
-    def support(self, direction: fmpq_mat) -> fmpq:
-        return max(_moduli(direction * self.real, direction * self.imaginary).entries())
+from exactbisim.rigorous.algebra import HUGE, Array, absolute, from_floats, log2, simplest, to_float, to_floats
+from exactbisim.rigorous.stability import spectrum
+from exactbisim.rigorous.transform import Complex, Transform
+from exactbisim.search.obstacles import Obstacle
 
 
 def _bases(A: Array) -> Iterator[Array]:

@@ -8,13 +8,13 @@ from operator import mul
 from typing import TypeVar
 
 from exactbisim.budget import Budget
+from exactbisim.certificate.polyhedra import Irregularity, Proof, Steps
 from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.model.numbers import Vector
 from exactbisim.model.polyhedra import Inequality, Polyhedron, Union, class_of, lies_in
 from exactbisim.search.polyhedra import refutation
 from exactbisim.search.polyhedra.feasibility import Feasibility
 from exactbisim.search.polyhedra.refutation import Refutation, successor
-from exactbisim.search.polyhedra.witness import Irregularity, Proof, Steps
 
 _Found = TypeVar("_Found")
 

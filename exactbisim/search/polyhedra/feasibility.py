@@ -5,10 +5,10 @@ from fractions import Fraction
 from math import gcd, isfinite, lcm
 
 from exactbisim.budget import Budget, OutOfTime
+from exactbisim.certificate.polyhedra import Multipliers
 from exactbisim.errors import InputError
 from exactbisim.model.numbers import Vector, from_text, text
 from exactbisim.model.polyhedra import Polyhedron
-from exactbisim.search.polyhedra.witness import Multipliers
 
 FEW = 10  # inequalities, up to which z3 is done before SciPy is loaded
 LONGEST_WAIT = 2**31 - 1  # z3 counts milliseconds in 32 bits

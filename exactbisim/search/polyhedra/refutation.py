@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from operator import mul
 from typing import Literal
 
+from exactbisim.certificate.polyhedra import Multipliers
 from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.model.numbers import Vector
 from exactbisim.model.polyhedra import Polyhedron, Union, class_of, lies_in
-from exactbisim.search.polyhedra.witness import Multipliers
 
 
 @dataclass(frozen=True)

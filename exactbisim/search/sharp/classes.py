@@ -6,18 +6,19 @@ from dataclasses import dataclass
 from flint import fmpq
 
 from exactbisim.budget import Budget
-from exactbisim.search.apart.closure import ClosureBound, close_cells
+from exactbisim.certificate.witness import Cells
+from exactbisim.rigorous.algebra import is_zero, quiet_floats
+from exactbisim.rigorous.bounds import ClosureBound, least_determinant
+from exactbisim.rigorous.dynamics import Blocks, Dynamics
+from exactbisim.rigorous.gramians import whitening
+from exactbisim.rigorous.norms import Quadratic, plain_norm, quadratic_norms, shaped_norm
+from exactbisim.search.apart.closure import close_cells
 from exactbisim.search.apart.cuts import TERMS, exact_trees
 from exactbisim.search.apart.graph import DifferenceGraph
 from exactbisim.search.apart.pairs import WordPairs
-from exactbisim.search.dynamics import Dynamics
 from exactbisim.search.groups import Groups
-from exactbisim.search.linalg.exact import is_zero, quiet_floats
-from exactbisim.search.linalg.lyapunov import whitening
-from exactbisim.search.linalg.norms import Quadratic, plain_norm, quadratic_norms, shaped_norm
+from exactbisim.search.obstacles import Obstacle, TooWide
 from exactbisim.search.sharp.pieces import split
-from exactbisim.search.touching.determinants import least_determinant
-from exactbisim.search.witness import Blocks, Cells, Obstacle, TooWide
 
 STRADDLES = "it could not be shown to lie on one side of ρ(A) = 1"
 MAX_WORDS = 2200  # of a deeper level; the certificate has an entry for each pair of them

@@ -10,12 +10,11 @@ import numpy as np
 from flint import fmpq
 
 from exactbisim.budget import Budget
+from exactbisim.rigorous.algebra import to_floats
+from exactbisim.rigorous.dynamics import Dynamics, Pair, Step
 from exactbisim.search.apart.frames import Frame
 from exactbisim.search.beam import Trail
-from exactbisim.search.dynamics import Dynamics
-from exactbisim.search.linalg.exact import to_floats
 from exactbisim.search.touching.filters.coordinates import some_pairs
-from exactbisim.search.witness import Pair, Step
 
 FLOOR = 1e-12  # of the attractor's size; floats tell nothing finer
 MAX_LEVELS = 5000

@@ -8,11 +8,10 @@ from itertools import islice
 from flint import fmpq
 
 from exactbisim.budget import Budget, OutOfTime
-from exactbisim.search.dynamics import Dynamics
-from exactbisim.search.linalg.exact import largest_row_sum, quiet_floats
+from exactbisim.rigorous.algebra import largest_row_sum, quiet_floats
+from exactbisim.rigorous.dynamics import Dynamics, Pair, Step
 from exactbisim.search.sharp.nearest import FLOOR, Nearest, NearestWords
 from exactbisim.search.sharp.pieces import PieceSearch
-from exactbisim.search.witness import Pair, Step
 
 BEAMS = (100, 1000, 10_000)  # children a level; all pairs get one beam before any gets the next
 SECONDS = 2

@@ -13,14 +13,15 @@ from itertools import count
 from flint import fmpq
 
 from exactbisim.budget import Budget, OutOfTime
+from exactbisim.certificate.witness import Link
+from exactbisim.rigorous.dynamics import Dynamics, Pair
 from exactbisim.search.apart.frames import Frames
 from exactbisim.search.apart.graph import DifferenceGraph
 from exactbisim.search.apart.pairs import LEAST_TURN, WordPairs
-from exactbisim.search.dynamics import Dynamics
 from exactbisim.search.groups import Groups
-from exactbisim.search.touching.contacts import GRIDS, Contacts
+from exactbisim.search.obstacles import Obstacle
+from exactbisim.search.touching.contacts import GRIDS, Contacts, ExactLinks
 from exactbisim.search.touching.cover import Start
-from exactbisim.search.witness import ExactLinks, Link, Obstacle, Pair
 
 MAX_INPUTS = 3000  # the search and the certificate have an entry for each pair
 MANY_INPUTS = 100  # from here on, even a list of the pairs costs more than a filter

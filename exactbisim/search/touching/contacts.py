@@ -2,16 +2,25 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from itertools import combinations
+from typing import Protocol
 
 from flint import fmpq, fmpq_mat
 
 from exactbisim.budget import Budget
-from exactbisim.search.dynamics import Dynamics
+from exactbisim.certificate.witness import Link
+from exactbisim.rigorous.dynamics import Dynamics, Pair
 from exactbisim.search.groups import Groups
 from exactbisim.search.touching.cover import MAX_DIMENSION, Start, Subspace
 from exactbisim.search.touching.determinants import Determinants, equal_links, holds_exactly
 from exactbisim.search.touching.filters.links import FilterSearch
-from exactbisim.search.witness import ExactLinks, Link, Pair
+
+
+class ExactLinks(Protocol):
+    """A search that knows the user's own entries. Its links hold for those, and not for the box or its midpoint."""
+
+    def advance(self, effort: int, budget: Budget) -> list[Link]:
+        """Go on for about so many microseconds, and return all links so far."""
+
 
 GRIDS = (0, 4000, 25_000, 160_000, 640_000, 2_000_000, 6_000_000)  # cells, round by round; 0 tries segments only
 MAX_SUBSPACES = 16

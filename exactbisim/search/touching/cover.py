@@ -7,14 +7,14 @@ import numpy as np
 from flint import fmpq, fmpq_mat
 
 from exactbisim.budget import Budget
+from exactbisim.certificate.witness import CoverSet, Link
+from exactbisim.rigorous.algebra import HUGE, Array, absolute, completed, diagonal, is_zero, part, pivots, to_floats
+from exactbisim.rigorous.dynamics import Dynamics, Step
+from exactbisim.rigorous.gramians import whitened
 from exactbisim.search.beam import Trail
-from exactbisim.search.dynamics import Dynamics
-from exactbisim.search.linalg.exact import HUGE, Array, absolute, completed, diagonal, is_zero, part, pivots, to_floats
-from exactbisim.search.linalg.hull import TailHull
-from exactbisim.search.linalg.lyapunov import whitened
+from exactbisim.search.hull import TailHull
 from exactbisim.search.touching.determinants import segment_links
 from exactbisim.search.touching.grid import CellSet, Grid, self_covering_cells
-from exactbisim.search.witness import CoverSet, Link, Step
 
 MAX_DIMENSION = 6
 MAX_STEPS = 3000

@@ -8,23 +8,10 @@ from operator import itemgetter
 
 from flint import fmpq, fmpq_mat, nmod_mat
 
-from exactbisim.model.exact import identity
-from exactbisim.search.dynamics import Dynamics
-from exactbisim.search.linalg.exact import absolute, completed, integers, is_zero, modular, part, pivots
-from exactbisim.search.witness import CoverSet, Link, Step
-
-
-def least_determinant(middle: fmpq_mat, radius: fmpq_mat) -> fmpq:
-    """A lower bound on |det| over a box of matrices, by Ostrowski's comparison with I − |middle⁻¹|·radius."""
-    size = abs(middle.det())
-    if not size or is_zero(radius):
-        return size
-    n, spill = middle.nrows(), absolute(middle.inv()) * radius
-    if n > 4:  # as the checker rounds
-        spill = fmpq_mat(n, n, [(x * 2**64).ceil() for x in spill.entries()]) / 2**64
-    comparison = identity(n) - spill
-    shrink = comparison.det()
-    return size * shrink if shrink > 0 and min(comparison.inv().entries()) >= 0 else fmpq(0)
+from exactbisim.certificate.witness import CoverSet, Link
+from exactbisim.rigorous.algebra import absolute, completed, integers, is_zero, modular, part, pivots
+from exactbisim.rigorous.bounds import least_determinant
+from exactbisim.rigorous.dynamics import Dynamics, Step
 
 
 def holds_exactly(dynamics: Dynamics, steps: tuple[Step, ...]) -> bool:

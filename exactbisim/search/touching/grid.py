@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 
 from exactbisim.budget import Budget
-from exactbisim.search.linalg.exact import Array
+from exactbisim.rigorous.algebra import Array
 
 SAFETY = 1e-7  # of a cell: far above the error of these floats, so that the exact check will agree
 

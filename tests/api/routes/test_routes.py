@@ -11,8 +11,8 @@ from exactbisim.api.routes.whole_state import NotQuick, QuickWholeState
 from exactbisim.budget import Budget, OutOfTime
 from exactbisim.errors import InputError
 from exactbisim.isolation import isolated
+from exactbisim.rigorous.stability import exact_verdict
 from exactbisim.search.decide import Request
-from exactbisim.search.stability import exact_verdict
 
 VERSION_1_KEYS = {"A", "B", "U", "radius", "source"}
 

@@ -6,9 +6,9 @@ from listing import centre, distance, exact
 import exactbisim as eb
 from exactbisim.budget import Budget
 from exactbisim.model.enclosure.of_system import enclose
-from exactbisim.search.dynamics import Dynamics
+from exactbisim.rigorous.dynamics import Dynamics
+from exactbisim.rigorous.stability import spectrum
 from exactbisim.search.sharp.nearest import FLOOR, NearestWords
-from exactbisim.search.stability import spectrum
 
 
 def nearest(A, U, aim=FLOOR / 10):

@@ -12,11 +12,12 @@ from listing import EXAMPLE_4, systems
 import exactbisim as eb
 from exactbisim.budget import Budget
 from exactbisim.certificate.record import dumps
+from exactbisim.certificate.witness import Cut
 from exactbisim.model.enclosure.of_system import enclose
 from exactbisim.model.numbers import from_text
 from exactbisim.search.apart import cuts
 from exactbisim.search.decide import Request, Search
-from exactbisim.search.witness import Cut, Obstacle
+from exactbisim.search.obstacles import Obstacle
 
 HAIR = F(1, 10**30)
 

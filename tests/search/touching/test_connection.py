@@ -11,20 +11,19 @@ from hypothesis import strategies as st
 
 import exactbisim as eb
 from exactbisim.budget import Budget
+from exactbisim.certificate.witness import Connected, Link, Separated
 from exactbisim.certificate.write import bisimulation_claim, connected_claim, envelope
 from exactbisim.model.enclosure.of_system import enclose
+from exactbisim.rigorous.dynamics import Dynamics
+from exactbisim.rigorous.stability import spectrum
 from exactbisim.search.apart.frames import Frames
 from exactbisim.search.apart.graph import DifferenceGraph
 from exactbisim.search.apart.pairs import WordPairs
-from exactbisim.search.decide import Connected, Separated
-from exactbisim.search.dynamics import Dynamics
 from exactbisim.search.groups import Groups
 from exactbisim.search.sharp import pieces
 from exactbisim.search.sharp.classes import first_level, stable_norms
-from exactbisim.search.stability import spectrum
 from exactbisim.search.touching.contacts import Contacts
 from exactbisim.search.touching.grid import Grid, self_covering_cells
-from exactbisim.search.witness import Link
 
 
 def turn(x, y):

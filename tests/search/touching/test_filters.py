@@ -10,7 +10,7 @@ from scipy.linalg import expm
 import exactbisim as eb
 from exactbisim.budget import Budget
 from exactbisim.model.enclosure.of_system import enclose
-from exactbisim.search.dynamics import Dynamics
+from exactbisim.rigorous.dynamics import Dynamics
 from exactbisim.search.groups import Groups
 from exactbisim.search.touching.filters.coordinates import Coordinates
 from exactbisim.search.touching.filters.links import FilterSearch

@@ -7,8 +7,8 @@ import numpy as np
 from flint import fmpq, fmpq_mat
 
 from exactbisim.model.exact import identity
-from exactbisim.search.dynamics import Dynamics
-from exactbisim.search.linalg.exact import Array, diagonal, from_floats, leading_columns, part, to_floats
+from exactbisim.rigorous.algebra import Array, diagonal, from_floats, leading_columns, part, to_floats
+from exactbisim.rigorous.dynamics import Dynamics
 
 SAME = 1e-10  # numbers this close, as a share of their range, are one level
 MAX_DIFFERENCES = 60_000

@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 from exactbisim.budget import Budget
+from exactbisim.rigorous.algebra import Array
+from exactbisim.rigorous.dynamics import Step
 from exactbisim.search.beam import Trail
-from exactbisim.search.linalg.exact import Array
 from exactbisim.search.touching.filters.coordinates import Coordinates, distinct, some_pairs
 from exactbisim.search.touching.filters.quantiser import Quantiser
 from exactbisim.search.touching.filters.taps import SAFETY, Design, Orbit
-from exactbisim.search.witness import Step
 
 WIDTHS = (4, 200)  # of the beam, one after the other
 MAX_STEPS = 40

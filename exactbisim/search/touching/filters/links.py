@@ -7,14 +7,14 @@ import numpy as np
 from flint import fmpq_mat
 
 from exactbisim.budget import Budget
-from exactbisim.search.dynamics import Dynamics
+from exactbisim.certificate.witness import Link
+from exactbisim.rigorous.algebra import Array, leading_columns, log2, part, pivots
+from exactbisim.rigorous.dynamics import Dynamics, Step
 from exactbisim.search.groups import Groups
-from exactbisim.search.linalg.exact import Array, leading_columns, log2, part, pivots
 from exactbisim.search.touching.filters.coordinates import Coordinates, coordinate_systems
 from exactbisim.search.touching.filters.landing import Landing
 from exactbisim.search.touching.filters.quantiser import Quantiser, quantiser_of
 from exactbisim.search.touching.filters.taps import Designer, Orbit, least_taps
-from exactbisim.search.witness import Link, Step
 
 CELLS = (1000, 20_000)  # a small grid makes a short certificate, and mostly has levels enough
 EASY_AXES, MAX_AXES = 6, 8  # even two levels a channel take 3⁶ and 3⁸ cells

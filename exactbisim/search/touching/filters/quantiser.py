@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from exactbisim.search.linalg.exact import Array
+from exactbisim.rigorous.algebra import Array
 from exactbisim.search.touching.filters.coordinates import SAME, Coordinates, distinct, level_numbers, some_pairs
 
 MAX_SIDE = 2001  # cells along one axis

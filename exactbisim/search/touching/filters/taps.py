@@ -13,9 +13,9 @@ import numpy as np
 from flint import arb_mat, ctx, fmpq, fmpq_mat
 
 from exactbisim.budget import Budget
+from exactbisim.certificate.witness import FilterWitness
 from exactbisim.model.exact import identity
-from exactbisim.search.dynamics import Dynamics
-from exactbisim.search.linalg.exact import (
+from exactbisim.rigorous.algebra import (
     Array,
     absolute,
     diagonal,
@@ -28,10 +28,10 @@ from exactbisim.search.linalg.exact import (
     stack,
     to_floats,
 )
-from exactbisim.search.linalg.lyapunov import midpoints, near_inverse, whitening
+from exactbisim.rigorous.dynamics import Dynamics
+from exactbisim.rigorous.gramians import midpoints, near_inverse, whitening
 from exactbisim.search.touching.filters.coordinates import Coordinates
 from exactbisim.search.touching.filters.quantiser import Quantiser
-from exactbisim.search.witness import FilterWitness
 
 SAFETY = 1e-8  # of the grid's extent: far above the error of these floats, so that the exact check will agree
 

@@ -21,12 +21,12 @@ from flint import arb, arb_mat, ctx, fmpq, fmpq_mat, fmpq_poly
 from exactbisim.budget import Budget
 from exactbisim.isolation import isolated
 from exactbisim.model.exact import to_fmpq
-from exactbisim.search.large.lyapunov import loss, lyapunov_solution
-from exactbisim.search.large.matrix import StateMatrix, pattern_of
-from exactbisim.search.large.slow import BITS, slow_split
-from exactbisim.search.large.subspaces import left_kernel
-from exactbisim.search.linalg.exact import Array, absolute, is_semidefinite, part, pivots
-from exactbisim.search.stability import exact_verdict, is_quick
+from exactbisim.rigorous.algebra import Array, absolute, is_semidefinite, part, pivots
+from exactbisim.rigorous.large.lyapunov import loss, lyapunov_solution
+from exactbisim.rigorous.large.matrix import StateMatrix, pattern_of
+from exactbisim.rigorous.large.slow import BITS, slow_split
+from exactbisim.rigorous.large.subspaces import left_kernel
+from exactbisim.rigorous.stability import exact_verdict, is_quick
 
 EDGE = 1e-6  # beside the size of A; floats move a double eigenvalue by about the root of their precision
 MAX_EDGE_MODES = 12

@@ -10,7 +10,7 @@ import numpy as np
 from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
 
 from exactbisim.budget import Budget
-from exactbisim.search.linalg.exact import log2, spectral_norm, to_float, to_floats
+from exactbisim.rigorous.algebra import log2, spectral_norm, to_float, to_floats
 
 
 def midpoints(matrix: arb_mat) -> fmpq_mat:

@@ -7,7 +7,7 @@ from fractions import Fraction
 from flint import fmpq, fmpq_mat
 
 from exactbisim.model.numbers import simplest_between
-from exactbisim.search.linalg.exact import Array, diagonal, integers
+from exactbisim.rigorous.algebra import Array, diagonal, integers
 
 Direction = tuple[int, ...]
 

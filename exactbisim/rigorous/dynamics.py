@@ -1,4 +1,4 @@
-"""A system in the forms that the search computes with."""
+"""A system in the forms that exact computation needs."""
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
@@ -8,8 +8,12 @@ from flint import fmpq, fmpq_mat, nmod_mat
 
 from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.model.exact import identity, to_flint
-from exactbisim.search.linalg.exact import absolute, integers, is_zero, log2, modular, part, row_basis, stack
-from exactbisim.search.witness import Step
+from exactbisim.rigorous.algebra import absolute, integers, is_zero, log2, modular, part, row_basis, stack
+
+Word = tuple[int, ...]  # indices into U, newest input first
+Step = tuple[int, int]  # the inputs (u, v) of two words at one position; it stands for Bu − Bv
+Pair = tuple[int, int]  # two inputs, or the numbers of two words, the smaller first
+Blocks = list[list[Word]]
 
 
 def _reaches_everything(rows: fmpq_mat, At: fmpq_mat) -> bool:

@@ -7,9 +7,9 @@ from flint import acb_mat, arb, arb_mat, ctx, fmpq, fmpq_mat, fmpq_poly, fmpz
 
 from exactbisim.budget import Budget
 from exactbisim.model.exact import midpoint
-from exactbisim.search.dynamics import Dynamics
-from exactbisim.search.linalg.exact import absolute, is_zero, part
-from exactbisim.search.linalg.norms import quadratic_norms, stretch
+from exactbisim.rigorous.algebra import absolute, is_zero, part
+from exactbisim.rigorous.dynamics import Dynamics
+from exactbisim.rigorous.norms import quadratic_norms, stretch
 
 MAX_EXACT_STATES = 24
 

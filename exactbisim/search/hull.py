@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from exactbisim.budget import Budget
-from exactbisim.search.linalg.exact import Array
+from exactbisim.rigorous.algebra import Array
 
 MAX_TERMS = 2048
 MAX_TABLE = 4_000_000

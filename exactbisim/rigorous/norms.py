@@ -5,12 +5,13 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from operator import mul
+from typing import Protocol
 
 from flint import fmpq, fmpq_mat
 
 from exactbisim.budget import Budget
 from exactbisim.model.exact import identity
-from exactbisim.search.linalg.exact import (
+from exactbisim.rigorous.algebra import (
     absolute,
     diagonal,
     dot,
@@ -22,8 +23,23 @@ from exactbisim.search.linalg.exact import (
     spectral_norm,
     to_floats,
 )
-from exactbisim.search.linalg.lyapunov import first_precision, gramian, whitening
-from exactbisim.search.witness import Norm
+from exactbisim.rigorous.gramians import first_precision, gramian, whitening
+
+
+class Norm(Protocol):
+    """A norm in which A contracts by `gamma`. Each method gives an upper bound, no less than the checker's."""
+
+    @property
+    def gamma(self) -> fmpq: ...
+
+    def size(self, vectors: fmpq_mat) -> fmpq:
+        """On ‖x‖ for each row x."""
+
+    def size_within(self, bounds: fmpq_mat) -> fmpq:
+        """On ‖x‖ for each x with |x| ≤ some row, entry by entry."""
+
+    def support(self, direction: fmpq_mat) -> fmpq:
+        """On c·x for ‖x‖ ≤ 1."""
 
 
 def _longest(vectors: fmpq_mat, form: fmpq_mat) -> fmpq:

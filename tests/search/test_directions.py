@@ -6,7 +6,7 @@ from flint import fmpq, fmpq_mat
 from hypothesis import given
 from hypothesis import strategies as st
 
-from exactbisim.search.linalg.directions import primitive, roundings, vertex_direction
+from exactbisim.search.directions import primitive, roundings, vertex_direction
 
 
 @given(st.lists(st.fractions(max_denominator=50), min_size=1, max_size=4).filter(any))

@@ -14,9 +14,9 @@ from flint import arb, arb_mat, ctx, fmpq_mat
 
 from exactbisim.budget import Budget
 from exactbisim.model.exact import identity
-from exactbisim.search.large.lyapunov import lyapunov_solution
-from exactbisim.search.large.matrix import StateMatrix, floats_of, midpoints_of, on_grid
-from exactbisim.search.linalg.exact import Array, part
+from exactbisim.rigorous.algebra import Array, part
+from exactbisim.rigorous.large.lyapunov import lyapunov_solution
+from exactbisim.rigorous.large.matrix import StateMatrix, floats_of, midpoints_of, on_grid
 
 BITS = 400
 SLOW = 1e-7  # beside the size of A; floats move a double eigenvalue by about the root of their precision

@@ -9,10 +9,10 @@ from scipy.linalg import block_diag
 
 from exactbisim.budget import Budget
 from exactbisim.model.exact import to_flint
-from exactbisim.search.large import verdict as module
-from exactbisim.search.large.matrix import StateMatrix
-from exactbisim.search.linalg.exact import quiet_floats
-from exactbisim.search.stability import exact_verdict
+from exactbisim.rigorous.algebra import quiet_floats
+from exactbisim.rigorous.large import verdict as module
+from exactbisim.rigorous.large.matrix import StateMatrix
+from exactbisim.rigorous.stability import exact_verdict
 
 N = 12
 

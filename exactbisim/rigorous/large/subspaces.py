@@ -10,8 +10,8 @@ from collections.abc import Sequence
 from flint import fmpq, fmpq_mat, fmpq_poly, nmod_mat
 
 from exactbisim.budget import Budget
-from exactbisim.search.linalg.exact import part, pivots, row_basis, stack
-from exactbisim.search.stability import is_quick
+from exactbisim.rigorous.algebra import part, pivots, row_basis, stack
+from exactbisim.rigorous.stability import is_quick
 
 PRIME = 2**61 - 1
 

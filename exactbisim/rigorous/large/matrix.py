@@ -11,7 +11,7 @@ import numpy as np
 from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
 
 from exactbisim.model.exact import midpoint
-from exactbisim.search.linalg.exact import Array, part, quotient
+from exactbisim.rigorous.algebra import Array, part, quotient
 
 FAINT_BITS = 100
 

@@ -3,7 +3,7 @@
 import numpy as np
 from flint import arb, arb_mat
 
-from exactbisim.search.linalg.exact import Array
+from exactbisim.rigorous.algebra import Array
 
 
 def lyapunov_solution(A: Array, continuous: bool) -> Array:
