@@ -42,7 +42,7 @@ def envelope(
         embedded["algebraic"] = _algebraic(plant)
     is_repeated = not box and not system.parameters and resolved(system).rational and isinstance(system.dt, Fraction)
     if not is_plain(system) and not is_repeated:  # a source that only repeats a large plant would double the file
-        embedded["source"] = definition(system)
+        embedded["source"] = definition(system, as_matrices=True)
     return _whole(embedded, claim, proof)
 
 

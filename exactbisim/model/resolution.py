@@ -12,6 +12,7 @@ from exactbisim.model.expressions.parser import parse
 from exactbisim.model.expressions.ranges import first_range
 from exactbisim.model.expressions.terms import fold
 from exactbisim.model.expressions.values import Term, Value
+from exactbisim.model.transfer import Transfer, realise
 
 Values: TypeAlias = tuple[tuple[Value, ...], ...]
 
@@ -28,6 +29,8 @@ class Written:
     parameters: tuple[tuple[str, Entry], ...]
     name: str | None
     notes: tuple[str, ...] = field(compare=False)
+    # Kept where its coefficients have names in them, since other values may cancel other factors.
+    transfer: Transfer | None = field(compare=False, default=None)
 
 
 @dataclass(frozen=True)
@@ -39,11 +42,13 @@ class Resolved:
     U: Values
     dt: Value | None
     rational: bool
+    notes: tuple[str, ...] = ()  # those that hold only for these values of the parameters
 
 
 def expressions(written: Written) -> list[str]:
     rows = (*written.A, *written.B, *written.U, [value for _, value in written.parameters])
-    return [entry for row in rows for entry in row if type(entry) is str]
+    found = [entry for row in rows for entry in row if type(entry) is str]
+    return found + (written.transfer.expressions if written.transfer else [])
 
 
 def without_idle_dt(written: Written) -> Written:
@@ -55,41 +60,57 @@ def without_idle_dt(written: Written) -> Written:
     return replace(written, dt=None, notes=(*written.notes, "dt is not used, as the system is in discrete time"))
 
 
-def resolve(written: Written) -> Resolved:
-    named = dict(written.parameters)
-    if written.dt is not None and named.setdefault("dt", written.dt) != written.dt and written.dt != "dt":
-        raise InputError('dt is given both as a key and as a parameter, with different values: keep one, or dt = "dt"')
-    known: dict[str, Value] = {}
-    shared: dict[str, Value] = {}
-    rational = True
+class Scope:
+    """The values of a system's parameters, and through them of its entries."""
 
-    def value(entry: Entry) -> Value:
-        nonlocal rational
+    def __init__(self, written: Written) -> None:
+        self.named = dict(written.parameters)
+        if written.dt is not None and self.named.setdefault("dt", written.dt) != written.dt and written.dt != "dt":
+            raise InputError(
+                'dt is given both as a key and as a parameter, with different values: keep one, or dt = "dt"'
+            )
+        self.known: dict[str, Value] = {}
+        self._shared: dict[str, Value] = {}
+        for name in _in_order(self.named):
+            self.known[name] = placed(self.named[name], "dt" if name == "dt" else f"parameter {name}", self.value)
+
+    def value(self, entry: Entry) -> Value:
         if not isinstance(entry, str):
             return entry
-        if entry in shared:
-            rational &= isinstance(shared[entry], Fraction)
-            return shared[entry]
-        expression = parse(entry)
+        if entry in self._shared:
+            return self._shared[entry]
+        expression, known = parse(entry), self.known
         # Offer every name for a "did you mean", also those whose turn has not come.
-        scope = known if expression.names <= known.keys() else dict.fromkeys(named, Fraction(1)) | known
+        scope = known if expression.names <= known.keys() else dict.fromkeys(self.named, Fraction(1)) | known
         result = fold(expression.tree, scope)
-        rational &= isinstance(result, Fraction)
         if "+/-" not in entry:  # two tolerances are two unknowns, even if they are typed alike
-            shared[entry] = result
+            self._shared[entry] = result
         return result
 
-    for name in _in_order(named):
-        known[name] = placed(named[name], "dt" if name == "dt" else f"parameter {name}", value)
-    dt = None if written.dt is None else known["dt"]
+
+def resolve(written: Written) -> tuple[Written, Resolved]:
+    """The values; and what was written, with the A and B that a transfer function has at these parameters."""
+    scope = Scope(written)
+    dt = None if written.dt is None else scope.known["dt"]
     if dt is not None and first_range(dt).low <= 0:
         raise InputError("dt must be positive" + (" over all of its tolerance" if isinstance(dt, Term) else ""))
-    rational = True
-    A, B, U = (
-        convert(rows, key, value) if any(str in map(type, row) for row in rows) else cast(Values, rows)
-        for key, rows in zip("ABU", (written.A, written.B, written.U))
-    )
-    return Resolved(A, B, U, dt if written.time == "continuous" else None, rational)
+    notes: tuple[str, ...] = ()
+    if transfer := written.transfer:
+        state = realise(transfer, scope.value, written.time)
+        written = replace(written, A=state.A, B=state.B)
+        if any(parse(entry).names for entry in transfer.expressions):
+            notes = state.notes
+        else:
+            written = replace(written, notes=(*written.notes, *state.notes), transfer=None)
+    matrices, rational = [], True
+    for key, rows in zip("ABU", (written.A, written.B, written.U)):
+        values = cast(Values, rows)
+        if any(str in map(type, row) for row in rows):
+            values = convert(rows, key, scope.value)
+            rational &= not any(Term in map(type, row) for row in values)
+        matrices.append(values)
+    A, B, U = matrices
+    return written, Resolved(A, B, U, dt if written.time == "continuous" else None, rational, notes)
 
 
 def _in_order(named: Mapping[str, Entry]) -> Iterable[str]:

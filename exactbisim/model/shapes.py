@@ -39,14 +39,16 @@ def input_matrix(value: Any, states: int, reader: Reader) -> Entries:
     return convert(rows, "B", reader.entry)
 
 
-def inputs(value: Any, channels: int, has_B: bool, reader: Reader) -> Entries:
-    """One input a row. With one channel a flat list serves, and so does a row of text, MATLAB's flat list."""
+def inputs(value: Any, channels: int, needed: str, reader: Reader) -> Entries:
+    """One input a row. With one channel a flat list serves, and so does a row of text, MATLAB's flat list.
+
+    `needed` says why there are so many channels.
+    """
     rows, flat = rows_of(value, "U")
     width(rows, "U")
     if channels == 1 and len(rows) == 1 and (flat or isinstance(value, str)):
         rows, flat = [[entry] for entry in rows[0]], False
     at_most(len(rows), MAX_INPUTS, "rows (inputs)", "U")
-    needed = f"B has {counted(channels, 'column')}" if has_B else f"without B an input has {channels}, as the state has"
     if flat:
         raise InputError(
             f"U is a flat list, which gives each input one entry, but {needed}: "

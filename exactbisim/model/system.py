@@ -8,7 +8,7 @@ from types import MappingProxyType
 from typing import Any
 
 from exactbisim.errors import InputError
-from exactbisim.model import shapes, statespace
+from exactbisim.model import shapes, statespace, transfer
 from exactbisim.model.entries import Entries, Entry, Reader, counted, placed
 from exactbisim.model.expressions.parser import NAME, plain
 from exactbisim.model.limits import MAX_PARAMETERS, at_most, quoted
@@ -21,8 +21,9 @@ TIMES = ("discrete", "continuous")
 class System:
     """x⁺ = Ax + Bu with u among the rows of U; or ẋ = Ax + Bu with u held for a time dt.
 
-    A, B and U are lists, arrays, SymPy or flint matrices, or MATLAB literals; A may also be a state-space object of
-    python-control or SciPy. B defaults to the identity. In place of U, `levels` lists the values of each channel.
+    A, B and U are lists, arrays, SymPy or flint matrices, or MATLAB literals. B defaults to the identity. In place of
+    A and B, give a model of python-control, SciPy or SymPy, or a transfer function's `numerator` and `denominator`,
+    highest power first. In place of U, `levels` lists the values of each channel.
     An entry is a number or an expression in `parameters`, such as "-R/L", "sqrt(3)/2" or "0.49 +/- 0.01".
     `time` is "discrete", the default, or "continuous". A binary float means its shortest decimal, or with
     `floats="binary"` its exact value.
@@ -37,7 +38,7 @@ class System:
 
     def __init__(
         self,
-        A: Any,
+        A: Any = None,
         B: Any = None,
         U: Any = None,
         *,
@@ -47,6 +48,8 @@ class System:
         dt: Any = None,
         parameters: Mapping[Any, Any] | None = None,
         floats: str = "shortest",
+        numerator: Any = None,
+        denominator: Any = None,
     ) -> None:
         reader = Reader(floats)
         if name is not None and not isinstance(name, str):
@@ -56,7 +59,14 @@ class System:
         time = _time(time)
         if isinstance(A, System):
             raise InputError("A is a System already; pass its attributes, as in System(s.A, s.B, U=...)")
-        if statespace.is_model(A):
+        named = {} if parameters is None else _parameters(parameters, reader)
+        if numerator is not None or denominator is not None:
+            if A is not None or B is not None:
+                raise InputError("numerator and denominator stand in place of A and B: keep one pair")
+            A = transfer.from_keys(numerator, denominator, named, reader)
+        elif A is None:
+            raise InputError("A is missing: give A, or a transfer function's numerator and denominator")
+        elif statespace.is_model(A):
             A, B, time, dt = statespace.unpack(A, B, time, dt, reader)
         if dt is not None and time is None:
             raise InputError(
@@ -71,15 +81,21 @@ class System:
                 if U is None
                 else "both U and levels are given: keep one"
             )
-        A, has_B = shapes.state_matrix(A, reader), B is not None
-        B = shapes.input_matrix(B, len(A), reader) if has_B else shapes.identity(len(A))
-        if levels is None:
-            U = shapes.inputs(U, len(B[0]), has_B, reader)
+        if isinstance(A, transfer.Transfer):
+            function, named = transfer.with_named_lead(A, named)
+            A, B, channels, why = (), (), 1, "a transfer function has one channel"  # `resolve` makes A and B
         else:
-            U = shapes.product_of_levels(levels, len(B[0]), reader)
+            function, A = None, shapes.state_matrix(A, reader)
+            why = f"without B an input has {len(A)}, as the state has" if B is None else ""
+            B = shapes.identity(len(A)) if B is None else shapes.input_matrix(B, len(A), reader)
+            channels = len(B[0])
+        if levels is None:
+            U = shapes.inputs(U, channels, why or f"B has {counted(channels, 'column')}", reader)
+        else:
+            U = shapes.product_of_levels(levels, channels, reader)
         dt = None if dt is None else placed(dt, "dt", reader.entry)
-        named = () if parameters is None else _parameters(parameters, reader)
-        _fill(self, Written(A, B, U, time or "discrete", dt, named, name, reader.notes))
+        in_order = tuple(sorted(named.items()))
+        _fill(self, Written(A, B, U, time or "discrete", dt, in_order, name, reader.notes, function))
 
     @property
     def A(self) -> Entries:
@@ -113,7 +129,7 @@ class System:
     @property
     def notes(self) -> tuple[str, ...]:
         """What a user should know about how the input was read."""
-        return self._written.notes
+        return (*self._written.notes, *self._resolved.notes)
 
     def to_sympy(self) -> dict[str, Any]:
         """SymPy matrices "A", "B" and "U", "dt" or None, and "parameters" from each symbol to its expression."""
@@ -142,7 +158,7 @@ class System:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Pickle's early protocols write a Fraction with str, which refuses long integers.
-        return _unpickle, (definition(self), self.name, self.notes)
+        return _unpickle, (definition(self), self.name, self._written.notes)
 
     def __repr__(self) -> str:
         parts = [counted(len(self.A), "state"), counted(len(self.U), "input")]
@@ -159,7 +175,7 @@ def _time(time: Any) -> str | None:
     return time.strip().lower()
 
 
-def _parameters(given: Any, reader: Reader) -> tuple[tuple[str, Entry], ...]:
+def _parameters(given: Any, reader: Reader) -> dict[str, Entry]:
     if not isinstance(given, Mapping):
         raise InputError("parameters must be a table of names and values")
     at_most(len(given), MAX_PARAMETERS, "names", "parameters")
@@ -171,13 +187,13 @@ def _parameters(given: Any, reader: Reader) -> tuple[tuple[str, Entry], ...]:
         if name in found:
             raise InputError(f"parameters: {quoted(name)} is repeated")
         found[name] = placed(value, f"parameter {name}", reader.entry)
-    return tuple(sorted(found.items()))
+    return found
 
 
 def _fill(system: System, written: Written) -> System:
-    written = without_idle_dt(written)
+    written, values = resolve(without_idle_dt(written))
     object.__setattr__(system, "_written", written)
-    object.__setattr__(system, "_resolved", resolve(written))
+    object.__setattr__(system, "_resolved", values)
     return system
 
 
@@ -191,13 +207,19 @@ def resolved(system: System) -> Resolved:
     return system._resolved
 
 
-def definition(system: System) -> dict[str, Any]:
-    """The file's keys with strings for values, such that `System(**definition(s), name=s.name) == s`."""
+def definition(system: System, as_matrices: bool = False) -> dict[str, Any]:
+    """The file's keys with strings for values, such that `System(**definition(s), name=s.name) == s`.
+
+    A transfer function with parameters stays one, so that these can be given other values; unless `as_matrices`.
+    """
 
     def words(entry: Entry) -> str:
         return entry if isinstance(entry, str) else text(entry)
 
     keys: dict[str, Any] = {key: [list(map(words, row)) for row in getattr(system, key)] for key in "ABU"}
+    if (function := system._written.transfer) and not as_matrices:
+        numerator, denominator = (list(map(words, row)) for row in (*function.numerators, function.denominator))
+        keys = {"numerator": numerator, "denominator": denominator, "U": keys["U"]}
     if system.dt is not None:
         keys |= {"time": system.time, "dt": words(system.dt)}
     if system.parameters:
@@ -229,6 +251,6 @@ def with_values(system: System, values: Mapping[str, Fraction]) -> System:
 
 def with_notes(system: System, notes: Iterable[str]) -> System:
     copy = object.__new__(System)
-    object.__setattr__(copy, "_written", replace(system._written, notes=(*system.notes, *notes)))
+    object.__setattr__(copy, "_written", replace(system._written, notes=(*system._written.notes, *notes)))
     object.__setattr__(copy, "_resolved", system._resolved)
     return copy

@@ -14,7 +14,7 @@ from exactbisim.model.system import System
 from exactbisim.readers.syntax import parse_table
 from exactbisim.readers.text import Path, decoded, read_bytes
 
-KEYS = ("A", "B", "U", "levels", "name", "time", "dt", "parameters")
+KEYS = ("A", "B", "U", "levels", "name", "time", "dt", "parameters", "numerator", "denominator")
 VERSION = 1
 _NO_SUPERSCRIPTS = str.maketrans(dict.fromkeys("⁰¹²³⁴⁵⁶⁷⁸⁹½⅓⅔¼¾", " "))  # Python counts them as part of a word
 
@@ -71,7 +71,8 @@ def system_keys(document: Any) -> dict[str, Any]:
         keys[clean] = value
     check_header(keys, "system")
     keys = {key: value for key, value in keys.items() if key not in ("format", "version")}
-    if "system" in keys and "A" not in keys:
+    has_plant = bool(keys.keys() & {"A", "numerator", "denominator"})
+    if "system" in keys and not has_plant:
         raise InputError(
             "it is not a system file, but has a system under the key 'system', as the files for `verify` and "
             "`crosscheck` do. Put that system in a file of its own, which `system` can then name"
@@ -79,9 +80,10 @@ def system_keys(document: Any) -> dict[str, Any]:
     for key in keys:
         if key not in KEYS:
             raise InputError(_unknown(key, keys))
-    if "A" not in keys:
-        below = isinstance(keys.get("parameters"), Mapping) and "A" in keys["parameters"]
-        raise InputError("the key A is missing" + (": move A above [parameters]" if below else ""))
+    if not has_plant:
+        named = keys["parameters"] if isinstance(keys.get("parameters"), Mapping) else ()
+        below = " and ".join(key for key in ("A", "numerator", "denominator") if key in named)
+        raise InputError("the key A is missing" + (f": move {below} above [parameters]" if below else ""))
     return keys
 
 
@@ -96,6 +98,7 @@ def check_parameters(keys: Mapping[str, Any], outer: Collection[str] = ()) -> No
         return
     settled = {key for key, value in keys.items() if value is not None}
     settled |= {"U", "levels"} if settled & {"U", "levels"} else set()
+    settled |= {"B"} if "denominator" in settled else set()
     settled |= {"dt"} if str(keys.get("time")).strip().lower() == "discrete" else set()
     for name, value in parameters.items():
         key = str(name).strip()
@@ -109,7 +112,7 @@ def _names_in_use(keys: Mapping[str, Any], parameters: Mapping[Any, Any]) -> set
     """The names in the system's entries, and in the parameters that those name."""
     named = {str(name).strip(): value for name, value in parameters.items()}
     found: set[str] = set()
-    waiting = [keys.get(key) for key in ("A", "B", "U", "levels", "dt")]
+    waiting = [keys.get(key) for key in ("A", "B", "U", "levels", "dt", "numerator", "denominator")]
     while waiting:
         value = waiting.pop()
         if isinstance(value, list | tuple):
@@ -123,6 +126,7 @@ def _names_in_use(keys: Mapping[str, Any], parameters: Mapping[Any, Any]) -> set
 
 def _unknown(key: str, keys: Mapping[str, Any]) -> str:
     spellings = {known.lower(): known for known in KEYS} | {"ts": "dt", "inputs": "U", "params": "parameters"}
+    spellings |= {"num": "numerator", "den": "denominator"}
     close = difflib.get_close_matches(key.lower(), spellings, 1, 0.65)
     if close and spellings[close[0]] in keys:
         return f"the key {quoted(key)} stands beside {spellings[close[0]]!r}: keep one, or move it under [parameters]"
