@@ -45,3 +45,21 @@ def cli(capsys):
         return Ran(code, *capsys.readouterr())
 
     return call
+
+
+@dataclass
+class SlowClock:
+    """A machine on which one `step` of time passes whenever the clock is read."""
+
+    step: float = 1.0
+    readings: int = 0
+
+    def monotonic(self):
+        self.readings += 1
+        return self.readings * self.step
+
+
+@pytest.fixture
+def slow_clock(monkeypatch):
+    monkeypatch.setattr("exactbisim.budget.time", clock := SlowClock())
+    return clock

@@ -14,6 +14,7 @@ import threading
 from contextlib import suppress
 
 from exactbisim.errors import InputError
+from exactbisim.isolation import await_greeting
 from exactbisim.sweep.grid import Point
 from exactbisim.sweep.plan import Plan
 from exactbisim.sweep.results import WorkerReply, failed, timed_out
@@ -43,6 +44,7 @@ class _WorkerProcess:
         assert self.child.stdout and self.child.stdin
         try:
             with self.child.stdout as stream, suppress(EOFError, pickle.UnpicklingError):
+                await_greeting(stream)
                 while True:
                     self.replies.put(pickle.load(stream))
         finally:

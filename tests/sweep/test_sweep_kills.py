@@ -10,6 +10,7 @@ import psutil
 import pytest
 
 from exactbisim import System
+from exactbisim.isolation import GREETING
 from exactbisim.sweep import worker
 from exactbisim.sweep.grid import Axis
 from exactbisim.sweep.plan import Plan
@@ -63,7 +64,7 @@ def test_a_run_that_suffers_everything_ends_with_the_same_files(start, until, un
 
 def stand_in(monkeypatch, then):
     """A solver that says it is ready, waits for a task, and then does something else."""
-    ready = "import os, pickle, time; os.write(1, pickle.dumps('ready')); os.read(0, 1); "
+    ready = f"import os, pickle, time; os.write(1, {GREETING} + pickle.dumps('ready')); os.read(0, 1); "
     monkeypatch.setattr(worker, "COMMAND", (sys.executable, "-c", ready + then))
 
 

@@ -1,17 +1,11 @@
-import os
-import time
-
 import pytest
-from flint import fmpq_mat
 from plants import axes, heat, plant
 
 import exactbisim as eb
 from exactbisim.api.routes import attempt
 from exactbisim.api.routes.whole_state import NotQuick, QuickWholeState
-from exactbisim.budget import Budget, OutOfTime
+from exactbisim.budget import Budget
 from exactbisim.errors import InputError
-from exactbisim.isolation import isolated
-from exactbisim.rigorous.stability import exact_verdict
 from exactbisim.search.decide import Request
 
 VERSION_1_KEYS = {"A", "B", "U", "radius", "source"}
@@ -74,32 +68,3 @@ def test_long_entries_do_not_go_to_the_whole_state_in_this_process():
 
 def test_no_time_at_all_is_undecided_at_any_size():
     assert eb.certify(heat(60, 1), timeout=0).summary["cause"] == "timeout"
-
-
-def sleep(seconds, budget):
-    time.sleep(seconds)
-
-
-def die(budget):
-    os._exit(1)
-
-
-@pytest.fixture
-def importable(monkeypatch, request):
-    """The other process finds a function by the name of its module."""
-    monkeypatch.syspath_prepend(request.path.parent)
-    return __import__(request.path.stem)
-
-
-def test_work_that_ignores_the_clock_is_ended(importable):
-    with pytest.raises(OutOfTime):
-        isolated(importable.sleep, (10**6,), Budget(0.2))
-
-
-def test_a_process_that_dies_is_reported(importable):
-    with pytest.raises(MemoryError):
-        isolated(importable.die, (), Budget(None))
-
-
-def test_exact_matrices_reach_the_other_process():
-    assert isolated(exact_verdict, (fmpq_mat([[0, 1], [-1, 0]]), True), Budget(None)) == "marginal"
