@@ -9,7 +9,6 @@ from typing import Any
 from exactbisim.certificate import links, types
 from exactbisim.certificate.polyhedra import Irregularity, Multipliers, Proof, Steps
 from exactbisim.certificate.record import Record
-from exactbisim.certificate.witness import Cut, CutTrees
 from exactbisim.model.enclosure.box import Algebraic, Continuous, Enclosure, Radii
 from exactbisim.model.numbers import Matrix, Vector, from_text
 from exactbisim.model.polyhedra import Inequality, Union
@@ -99,7 +98,7 @@ def bounds(written: str | Mapping[str, str]) -> types.Bounds:
 
 
 def _bisimulation(claim: Record, proof: Record) -> types.Claim:
-    cuts = tuple(Cut(_integers(cut["direction"]), cut["terms"]) for cut in proof["cuts"])
+    cuts = tuple(types.Cut(_integers(cut["direction"]), cut["terms"]) for cut in proof["cuts"])
     paper = None
     if "paper" in claim:
         d_k, l_k, kappa = (bounds(claim["paper"][key]) for key in ("d_k", "l_k", "kappa"))
@@ -111,9 +110,9 @@ def _bisimulation(claim: Record, proof: Record) -> types.Claim:
         blocks=tuple(map(_tuples, claim["blocks"])),
         refinements=claim["refinements"],
         terms=proof["terms"],
-        trees=CutTrees(cuts, _tuples(proof["branches"]), tuple(proof["pairs"])),
+        trees=types.CutTrees(cuts, _tuples(proof["branches"]), tuple(proof["pairs"])),
         paper=paper,
-        finest=_connection(proof) if "finest" in claim else None,
+        finest=_links(proof) if "finest" in claim else None,
         reduction=_reduction(claim["reduction"], proof["reduction"]) if "reduction" in claim else None,
     )
 
@@ -130,40 +129,31 @@ def _reduction(claim: Record, proof: Record) -> types.Reduction:
 
 def _connected(claim: Record, proof: Record) -> types.Claim:
     if decay := proof.get("decay"):
-        return types.Connectedness(types.Decay(_matrix(decay["P"]), from_text(decay["rate"])), _connection(proof))
-    return types.Connectedness(_norm(proof), _connection(proof))
+        return types.Connectedness(types.Decay(_matrix(decay["P"]), from_text(decay["rate"])), _links(proof))
+    return types.Connectedness(_norm(proof), _links(proof))
 
 
-def _connection(proof: Record) -> links.Connection:
-    return links.Connection(
-        links=tuple(map(_link, proof["links"])),
-        covers=tuple(map(_cover, proof["covers"])),
-        volumes=tuple(links.Volume(_matrix(v["basis"]) if v else None) for v in proof.get("volumes", ())),
-        filters=tuple(map(_filter, proof.get("filters", ()))),
-    )
+def _links(proof: Record) -> tuple[links.Link, ...]:
+    listed: dict[str, list[Any]] = {
+        "cover": list(map(_cover, proof["covers"])),
+        "volume": [links.Volume(_matrix(volume["basis"]) if volume else None) for volume in proof.get("volumes", ())],
+        "filter": list(map(_filter, proof.get("filters", ()))),
+    }
 
+    def read(link: Record) -> links.Link:
+        rule, steps = link["rule"], _tuples(link["steps"])
+        if rule in listed:
+            return links.Link(rule, steps, link[rule], **{rule: listed[rule][link[rule]]})
+        if rule == "determinant":
+            return links.Link(rule, steps)
+        return links.Link(rule, steps, link[{"periodic": "period", "cyclic": "degree"}[rule]])
 
-def _link(link: Record) -> links.StatedLink:
-    steps = _tuples(link["steps"])
-    match link["rule"]:
-        case "periodic":
-            return links.PeriodicLink(steps, link["period"])
-        case "determinant":
-            return links.DeterminantLink(steps)
-        case "cyclic":
-            return links.CyclicLink(steps, link["degree"])
-        case "cover":
-            return links.CoverLink(steps, link["cover"])
-        case "volume":
-            return links.VolumeLink(steps, link["volume"])
-        case "filter":
-            return links.FilterLink(steps, link["filter"])
-    raise NotImplementedError(f"the checker knows the rule {link['rule']!r}, but the parser does not")
+    return tuple(map(read, proof["links"]))
 
 
 def _cover(cover: Record) -> links.Cover:
-    parts = (links.CoverPart(tuple(part["step"]), tuple(map(_integers, part["boxes"]))) for part in cover["parts"])
-    return links.Cover(_matrix(cover["basis"]), _integers(cover["extent"]), cover["shift"], tuple(parts))
+    parts = [(tuple(part["step"]), tuple(map(_integers, part["boxes"]))) for part in cover["parts"]]
+    return links.Cover(_matrix(cover["basis"]), _integers(cover["extent"]), cover["shift"], parts)
 
 
 def _filter(given: Record) -> links.Filter:

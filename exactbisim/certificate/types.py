@@ -1,17 +1,17 @@
-"""What an accepted certificate says, as frozen values. docs/certificate.md gives each field its exact meaning.
+"""What a search finds and a certificate says, as frozen values.
 
-A `Certificate` is a system and one claim about it. Each claim carries its proof.
+docs/certificate.md gives each field its exact meaning. A `Certificate` is a system and one claim about it. Each claim
+carries its proof.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, ClassVar
 
-from exactbisim.certificate.links import Connection
+from exactbisim.certificate.links import Link
 from exactbisim.certificate.polyhedra import Proof
-from exactbisim.certificate.witness import CutTrees
 from exactbisim.errors import InputError, InvalidCertificate
 from exactbisim.model.enclosure.box import Algebraic, Continuous, Enclosure
 from exactbisim.model.numbers import Matrix
@@ -19,7 +19,7 @@ from exactbisim.model.polyhedra import Union
 from exactbisim.model.system import System
 from exactbisim.rigorous.dynamics import Step, Word
 
-Block = tuple[Word, ...]
+Block = Sequence[Word]
 Bounds = tuple[Fraction, Fraction]  # lower and upper, equal where the value is exact
 
 
@@ -41,6 +41,26 @@ class L1Norm:
 
 
 Norm = QuadraticNorm | L1Norm
+
+
+@dataclass(frozen=True)
+class Cut:
+    """A direction that closes nodes of a tree, and how many terms of the hull's width along it are summed exactly."""
+
+    direction: tuple[int, ...]
+    terms: int
+
+
+@dataclass(frozen=True)
+class CutTrees:
+    """The trees that keep blocks apart. An entry i ≥ 0 is cuts[i], and an entry −1 − i is branches[i].
+
+    `pairs` has an entry for each two words of different blocks, and a branch has one for each step that may follow.
+    """
+
+    cuts: Sequence[Cut]
+    branches: Sequence[Sequence[int]]
+    pairs: Sequence[int]
 
 
 @dataclass(frozen=True)
@@ -94,13 +114,13 @@ class Bisimulation:
     norm: Norm
     depth: int
     radius: Fraction
-    blocks: tuple[Block, ...]
-    refinements: int
+    blocks: Sequence[Block]
     terms: int  # of the rule `closure`
     trees: CutTrees
-    paper: PaperValues | None
-    finest: Connection | None  # joins up each block, so that none can be split
-    reduction: Reduction | None  # with it, the cells are those of its small system
+    refinements: int = 0
+    paper: PaperValues | None = None
+    finest: tuple[Link, ...] | None = None  # they join up each block, so that none can be split
+    reduction: Reduction | None = None  # with it, the cells are those of its small system
 
     @property
     def word_length(self) -> int:
@@ -117,7 +137,7 @@ class Connectedness:
 
     kind: ClassVar[str] = "connected"
     stability: Norm | Decay
-    connection: Connection
+    links: tuple[Link, ...]
 
 
 @dataclass(frozen=True)

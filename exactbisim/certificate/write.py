@@ -1,31 +1,26 @@
-"""The search's witnesses into a record: a function for each kind of claim, and `envelope` to go round them."""
+"""A claim into a record: a function for each kind of claim, and `envelope` to go round them."""
 
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from flint import fmpq_mat
-
+from exactbisim.certificate.links import Cover, Filter, Link, Volume
 from exactbisim.certificate.polyhedra import Irregularity, Multipliers, Proof, Steps
 from exactbisim.certificate.record import Record
-from exactbisim.certificate.types import Bisimulation
-from exactbisim.certificate.witness import (
-    Connected,
-    CoverSet,
-    DecayWitness,
-    FilterWitness,
-    Link,
-    ReductionWitness,
-    Separated,
-    VolumeWitness,
+from exactbisim.certificate.types import (
+    Bisimulation,
+    Bounds,
+    Connectedness,
+    Decay,
+    Norm,
+    PaperValues,
+    QuadraticNorm,
+    Reduction,
 )
 from exactbisim.model.enclosure.box import Algebraic, Continuous, Enclosure
 from exactbisim.model.numbers import matrix_text, text
 from exactbisim.model.polyhedra import Inequality, Union
 from exactbisim.model.system import System, definition, is_plain, resolved
-from exactbisim.rigorous.algebra import Bounds
-from exactbisim.rigorous.norms import Norm, Quadratic
-from exactbisim.rigorous.transform import Transform
 
 KEYS_OF_VERSION_2 = {"continuous", "algebraic", "reduction", "decay", "volumes", "filters"}
 
@@ -92,102 +87,97 @@ def _enclosure(box: Enclosure) -> Record:
 
 
 def bounds_record(bounds: Bounds) -> str | dict[str, str]:
-    return str(bounds[0]) if bounds[0] == bounds[1] else {"lower": str(bounds[0]), "upper": str(bounds[1])}
+    lower, upper = map(text, bounds)
+    return lower if lower == upper else {"lower": lower, "upper": upper}
 
 
-def _matrix(matrix: fmpq_mat) -> list[list[str]]:
-    return [list(map(str, row)) for row in matrix.tolist()]
+def paper_record(paper: PaperValues) -> Record:
+    return {"d_k": bounds_record(paper.d_k), "l_k": bounds_record(paper.l_k), "kappa": bounds_record(paper.kappa)}
 
 
 def _contraction(norm: Norm) -> Record:
     described: Record
-    if isinstance(norm, Transform):
-        described = {"kind": "l1", "T": _matrix(norm.real)}
-        described |= {} if norm.is_real else {"T_imaginary": _matrix(norm.imaginary)}
-    elif isinstance(norm, Quadratic):
-        described = {"kind": "quadratic", "P": _matrix(norm.P)}
+    if isinstance(norm, QuadraticNorm):
+        described = {"kind": "quadratic", "P": matrix_text(norm.P)}
     else:
-        raise TypeError(f"no record for {norm!r}")
-    return {"norm": described, "contraction": str(norm.gamma)}
+        described = {"kind": "l1", "T": matrix_text(norm.T)}
+        if norm.T_imaginary:
+            described["T_imaginary"] = matrix_text(norm.T_imaginary)
+    return {"norm": described, "contraction": text(norm.gamma)}
 
 
-def _cover(cover: CoverSet) -> Record:
-    parts = [
-        {"step": list(step), "boxes": [list(map(text, box)) for box in boxes]} for step, boxes in cover.parts.items()
-    ]
-    return {
-        "basis": _matrix(cover.basis),
-        "extent": list(map(text, cover.extent)),
-        "shift": cover.shift,
-        "parts": parts,
-    }
+def _cover(cover: Cover) -> Record:
+    parts = [{"step": list(step), "boxes": matrix_text(boxes)} for step, boxes in cover.parts]
+    extent = list(map(text, cover.extent))
+    return {"basis": matrix_text(cover.basis), "extent": extent, "shift": cover.shift, "parts": parts}
 
 
-def _filter(found: FilterWitness) -> Record:
-    record: Record = {"frame": _matrix(found.frame), "basis": _matrix(found.basis)}
-    record |= {"grid": [list(map(str, ends)) for ends in found.grid], "steps": list(map(list, found.steps))}
-    return record | {"taps": _matrix(found.taps), "inverse": _matrix(found.inverse), "slack": _matrix(found.slack)[0]}
+def _filter(found: Filter) -> Record:
+    record: Record = {"frame": matrix_text(found.frame), "basis": matrix_text(found.basis)}
+    record |= {"grid": matrix_text(found.grid), "steps": list(map(list, found.steps))}
+    record |= {"taps": matrix_text(found.taps), "inverse": matrix_text(found.inverse)}
+    return record | {"slack": list(map(text, found.slack))}
 
 
-def _links(links: Sequence[Link], volumes: Sequence[VolumeWitness]) -> Record:
-    covers: dict[CoverSet, int] = {}
-    filters: dict[FilterWitness, int] = {}
+def _links(links: Sequence[Link]) -> Record:
+    covers: dict[Cover, int] = {}
+    volumes: dict[Volume, int] = {}
+    filters: dict[Filter, int] = {}
     listed = []
     for link in links:
         entry: Record = {"rule": link.rule, "steps": [list(step) for step in link.steps]}
         if link.cover:
             entry["cover"] = covers.setdefault(link.cover, len(covers))
+        elif link.volume:
+            entry["volume"] = volumes.setdefault(link.volume, len(volumes))
         elif link.filter:
             entry["filter"] = filters.setdefault(link.filter, len(filters))
         elif link.number:
             entry["period" if link.rule == "periodic" else "degree"] = link.number
         listed.append(entry)
-    for index, volume in enumerate(volumes):
-        listed += [{"rule": "volume", "steps": [list(step)], "volume": index} for step in volume.steps]
-    proof: Record = {"links": listed, "covers": [_cover(cover) for cover in covers]}
+    proof: Record = {"links": listed, "covers": list(map(_cover, covers))}
     if volumes:
-        proof["volumes"] = [{} if volume.basis is None else {"basis": _matrix(volume.basis)} for volume in volumes]
-    return proof | ({"filters": list(map(_filter, filters))} if filters else {})
+        proof["volumes"] = [{"basis": matrix_text(volume.basis)} if volume.basis else {} for volume in volumes]
+    if filters:
+        proof["filters"] = list(map(_filter, filters))
+    return proof
 
 
-def _reduction(reduction: ReductionWitness) -> tuple[Record, Record]:
-    claim: Record = {"C": _matrix(reduction.C), "system": _enclosure(reduction.system)}
-    claim["disturbance"] = str(reduction.disturbance)
-    proof: Record = {"W": _matrix(reduction.W)}
+def _reduction(reduction: Reduction) -> tuple[Record, Record]:
+    claim: Record = {"C": matrix_text(reduction.C), "system": _enclosure(reduction.system)}
+    claim["disturbance"] = text(reduction.disturbance)
+    proof: Record = {"W": matrix_text(reduction.W)}
     if ellipsoid := reduction.ellipsoid:
-        claim["ellipsoid"] = {"P": _matrix(ellipsoid.decay.P), "radius": str(ellipsoid.radius)}
-        proof |= {"rate": str(ellipsoid.decay.rate), "floor": str(ellipsoid.floor)}
-        proof |= {} if ellipsoid.damping is None else {"damping": str(ellipsoid.damping)}
+        claim["ellipsoid"] = {"P": matrix_text(ellipsoid.decay.P), "radius": text(ellipsoid.radius)}
+        proof |= {"rate": text(ellipsoid.decay.rate), "floor": text(ellipsoid.floor)}
+        if ellipsoid.damping is not None:
+            proof["damping"] = text(ellipsoid.damping)
     return claim, proof
 
 
-def connected_claim(found: Connected, volumes: Sequence[VolumeWitness] = ()) -> tuple[Record, Record]:
-    return {"kind": "connected"}, _contraction(found.norm) | _links(found.links, volumes)
+def connected_claim(found: Connectedness) -> tuple[Record, Record]:
+    proof: Record
+    if isinstance(found.stability, Decay):
+        proof = {"decay": {"P": matrix_text(found.stability.P), "rate": text(found.stability.rate)}}
+    else:
+        proof = _contraction(found.stability)
+    return {"kind": "connected"}, proof | _links(found.links)
 
 
-def connected_by_decay(decay: DecayWitness, volumes: Sequence[VolumeWitness]) -> tuple[Record, Record]:
-    return {"kind": "connected"}, {"decay": {"P": _matrix(decay.P), "rate": str(decay.rate)}} | _links((), volumes)
-
-
-def bisimulation_claim(
-    found: Separated, reduction: ReductionWitness | None = None, volumes: Sequence[VolumeWitness] = ()
-) -> tuple[Record, Record]:
-    """With a `reduction`, the cells are those of its small system. `volumes` count only beside `found.links`."""
-    cells, trees = found.cells, found.cells.trees
-    claim = {"kind": "bisimulation"} | _contraction(cells.norm)
-    claim |= {"depth": cells.depth, "radius": str(cells.radius)}
-    claim |= {"blocks": [[list(word) for word in block] for block in cells.blocks], "refinements": found.refinements}
+def bisimulation_claim(cells: Bisimulation) -> tuple[Record, Record]:
+    claim = {"kind": "bisimulation"} | _contraction(cells.norm) | {"depth": cells.depth, "radius": text(cells.radius)}
+    claim |= {"blocks": [list(map(list, block)) for block in cells.blocks], "refinements": cells.refinements}
+    trees = cells.trees
     cuts = [{"direction": list(map(text, cut.direction)), "terms": cut.terms} for cut in trees.cuts]
     proof: Record = {"terms": cells.terms, "cuts": cuts, "branches": trees.branches, "pairs": trees.pairs}
-    if paper := found.paper:
-        values = {"d_k": paper.d, "l_k": paper.l, "kappa": paper.kappa}
-        claim["paper"] = {key: bounds_record(bounds) for key, bounds in values.items()}
+    if paper := cells.paper:
+        claim["paper"] = paper_record(paper)
         proof["closest"] = [list(step) for step in paper.closest]
-    if found.links is not None:
+    if cells.finest is not None:
         claim["finest"] = True
-        proof |= _links(found.links, volumes)
-    if reduction:
-        claim["reduction"], proof["reduction"] = _reduction(reduction)
+        proof |= _links(cells.finest)
+    if cells.reduction:
+        claim["reduction"], proof["reduction"] = _reduction(cells.reduction)
     return claim, proof
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from flint import fmpq, fmpq_mat
 
 from exactbisim.budget import Budget
-from exactbisim.certificate.witness import CutTrees
+from exactbisim.certificate.types import CutTrees
 from exactbisim.crosscheck.classes import Classes, Counterexample, norming, shortened
 from exactbisim.crosscheck.values import Gap
 from exactbisim.machine.norms import is_shorter

@@ -8,15 +8,16 @@ from typing import Literal
 from flint import fmpq_mat
 
 from exactbisim.budget import Budget, OutOfTime
+from exactbisim.certificate.norms import stated
 from exactbisim.certificate.record import Record, accept
-from exactbisim.certificate.witness import Cells, Separated
+from exactbisim.certificate.types import Bisimulation
 from exactbisim.certificate.write import bisimulation_claim, envelope, polyhedra_claim
 from exactbisim.crosscheck.classes import Classes, Counterexample
 from exactbisim.crosscheck.escape import find_escape
 from exactbisim.crosscheck.overlap import separate
 from exactbisim.crosscheck.values import OUT_OF_TIME, Gap
 from exactbisim.errors import InvalidCertificate
-from exactbisim.model.exact import to_flint, to_matrix
+from exactbisim.model.exact import to_flint, to_fraction, to_matrix
 from exactbisim.model.polyhedra import Hull, Union
 from exactbisim.model.system import System
 from exactbisim.rigorous.algebra import row_basis, stack
@@ -82,8 +83,10 @@ def _settle(classes: Classes, gap: Gap, budget: Budget) -> Counterexample | tupl
     if not is_closed:
         cause = "the classes are disjoint and no point that leaves them was found, but they miss the checker's rule"
         return _cell_by_cell(classes, f"{cause} ‖T⁻¹AT‖₁·r + ‖T⁻¹AᵏBu‖₁ ≤ r", budget)
-    cells = Cells(norm, classes.k, r, classes.k, as_words(classes.blocks), apart)
-    return bisimulation_claim(Separated(cells, classes.eta, None, None))
+    cells = Bisimulation(
+        stated(norm), classes.k, to_fraction(r), as_words(classes.blocks), classes.k, apart, classes.eta
+    )
+    return bisimulation_claim(cells)
 
 
 def _flat_overlap(classes: Classes, budget: Budget) -> Counterexample | None:

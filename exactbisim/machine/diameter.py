@@ -12,8 +12,8 @@ from functools import cached_property
 from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
 
 from exactbisim.budget import Budget
+from exactbisim.certificate.norms import computable
 from exactbisim.certificate.types import Bisimulation, Certificate, Ellipsoid
-from exactbisim.machine.norms import search_norm
 from exactbisim.model.exact import identity, midpoint, to_flint, to_fmpq, to_fraction
 from exactbisim.model.numbers import round_up
 from exactbisim.rigorous.algebra import is_zero, part
@@ -70,7 +70,7 @@ def _extent(ellipsoid: Ellipsoid) -> arb:
 class _CellWidths:
     def __init__(self, dynamics: Dynamics, claim: Bisimulation, budget: Budget) -> None:
         self.budget = budget
-        self.dynamics, self.claim, self.norm = dynamics, claim, search_norm(claim.norm)
+        self.dynamics, self.claim, self.norm = dynamics, claim, computable(claim.norm)
         self._hull, self._lead = HullWidth(dynamics, self.norm), dynamics.A**claim.word_length
         self._axes = [part(identity(dynamics.n), [j], None) for j in range(dynamics.n)]
         self._widths, self._terms = zip(*map(self._width, self._axes))

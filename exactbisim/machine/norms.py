@@ -2,20 +2,9 @@
 
 from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
 
-from exactbisim.certificate.types import Norm, QuadraticNorm
-from exactbisim.model.exact import to_flint, to_fmpq
 from exactbisim.rigorous.algebra import dot
 from exactbisim.rigorous.norms import Quadratic
-from exactbisim.rigorous.transform import Transform, inverted
-
-
-def search_norm(norm: Norm) -> Quadratic | Transform:
-    """The same norm in the form that the search computes with."""
-    if isinstance(norm, QuadraticNorm):
-        return Quadratic(to_flint(norm.P), to_fmpq(norm.gamma))
-    real = to_flint(norm.T)
-    imaginary = real * 0 if norm.T_imaginary is None else to_flint(norm.T_imaginary)
-    return Transform(real, imaginary, inverted(real, imaginary), to_fmpq(norm.gamma))
+from exactbisim.rigorous.transform import Transform
 
 
 def is_shorter(norm: Quadratic | Transform, vector: fmpq_mat, radius: fmpq) -> bool:

@@ -6,9 +6,9 @@ from functools import cached_property
 from flint import arb, arb_mat, ctx, fmpq_mat
 
 from exactbisim.budget import Budget
+from exactbisim.certificate.norms import computable
 from exactbisim.certificate.types import Bisimulation, Certificate
 from exactbisim.machine.membership import Membership, Straddles
-from exactbisim.machine.norms import search_norm
 from exactbisim.model.exact import midpoint, to_flint, to_fmpq
 from exactbisim.model.numbers import Vector
 from exactbisim.rigorous.algebra import absolute, dot, is_zero
@@ -44,7 +44,7 @@ class Region:
     def __init__(self, certificate: Certificate, claim: Bisimulation) -> None:
         self.certificate, self.claim = certificate, claim
         self.dynamics = Dynamics(certificate.cell_system)
-        self.norm = search_norm(claim.norm)
+        self.norm = computable(claim.norm)
         self.cells = Membership(self.dynamics, self.norm, claim.depth, to_fmpq(claim.radius))
         self.ellipsoid = claim.reduction.ellipsoid if claim.reduction else None
         self._Ct = to_flint(claim.reduction.C).transpose() if claim.reduction else None

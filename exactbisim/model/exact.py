@@ -16,6 +16,10 @@ def to_fraction(value: fmpq) -> Fraction:
     return Fraction(int(value.p), int(value.q))
 
 
+def to_fractions(bounds: tuple[fmpq, fmpq]) -> tuple[Fraction, Fraction]:
+    return to_fraction(bounds[0]), to_fraction(bounds[1])
+
+
 def to_flint(rows: Sequence[Sequence[Fraction | int]]) -> fmpq_mat:
     return fmpq_mat(len(rows), len(rows[0]), [fmpq(x.numerator, x.denominator) for row in rows for x in row])
 

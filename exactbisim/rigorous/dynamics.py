@@ -13,7 +13,7 @@ from exactbisim.rigorous.algebra import absolute, integers, is_zero, log2, modul
 Word = tuple[int, ...]  # indices into U, newest input first
 Step = tuple[int, int]  # the inputs (u, v) of two words at one position; it stands for Bu − Bv
 Pair = tuple[int, int]  # two inputs, or the numbers of two words, the smaller first
-Blocks = list[list[Word]]
+Blocks = Sequence[Sequence[Word]]
 
 
 def _reaches_everything(rows: fmpq_mat, At: fmpq_mat) -> bool:

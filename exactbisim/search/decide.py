@@ -5,12 +5,14 @@ The pieces are settled for the midpoint alone, which is exact. Only then is the 
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from flint import fmpq, fmpq_mat
 
 from exactbisim.budget import Budget, OutOfTime
-from exactbisim.certificate.witness import Connected, Link, Separated
+from exactbisim.certificate.links import Link
+from exactbisim.certificate.norms import stated
+from exactbisim.certificate.types import Bisimulation, Connectedness
 from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.rigorous.algebra import is_zero, quiet_floats
 from exactbisim.rigorous.dynamics import Blocks, Dynamics
@@ -18,7 +20,7 @@ from exactbisim.rigorous.stability import spectrum, unstable_box_verdict
 from exactbisim.rigorous.transform import Complex, Transform
 from exactbisim.search.apart.pairs import WordPairs
 from exactbisim.search.obstacles import Obstacle, TooWide
-from exactbisim.search.paper.loop import PaperRun, Row
+from exactbisim.search.paper.loop import PaperResult, PaperRun, Row
 from exactbisim.search.paper.transform import paper_norm
 from exactbisim.search.sharp.classes import (
     STRADDLES,
@@ -53,6 +55,16 @@ class NotStable:
     verdict: str
 
 
+@dataclass(frozen=True)
+class Separated:
+    """`obstacle` is why Algorithm 2's refinement does not apply."""
+
+    cells: Bisimulation
+    obstacle: str | None
+    paper: PaperResult | None = None
+    algorithm: int | None = None
+
+
 class Search:
     """One attempt. When `run` raises Obstacle or OutOfTime, the attributes tell what is known so far."""
 
@@ -67,7 +79,7 @@ class Search:
     def rows(self) -> list[Row]:
         return self._paper.rows if self._paper else []
 
-    def run(self) -> NotStable | Connected | Separated:
+    def run(self) -> NotStable | Connectedness | Separated:
         with quiet_floats():
             found = self._spectrum()
             return found if isinstance(found, NotStable) else self._stable(found)
@@ -84,7 +96,7 @@ class Search:
             raise TooWide(STRADDLES)
         return NotStable(verdict)
 
-    def _stable(self, rho: fmpq) -> Connected | Separated:
+    def _stable(self, rho: fmpq) -> Connectedness | Separated:
         """Settle the pieces of the midpoint, and then make that answer hold for the whole box."""
         dynamics, request, budget = self.dynamics, self.request, self.budget
         # A bad T or γ, or a box that is not all stable, should fail now and not after the search.
@@ -106,22 +118,22 @@ class Search:
             return self._by_paper(pieces, pieces.pairs, norm or paper_norm(dynamics.A, rho, None, None, budget))
         return self._sharply(pieces, pieces.pairs)
 
-    def _connected(self, pieces: PieceSearch) -> Connected:
+    def _connected(self, pieces: PieceSearch) -> Connectedness:
         links = self._links(pieces, [[(u,) for u in range(self.dynamics.q)]], len(GRIDS), self.budget)
         if links is None:
             raise TooWide("the attractor of its midpoint is connected, but no proof of that covers all of it")
-        return Connected(next(stable_norms(self.dynamics, pieces.rho, self.budget))[0], links)
+        return Connectedness(stated(next(stable_norms(self.dynamics, pieces.rho, self.budget))[0]), links)
 
-    def _links(self, pieces: PieceSearch, blocks: Blocks, grids: int, budget: Budget) -> list[Link] | None:
+    def _links(self, pieces: PieceSearch, blocks: Blocks, grids: int, budget: Budget) -> tuple[Link, ...] | None:
         """Links that span each block in every system of the box, if they can be found."""
         contacts = pieces.contacts
         if contacts.touching.count != len(blocks) or len(blocks[0][0]) > 1:
             return None
         if self.dynamics.is_box:
             contacts = for_box(self.dynamics, contacts, grids, budget, self.exact)
-        return contacts.links if contacts.touching.count == len(blocks) else None
+        return tuple(contacts.links) if contacts.touching.count == len(blocks) else None
 
-    def _finest(self, pieces: PieceSearch, blocks: Blocks) -> list[Link] | None:
+    def _finest(self, pieces: PieceSearch, blocks: Blocks) -> tuple[Link, ...] | None:
         if self.request.apart_only:
             return None
         with suppress(OutOfTime):
@@ -136,10 +148,10 @@ class Search:
             obstacle = None if self.request.apart_only else refinement_obstacle(self.dynamics, cells.blocks)
             if obstacle or self.request.apart_only:
                 levels = deeper(self.dynamics, pairs, classes, self.budget)
-                self.deeper = (Separated(found, 0, None, obstacle) for found in levels)
+                self.deeper = (Separated(found, obstacle) for found in levels)
             else:
                 refinements = refinements_for(len(cells.blocks), wanted)
-        return Separated(cells, refinements, self._finest(pieces, cells.blocks), obstacle)
+        return Separated(replace(cells, refinements=refinements, finest=self._finest(pieces, cells.blocks)), obstacle)
 
     def _by_paper(self, pieces: PieceSearch, pairs: WordPairs, norm: Transform) -> Separated:
         """Algorithm 2 if classes were asked for and the pieces are disjoint, else Algorithm 1."""
@@ -155,6 +167,5 @@ class Search:
         if wanted and not binary:
             obstacle = refinement_obstacle(dynamics, result.cells.blocks)
             refinements = 0 if obstacle else refinements_for(dynamics.q, wanted)
-        return Separated(
-            result.cells, refinements, self._finest(pieces, result.cells.blocks), obstacle, result, 2 - binary
-        )
+        cells = replace(result.cells, refinements=refinements, finest=self._finest(pieces, result.cells.blocks))
+        return Separated(cells, obstacle, result, 1 if binary else 2)

@@ -1,4 +1,5 @@
 import warnings
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -29,8 +30,9 @@ def disturbed(a, bound):
 def test_cells_leave_room_for_a_disturbance():
     found = disturbed("1/4", fmpq(1, 5))
     cells = found.cells
-    assert cells.norm.gamma * cells.radius + fmpq(1, 4) ** cells.depth + fmpq(1, 5) <= cells.radius <= fmpq(1, 3)
-    assert found.links is None
+    reach = cells.norm.gamma * cells.radius + Fraction(1, 4) ** cells.depth + Fraction(1, 5)
+    assert reach <= cells.radius <= Fraction(1, 3)
+    assert cells.finest is None
 
 
 def test_a_disturbance_that_fills_the_gap_is_an_obstacle():

@@ -4,19 +4,18 @@ from fractions import Fraction
 from typing import Any
 
 from exactbisim.api.trust import subject_of, unchecked_step
-from exactbisim.certificate.links import VolumeLink
 from exactbisim.certificate.parse import has_only_a_box, parse
 from exactbisim.certificate.record import Record
 from exactbisim.certificate.types import Bisimulation, Connectedness, L1Norm
-from exactbisim.certificate.witness import Separated
-from exactbisim.certificate.write import bounds_record
+from exactbisim.certificate.write import bounds_record, paper_record
 from exactbisim.machine.diameter import diameters
 from exactbisim.model.enclosure.box import Enclosure
+from exactbisim.model.exact import to_fractions
 from exactbisim.model.numbers import matrix_text, text
 from exactbisim.model.system import System
 from exactbisim.rigorous.algebra import is_zero, largest_row_sum, outward
 from exactbisim.rigorous.dynamics import Pair
-from exactbisim.search.decide import Request, Search
+from exactbisim.search.decide import Request, Search, Separated
 from exactbisim.search.paper.loop import Row
 from exactbisim.search.sharp.classes import MAX_WORDS
 from exactbisim.search.sharp.open_pairs import Approach, approaches
@@ -42,7 +41,7 @@ def connected(record: Record, request: Request) -> Summary:
     assert isinstance(certificate.claim, Connectedness)
     summary: Summary = {"subject": subject_of(certificate)}
     if certificate.continuous:
-        summary["every_shorter_dt"] = all(isinstance(link, VolumeLink) for link in certificate.claim.connection.links)
+        summary["every_shorter_dt"] = all(link.volume for link in certificate.claim.links)
     if request.paper and request.classes:
         cause = "the pieces are not disjoint" if len(certificate.plant.U) > 1 else "one input gives only one piece"
         summary["notes"] = [f"Algorithm 2 does not apply: {cause}."]
@@ -50,7 +49,10 @@ def connected(record: Record, request: Request) -> Summary:
 
 
 def rows_summary(rows: list[Row]) -> list[Summary]:
-    return [{"k": row.k, "d_k": bounds_record(row.d), "kappa_l_k": bounds_record(row.bar)} for row in rows]
+    return [
+        {"k": row.k, "d_k": bounds_record(to_fractions(row.d)), "kappa_l_k": bounds_record(to_fractions(row.bar))}
+        for row in rows
+    ]
 
 
 def not_stable(verdict: str, plant: Enclosure, whole_box: bool, try_unbounded: bool = False) -> Summary:
@@ -83,9 +85,9 @@ def _ruled_out(plant: Enclosure) -> str:
 
 
 def _paper(found: Separated, search: Search, claim: Bisimulation) -> Summary:
-    if found.paper is None or not isinstance(claim.norm, L1Norm):
+    if found.paper is None or claim.paper is None or not isinstance(claim.norm, L1Norm):
         return {}
-    k, steps = found.cells.depth, found.paper.closest
+    k, steps = found.cells.depth, claim.paper.closest
     details = {
         "algorithm": found.algorithm,
         "h": str(largest_row_sum(search.dynamics.digits)),
@@ -96,8 +98,7 @@ def _paper(found: Separated, search: Search, claim: Bisimulation) -> Summary:
         "partition_is_best": found.paper.is_best,
         "closest_words": [[step[side] for step in steps] + [0] * (k - len(steps)) for side in (0, 1)],
     }
-    values = {"d_k": found.paper.d, "l_k": found.paper.l, "kappa": found.paper.kappa}
-    paper: Summary = {"k": k, **{key: bounds_record(bounds) for key, bounds in values.items()}}
+    paper = {"k": k} | paper_record(claim.paper)
     return {"paper": paper, "paper_details": details, "paper_rows": rows_summary(search.rows)}
 
 

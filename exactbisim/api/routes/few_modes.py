@@ -1,6 +1,7 @@
 """The routes that never sample or eliminate on the whole state: for large plants, slow modes, and unstable ones."""
 
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -9,9 +10,10 @@ from exactbisim.api.reports import summary as summaries
 from exactbisim.api.result import Result
 from exactbisim.api.routes.precision import own_numbers
 from exactbisim.api.routes.route import Route
+from exactbisim.certificate.links import Link
 from exactbisim.certificate.record import Record
-from exactbisim.certificate.witness import VolumeWitness
-from exactbisim.certificate.write import bisimulation_claim, connected_by_decay, envelope
+from exactbisim.certificate.types import Connectedness
+from exactbisim.certificate.write import bisimulation_claim, connected_claim, envelope
 from exactbisim.model.enclosure.box import Continuous
 from exactbisim.model.enclosure.of_system import has_tolerances
 from exactbisim.model.expressions.ranges import first_range
@@ -90,14 +92,14 @@ class FewModes(Route):
             raise Obstacle("A is stable, but so narrowly that no proof of that was found for the checker")
         return self.not_stable(found, plant, whole_box=plant.A.radius is not None)
 
-    def _connected(self, plant: BalancedPlant, invariant: Invariant, volumes: list[VolumeWitness]) -> Result:
-        claim, proof = connected_by_decay(invariant.lyapunov.decay(plant.A), volumes)
+    def _connected(self, plant: BalancedPlant, invariant: Invariant, volumes: tuple[Link, ...]) -> Result:
+        claim, proof = connected_claim(Connectedness(invariant.lyapunov.decay(plant.A), volumes))
         record = self._record(plant, claim, proof)
         return self.result("connected", self.checked(record) | summaries.connected(record, self.request), record)
 
     def _separated(self, plant: BalancedPlant, invariant: Invariant | None) -> Result:
         classes = separate(plant, invariant, self.request, self.budget)
-        record = self._record(plant, *bisimulation_claim(classes.found, classes.reduction))
+        record = self._record(plant, *bisimulation_claim(replace(classes.found.cells, reduction=classes.reduction)))
         details = self.checked(record) | summaries.separated(record, classes.found, classes.search)
         details["notes"] += [PAPER_NOTE] if self.request.paper else []
         self.was_cut_short = classes.was_cut_short

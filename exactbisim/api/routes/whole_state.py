@@ -9,9 +9,11 @@ from exactbisim.api.result import Result
 from exactbisim.api.routes.precision import enclosures, own_numbers
 from exactbisim.api.routes.route import Route
 from exactbisim.budget import OutOfTime
+from exactbisim.certificate.links import Link
+from exactbisim.certificate.norms import stated
 from exactbisim.certificate.parse import is_continuous
 from exactbisim.certificate.record import Record
-from exactbisim.certificate.witness import Connected, Separated, VolumeWitness
+from exactbisim.certificate.types import Connectedness
 from exactbisim.certificate.write import bisimulation_claim, connected_claim, envelope
 from exactbisim.errors import InvalidCertificate
 from exactbisim.model.enclosure.box import Continuous, Enclosure
@@ -20,7 +22,7 @@ from exactbisim.model.exact import to_flint
 from exactbisim.rigorous.large.verdict import verdict
 from exactbisim.rigorous.stability import is_quick
 from exactbisim.search.algebraic.contacts import ExactContacts
-from exactbisim.search.decide import NotStable, Search
+from exactbisim.search.decide import NotStable, Search, Separated
 from exactbisim.search.large.hold import widened
 from exactbisim.search.large.plant import BalancedPlant
 from exactbisim.search.large.volume import box_norm, reached_volumes, whole_volume
@@ -35,7 +37,7 @@ class WholeState(Route):
         return BalancedPlant(own_numbers(self.system, 128, self.budget))
 
     @cached_property
-    def _volumes(self) -> list[VolumeWitness]:
+    def _volumes(self) -> tuple[Link, ...]:
         return whole_volume(self._plant) or reached_volumes(self._plant, self.budget)
 
     @cached_property
@@ -85,11 +87,12 @@ class WholeState(Route):
         try:
             record, statement = self._certified(box, plant, found)
         except InvalidCertificate:
-            if isinstance(found, Connected) or not found.links:
+            if isinstance(found, Connectedness) or not found.cells.finest:
                 raise
-            found = replace(found, links=None)  # the classes may stand without the proof that they are finest
+            # The classes may stand without the proof that they are finest.
+            found = replace(found, cells=replace(found.cells, finest=None))
             record, statement = self._certified(box, plant, found)
-        if isinstance(found, Connected):
+        if isinstance(found, Connectedness):
             return self.result("connected", statement | summaries.connected(record, self.request), record)
         with suppress(OutOfTime, Obstacle, InvalidCertificate):  # the last level that was checked stands
             for better in search.deeper:
@@ -103,17 +106,20 @@ class WholeState(Route):
         """It comes first, since it proves more than the other links: every shorter sampling time."""
         has_own_norm = self.request.gamma is not None or self.request.transform is not None  # which must be checked
         if not has_own_norm and self._volumes and (norm := box_norm(search.dynamics, self.budget)):
-            record = envelope(self.system, box, *connected_claim(Connected(norm, []), self._volumes), plant)
+            record = envelope(self.system, box, *connected_claim(Connectedness(stated(norm), self._volumes)), plant)
             with suppress(InvalidCertificate):
                 statement = self.checked(record)
                 return self.result("connected", statement | summaries.connected(record, self.request), record)
         return None
 
     def _certified(
-        self, box: Enclosure, plant: Continuous | None, found: Connected | Separated
+        self, box: Enclosure, plant: Continuous | None, found: Connectedness | Separated
     ) -> tuple[Record, summaries.Summary]:
-        claim, proof = connected_claim(found) if isinstance(found, Connected) else bisimulation_claim(found)
-        record = envelope(self.system, box, claim, proof, plant or self._exact.certified(found.links or (), box))
+        if isinstance(found, Connectedness):
+            (claim, proof), links = connected_claim(found), found.links
+        else:
+            (claim, proof), links = bisimulation_claim(found.cells), found.cells.finest or ()
+        record = envelope(self.system, box, claim, proof, plant or self._exact.certified(links, box))
         try:
             return record, self.checked(record)
         except InvalidCertificate as error:

@@ -89,5 +89,5 @@ def _left_out_of_system(certificate: Certificate) -> list[str]:
 
 
 def _left_out_of_claim(claim: Bisimulation) -> list[str]:
-    finest = ["that no block of inputs can be split further (finest)"] if claim.finest else []
+    finest = ["that no block of inputs can be split further (finest)"] if claim.finest is not None else []
     return finest + (["the values of d_k, l_k and kappa (paper)"] if claim.paper else [])

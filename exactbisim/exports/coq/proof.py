@@ -1,7 +1,6 @@
 """The data on which Coq runs its checker, and the theorem that follows if it accepts."""
 
-from exactbisim.certificate.types import Bisimulation, Certificate
-from exactbisim.certificate.witness import CutTrees
+from exactbisim.certificate.types import Bisimulation, Certificate, CutTrees
 from exactbisim.exports.coq import hints, terms
 from exactbisim.exports.coq.claim import discrete_plant, radii_of
 from exactbisim.model.enclosure.box import Enclosure

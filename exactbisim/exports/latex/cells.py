@@ -67,7 +67,7 @@ def statement(claim: Bisimulation) -> list[str]:
     else:
         lines += ["and the input $u_j$ sends each of them into the $X_b$ with $j \\in W_b$, for the blocks"]
         lines.append(_blocks(claim.blocks, "."))
-    if claim.finest and claim.finest.links:
+    if claim.finest:
         lines += [
             f"Consider also {links.ATTRACTOR}. Inputs that lead into the same classes cannot be split into two groups",
             "whose pieces $AK + Bu_j$ are disjoint.",
@@ -204,7 +204,7 @@ def proof(certificate: Certificate, claim: Bisimulation) -> list[str]:
         lines = plant.enclosure(certificate) + lines
     if claim.refinements:
         lines += _refinement(certificate, margins, claim)
-    if claim.finest and claim.finest.links:
+    if claim.finest:
         lines += [*links.meetings(certificate, claim.finest), "So the pieces of each block are joined up."]
     return lines
 

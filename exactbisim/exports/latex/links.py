@@ -3,18 +3,8 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import TypeVar
 
-from exactbisim.certificate.links import (
-    Connection,
-    CoverLink,
-    CyclicLink,
-    DeterminantLink,
-    FilterLink,
-    PeriodicLink,
-    StatedLink,
-    VolumeLink,
-)
+from exactbisim.certificate.links import Link
 from exactbisim.certificate.types import Certificate, Connectedness, Decay
 from exactbisim.exports.latex import margins, plant, stability
 from exactbisim.exports.latex.markup import CITE, counted, indices, listed, place
@@ -23,14 +13,13 @@ from exactbisim.rigorous.dynamics import Dynamics
 
 MAX_LINKS = 10  # of each rule
 HALF = Fraction(1, 2)
-Rule = TypeVar("Rule", bound=StatedLink)
 
 
-def _of_rule(connection: Connection, rule: type[Rule]) -> list[Rule]:
-    return [link for link in connection.links if isinstance(link, rule)]
+def _of_rule(links: Sequence[Link], *rules: str) -> list[Link]:
+    return [link for link in links if link.rule in rules]
 
 
-def _pairs(links: Sequence[StatedLink]) -> str:
+def _pairs(links: Sequence[Link]) -> str:
     return f"$(j, l) = {listed(['({}, {})'.format(*link.steps[0]) for link in links], 12)}$"
 
 
@@ -47,11 +36,11 @@ def _at_least(least: Fraction, quantity: str, lower: Fraction) -> str:
     return chain(exact(least), [least], quantity, lower).removeprefix(rf"{exact(least)} \le ")
 
 
-def _periodic(links: list[PeriodicLink]) -> list[str]:
+def _periodic(links: list[Link]) -> list[str]:
     def point(word: Sequence[int], period: int) -> str:
         return rf"\pi({_letters(word[:-period])}\ ({_letters(word[-period:])})^\infty)".replace(r"(\ (", "((")
 
-    equal = (" = ".join(point(word, link.period) for word in zip(*link.steps)) for link in links)
+    equal = (" = ".join(point(word, link.number) for word in zip(*link.steps)) for link in links)
     return [
         r"Two infinite words, whose ends $(\cdots)^\infty$ repeat for ever, reach the same point",
         r"$\pi(w) = \sum_i A^i B u_{w_i}$, and so the pieces of their first letters meet:",
@@ -59,13 +48,13 @@ def _periodic(links: list[PeriodicLink]) -> list[str]:
     ]
 
 
-def _determinant(certificate: Certificate, connection: Connection, link: StatedLink, box: Dynamics | None) -> str:
+def _determinant(certificate: Certificate, link: Link, box: Dynamics | None) -> str:
     """The subspace V of a link, and the inequality that gives |det A| ≥ 1/2 on it."""
     whole = "$V$ the whole space"
-    if isinstance(link, VolumeLink):
-        basis = connection.volumes[link.volume].basis
+    if link.volume:
+        basis = link.volume.basis
         space = (
-            f"$V$ spanned by the {counted(len(basis), 'row')} of {place(f'proof.volumes[{link.volume}]')}"
+            f"$V$ spanned by the {counted(len(basis), 'row')} of {place(f'proof.volumes[{link.number}]')}"
             if basis
             else whole
         )
@@ -76,7 +65,7 @@ def _determinant(certificate: Certificate, connection: Connection, link: StatedL
             inequality = _at_least(HALF, r"|\det A|_V|", least)
         else:
             return f"{space}, by the pivots of a Cholesky factor"
-    elif box and isinstance(link, CyclicLink):
+    elif box and link.rule == "cyclic":
         space = "the least such $V$"
         inequality = _at_least(HALF**2, r"(\det A|_V)^2", margins.squared_determinant(box, link))
     else:
@@ -87,13 +76,13 @@ def _determinant(certificate: Certificate, connection: Connection, link: StatedL
     return rf"{space}:\ebgap ${inequality}$"
 
 
-def _volumes(certificate: Certificate, connection: Connection, links: list[StatedLink]) -> list[str]:
-    box = Dynamics(certificate.box) if certificate.box and len(_of_rule(connection, VolumeLink)) < len(links) else None
-    alike: dict[object, list[StatedLink]] = defaultdict(list)
+def _volumes(certificate: Certificate, links: list[Link]) -> list[str]:
+    box = Dynamics(certificate.box) if certificate.box and not all(link.volume for link in links) else None
+    alike: dict[object, list[Link]] = defaultdict(list)
     for link in links:
-        if isinstance(link, VolumeLink):
+        if link.volume:
             alike[link.volume].append(link)
-        elif box and isinstance(link, CyclicLink):
+        elif box and link.rule == "cyclic":
             alike[link.rule, margins.squared_determinant(box, link)].append(link)
         elif box:
             alike[box.reached(link.steps)].append(link)
@@ -102,25 +91,26 @@ def _volumes(certificate: Certificate, connection: Connection, links: list[State
         "Otherwise a small neighbourhood in $V$ of the attractor of these two inputs would hold two disjoint images of",
         "itself with room to spare, each of at least half its volume.",
     ]
-    if certificate.continuous and _of_rule(connection, VolumeLink):
+    if certificate.continuous and any(link.volume for link in links):
         lines += [
             r"A subspace that $A_{\mathrm{c}}$ keeps and that holds $B_{\mathrm{c}}(u_j - u_l)$ will do at any",
             r"sampling time, and on it $\det A|_V = \exp(h \operatorname{tr} A_{\mathrm{c}}|_V)$,",
             "which grows as $h$ falls.",
         ]
-    items = [f"{_pairs(same)}, with {_determinant(certificate, connection, same[0], box)}" for same in alike.values()]
+    items = [f"{_pairs(same)}, with {_determinant(certificate, same[0], box)}" for same in alike.values()]
     return [*lines, "This applies to", *_items(items)]
 
 
-def _covers(connection: Connection, links: list[CoverLink]) -> list[str]:
+def _covers(links: list[Link]) -> list[str]:
     items = []
     for link in links:
-        cover = connection.covers[link.cover]
-        boxes, (w, v) = sum(len(part.boxes) for part in cover.parts), map(_letters, zip(*link.steps))
+        cover = link.cover
+        assert cover
+        boxes, (w, v) = sum(len(boxes) for _, boxes in cover.parts), map(_letters, zip(*link.steps))
         items.append(
             rf"$w = {w}$ and $w' = {v}$, with $N = {len(link.steps)}$, $\nu = {cover.shift}$, and for $Z$ the "
             rf"{counted(boxes, 'box', 'boxes')} of dimension {len(cover.extent)} in "
-            rf"{place(f'proof.covers[{link.cover}]')} together with the mirror image"
+            rf"{place(f'proof.covers[{link.number}]')} together with the mirror image"
         )
     return [
         r"Let $Z$ be bounded, with $Z \subset \bigcup_{j,l} (A^\nu B(u_j - u_l) + AZ)$. If two words of $N$ letters",
@@ -130,10 +120,10 @@ def _covers(connection: Connection, links: list[CoverLink]) -> list[str]:
     ]
 
 
-def _filters(certificate: Certificate, connection: Connection, links: list[FilterLink]) -> list[str]:
+def _filters(certificate: Certificate, links: list[Link]) -> list[str]:
     items = []
-    for index in dict.fromkeys(link.filter for link in links):
-        found, users = connection.filters[index], [link for link in links if link.filter == index]
+    for index, found in {link.number: link.filter for link in links if link.filter}.items():
+        users = [link for link in links if link.number == index]
         load, limit = margins.filter_load(certificate.plant, found)
         items.append(
             f"{_pairs(users)}, with the {counted(len(found.taps) // len(found.frame), 'tap')} and "
@@ -153,16 +143,16 @@ def _filters(certificate: Certificate, connection: Connection, links: list[Filte
     ]
 
 
-def meetings(certificate: Certificate, connection: Connection) -> list[str]:
+def meetings(certificate: Certificate, links: Sequence[Link]) -> list[str]:
     lines = [r"\emph{Pieces that meet.} The attractor $K$ is the union of its pieces $K_j = AK + Bu_j$."]
-    if periodic := _of_rule(connection, PeriodicLink):
+    if periodic := _of_rule(links, "periodic"):
         lines += _periodic(periodic)
-    if volumes := [link for link in connection.links if isinstance(link, DeterminantLink | CyclicLink | VolumeLink)]:
-        lines += _volumes(certificate, connection, list(volumes))
-    if covered := _of_rule(connection, CoverLink):
-        lines += _covers(connection, covered)
-    if filtered := _of_rule(connection, FilterLink):
-        lines += _filters(certificate, connection, filtered)
+    if volumes := _of_rule(links, "determinant", "cyclic", "volume"):
+        lines += _volumes(certificate, volumes)
+    if covered := _of_rule(links, "cover"):
+        lines += _covers(covered)
+    if filtered := _of_rule(links, "filter"):
+        lines += _filters(certificate, filtered)
     return lines
 
 
@@ -174,14 +164,14 @@ def statement(certificate: Certificate, claim: Connectedness) -> list[str]:
         f"Then $A$ is Schur stable, and {ATTRACTOR}, is connected.",
         f"So if a finite uniform bisimulation~{CITE} has open classes that cover $K$, one class holds all of $K$.",
     ]
-    if certificate.continuous and all(isinstance(link, VolumeLink) for link in claim.connection.links):
+    if certificate.continuous and all(link.volume for link in claim.links):
         lines.append(r"For these $A_{\mathrm{c}}$ and $B_{\mathrm{c}}$, the same holds at every shorter sampling time.")
     return lines
 
 
 def proof(certificate: Certificate, claim: Connectedness) -> list[str]:
-    connection, lines = claim.connection, []
-    if not isinstance(claim.stability, Decay) or len(_of_rule(connection, VolumeLink)) < len(connection.links):
+    lines = []
+    if not isinstance(claim.stability, Decay) or not all(link.volume for link in claim.links):
         lines += plant.enclosure(certificate)
     if isinstance(claim.stability, Decay):
         lines += [*stability.decay(claim.stability, certificate.continuous is not None, "proof.decay.P"), ""]
@@ -191,4 +181,4 @@ def proof(certificate: Certificate, claim: Connectedness) -> list[str]:
     if len(certificate.plant.U) == 1:
         return [*lines, "With one input, $K$ is a single point."]
     ending = "So any two pieces are joined by a chain of pieces that meet, and $K$ is connected (Hata's criterion)."
-    return [*lines, *meetings(certificate, connection), ending]
+    return [*lines, *meetings(certificate, claim.links), ending]

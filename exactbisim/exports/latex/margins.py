@@ -10,10 +10,10 @@ from operator import mul
 
 from flint import arb, ctx, fmpq, fmpq_mat, fmpz, fmpz_mat
 
-from exactbisim.certificate.links import CyclicLink, Filter
+from exactbisim.certificate.links import Filter, Link
+from exactbisim.certificate.norms import computable
 from exactbisim.certificate.trees import leaves
 from exactbisim.certificate.types import Bisimulation, Norm
-from exactbisim.machine.norms import search_norm
 from exactbisim.model.enclosure.box import Continuous, Enclosure
 from exactbisim.model.exact import midpoint, to_flint, to_fmpq, to_fraction
 from exactbisim.model.numbers import Matrix
@@ -43,7 +43,7 @@ class Margins:
 
     def __init__(self, box: Enclosure, norm: Norm) -> None:
         self.box, self.plant = box, Dynamics(box)
-        self.norm = search_norm(norm)
+        self.norm = computable(norm)
 
     @cached_property
     def alpha(self) -> fmpq:
@@ -104,9 +104,9 @@ def determinant(plant: Dynamics, states: Sequence[int]) -> Fraction:
     return to_fraction(least_determinant(part(plant.A, states, states), part(plant.A_radius, states, states)))
 
 
-def squared_determinant(plant: Dynamics, link: CyclicLink) -> Fraction:
+def squared_determinant(plant: Dynamics, link: Link) -> Fraction:
     """The ratio of Gram determinants that the rule `cyclic` compares with 1/4."""
-    orbit = [(plant.seeds(link.steps) * plant.At**i).entries() for i in range(link.degree + 1)]
+    orbit = [(plant.seeds(link.steps) * plant.At**i).entries() for i in range(link.number + 1)]
     before, after = fmpq_mat(orbit[:-1]), fmpq_mat(orbit[1:])
     return to_fraction((after * after.transpose()).det() / (before * before.transpose()).det())
 

@@ -12,9 +12,9 @@ from itertools import product
 
 from flint import fmpq_mat
 
+from exactbisim.certificate.norms import computable
 from exactbisim.certificate.types import Bisimulation, QuadraticNorm
 from exactbisim.exports.smt.terms import SmtScript, call, combination, minus, number, total, vector
-from exactbisim.machine.norms import search_norm
 from exactbisim.model.enclosure.box import Enclosure, Radii
 from exactbisim.model.exact import identity, to_column, to_flint, to_fmpq, to_fraction, to_matrix
 from exactbisim.model.numbers import Matrix, Vector, round_up
@@ -71,7 +71,7 @@ class Hints:
 
     def __init__(self, script: SmtScript, claim: Bisimulation, system: Enclosure) -> None:
         self.script, self.claim, self.box, self.plant = script, claim, system, Dynamics(system)
-        self.norm = search_norm(claim.norm)
+        self.norm = computable(claim.norm)
         self.terms = [self.plant.digits]  # row u of terms[i] is AⁱBu
         for _ in range(claim.depth):
             self.terms.append(self.terms[-1] * self.plant.At)

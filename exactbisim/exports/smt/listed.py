@@ -7,6 +7,7 @@ from collections import Counter
 from fractions import Fraction
 from itertools import product
 
+from exactbisim.certificate.norms import computable
 from exactbisim.certificate.types import Bisimulation, Norm, QuadraticNorm
 from exactbisim.errors import InputError
 from exactbisim.exports.smt.terms import (
@@ -23,7 +24,6 @@ from exactbisim.exports.smt.terms import (
     total,
     vector,
 )
-from exactbisim.machine.norms import search_norm
 from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.model.exact import to_flint, to_matrix
 from exactbisim.model.numbers import Matrix
@@ -68,7 +68,7 @@ def define_ball(script: SmtScript, norm: Norm) -> None:
     if isinstance(norm, QuadraticNorm):
         script.remark("The open ball S.")
         script.define_set("ball", "(< (- radius) y.0 radius)")
-    elif isinstance(transform := search_norm(norm), Transform):
+    elif isinstance(transform := computable(norm), Transform):
         script.remark("The open ball S: the 1-norm of inverse(T) y is below r.")
         script.define_set("ball", _transformed_ball(script, transform))
 

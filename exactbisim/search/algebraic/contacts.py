@@ -9,7 +9,7 @@ from itertools import pairwise
 import networkx as nx
 
 from exactbisim.budget import Budget
-from exactbisim.certificate.witness import Link
+from exactbisim.certificate.links import Link
 from exactbisim.model.algebraic.field import MAX_EXTENSION, NoField
 from exactbisim.model.algebraic.of_system import FieldSystem, as_certified, in_one_field
 from exactbisim.model.enclosure.box import Algebraic, Enclosure

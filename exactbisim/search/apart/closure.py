@@ -11,7 +11,9 @@ from bisect import bisect_left
 from flint import fmpq
 
 from exactbisim.budget import Budget
-from exactbisim.certificate.witness import Cells
+from exactbisim.certificate.norms import stated
+from exactbisim.certificate.types import Bisimulation
+from exactbisim.model.exact import to_fraction
 from exactbisim.rigorous.algebra import log2, simplest, to_float
 from exactbisim.rigorous.bounds import ClosureBound
 from exactbisim.rigorous.dynamics import Blocks, Dynamics
@@ -21,7 +23,9 @@ from exactbisim.search.obstacles import Obstacle
 MAX_DEPTH = 10**7
 
 
-def close_cells(dynamics: Dynamics, closure: ClosureBound, blocks: Blocks, apart: Separation, budget: Budget) -> Cells:
+def close_cells(
+    dynamics: Dynamics, closure: ClosureBound, blocks: Blocks, apart: Separation, budget: Budget
+) -> Bisimulation:
     """A short radius among those that the cuts allow, and the least depth that suits it, or nearly."""
     norm = closure.norm
     largest = apart.largest_radius(norm)
@@ -47,4 +51,4 @@ def close_cells(dynamics: Dynamics, closure: ClosureBound, blocks: Blocks, apart
         depth = terms = bisect_left(range(terms), True, 1, key=lambda k: drift(k) <= room)
     if depth > MAX_DEPTH:
         raise Obstacle(f"the pieces are apart, but a mode is so slow that the depth would pass the limit {MAX_DEPTH}")
-    return Cells(norm, max(depth, apart.depth), radius, terms, blocks, apart.trees)
+    return Bisimulation(stated(norm), max(depth, apart.depth), to_fraction(radius), blocks, terms, apart.trees)

@@ -13,7 +13,7 @@ from operator import add, sub
 from flint import fmpq, fmpq_mat, fmpz_mat
 
 from exactbisim.budget import Budget
-from exactbisim.certificate.witness import Cut, CutTrees
+from exactbisim.certificate.types import Cut, CutTrees
 from exactbisim.rigorous.algebra import from_floats, integers
 from exactbisim.rigorous.bounds import HullWidth
 from exactbisim.rigorous.dynamics import Blocks

@@ -14,8 +14,8 @@ import numpy as np
 from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
 
 from exactbisim.budget import Budget
-from exactbisim.certificate.witness import DecayWitness
-from exactbisim.model.exact import identity, midpoint, to_fmpq, to_fraction
+from exactbisim.certificate.types import Decay
+from exactbisim.model.exact import identity, midpoint, to_fmpq, to_fraction, to_matrix
 from exactbisim.model.numbers import round_down, round_up
 from exactbisim.rigorous.algebra import Array, from_floats, is_semidefinite, log2, root_above
 from exactbisim.rigorous.large.lyapunov import lyapunov_solution
@@ -38,9 +38,9 @@ class Lyapunov:
     rate: fmpq
     floor: fmpq
 
-    def decay(self, A: StateMatrix) -> DecayWitness:
+    def decay(self, A: StateMatrix) -> Decay:
         """In the plant's own states."""
-        return DecayWitness(shifted(self.P, -A.exponents, -A.exponents), self.rate)
+        return Decay(to_matrix(shifted(self.P, -A.exponents, -A.exponents)), to_fraction(self.rate))
 
 
 def short_below(value: fmpq | float) -> fmpq:

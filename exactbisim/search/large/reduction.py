@@ -5,14 +5,15 @@ here are formed in the checker's order, so that a small allowance makes them hol
 """
 
 import math
+from fractions import Fraction
 
 import numpy as np
 from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
 
 from exactbisim.budget import Budget
-from exactbisim.certificate.witness import EllipsoidWitness, ReductionWitness
+from exactbisim.certificate.types import Ellipsoid, Reduction
 from exactbisim.model.enclosure.box import Enclosure, Radii
-from exactbisim.model.exact import identity, midpoint, to_fmpq, to_matrix
+from exactbisim.model.exact import identity, midpoint, to_fmpq, to_fraction, to_matrix
 from exactbisim.rigorous.algebra import Array, absolute, is_zero, pivots, root_above
 from exactbisim.rigorous.large.matrix import balls_of, on_grid, shifted
 from exactbisim.search.large.decay import Invariant, short_above, short_below
@@ -33,9 +34,10 @@ def _damping(modal: arb_mat) -> fmpq:
     return short_below(least * fmpq(2, 5))
 
 
-def _ellipsoid(plant: BalancedPlant, invariant: Invariant, damping: fmpq | None) -> EllipsoidWitness:
+def _ellipsoid(plant: BalancedPlant, invariant: Invariant, damping: fmpq | None) -> Ellipsoid:
     lyapunov = invariant.lyapunov
-    return EllipsoidWitness(lyapunov.decay(plant.A), invariant.radius, lyapunov.floor, damping)
+    radius, floor = to_fraction(invariant.radius), to_fraction(lyapunov.floor)
+    return Ellipsoid(lyapunov.decay(plant.A), radius, floor, None if damping is None else to_fraction(damping))
 
 
 def _row_shifts(choice: ModeChoice, bits: int) -> Array:
@@ -47,7 +49,7 @@ def _row_shifts(choice: ModeChoice, bits: int) -> Array:
 
 def modal_reduction(
     plant: BalancedPlant, invariant: Invariant, choice: ModeChoice, margin: int, budget: Budget
-) -> ReductionWitness:
+) -> Reduction:
     """By eigenvectors, accurate to `margin` bits beyond the narrowest width of the small system's attractor."""
     budget.say(f"reducing the plant to {choice.dimension} of its modes")
     small_bits = margin + math.ceil(choice.thinness)
@@ -76,14 +78,13 @@ def modal_reduction(
     if damping:
         disturbance *= min(1 / damping, to_fmpq(plant.longest_dt))
     e = plant.A.exponents
-    return ReductionWitness(
-        shifted(C, 0, -e), shifted(W, e, 0), system, short_above(disturbance), _ellipsoid(plant, invariant, damping)
-    )
+    C, W, ellipsoid = shifted(C, 0, -e), shifted(W, e, 0), _ellipsoid(plant, invariant, damping)
+    return Reduction(to_matrix(C), to_matrix(W), system, to_fraction(short_above(disturbance)), ellipsoid)
 
 
 def exact_reduction(
     plant: BalancedPlant, invariant: Invariant | None, C: fmpq_mat, bits: int, budget: Budget
-) -> ReductionWitness:
+) -> Reduction:
     """By the echelon rows C of a subspace that every A keeps, so that E = 0."""
     W = fmpq_mat(plant.n, C.nrows())
     for column, state in enumerate(pivots(C)):
@@ -97,4 +98,5 @@ def exact_reduction(
     else:
         radius = None if all(map(is_zero, radii)) else Radii(*map(to_matrix, radii))
         system = Enclosure(to_matrix(A), to_matrix(B), plant.box.U, radius)
-    return ReductionWitness(C, W, system, fmpq(0), _ellipsoid(plant, invariant, None) if invariant else None)
+    ellipsoid = _ellipsoid(plant, invariant, None) if invariant else None
+    return Reduction(to_matrix(C), to_matrix(W), system, Fraction(0), ellipsoid)

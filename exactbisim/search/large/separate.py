@@ -9,14 +9,13 @@ from functools import partial
 from itertools import chain
 
 import numpy as np
-from flint import fmpq_mat
 
 from exactbisim.budget import Budget, OutOfTime
-from exactbisim.certificate.witness import ReductionWitness, Separated
-from exactbisim.model.exact import to_fraction
+from exactbisim.certificate.types import Reduction
+from exactbisim.model.exact import to_flint
 from exactbisim.rigorous.algebra import is_zero
 from exactbisim.rigorous.dynamics import Blocks
-from exactbisim.search.decide import Request, Search
+from exactbisim.search.decide import Request, Search, Separated
 from exactbisim.search.large.decay import Invariant
 from exactbisim.search.large.exact_rows import exact_rows
 from exactbisim.search.large.modes import SAMPLE, ModeChoice, choices
@@ -35,7 +34,7 @@ PATIENCE = 2  # reduced models that add no class, once there are classes
 class Candidate:
     """A way to reduce the plant with a given margin, and the most blocks that it could give."""
 
-    reduce: Callable[[int, Budget], ReductionWitness]
+    reduce: Callable[[int, Budget], Reduction]
     groups: float = math.inf
 
 
@@ -43,7 +42,7 @@ class Candidate:
 class ReducedClasses:
     """`found` and `search` are those of the small system."""
 
-    reduction: ReductionWitness
+    reduction: Reduction
     found: Separated
     search: Search
     was_cut_short: bool = False  # whether the clock ended the search for more
@@ -92,7 +91,7 @@ def _searched(candidate: Candidate, request: Request, budget: Budget) -> Reduced
         box, width = reduction.system, _width(reduction)
         if 2 * width >= last_width:
             break
-        disturbance = fmpq_mat([[reduction.disturbance] * len(box.A)])
+        disturbance = to_flint([[reduction.disturbance] * len(box.A)])
         last_width, search = width, Search(box, replace(request, disturbance=disturbance), budget.portion(0.8))
         try:
             if isinstance(found := search.run(), Separated):
@@ -102,9 +101,9 @@ def _searched(candidate: Candidate, request: Request, budget: Budget) -> Reduced
     raise obstacle
 
 
-def _width(reduction: ReductionWitness) -> Fraction:
+def _width(reduction: Reduction) -> Fraction:
     radius = reduction.system.radius
-    return to_fraction(reduction.disturbance) + (max(map(max, radius.A)) if radius else 0)
+    return reduction.disturbance + (max(map(max, radius.A)) if radius else 0)
 
 
 def _first_level(
@@ -156,7 +155,8 @@ def _refinement_obstacle(plant: BalancedPlant, blocks: Blocks) -> str | None:
 
 def _with_more_classes(plant: BalancedPlant, first: ReducedClasses) -> ReducedClasses:
     """By longer words where they reach the number, since a state is far easier to locate in those."""
-    wanted, found = first.search.request.classes or 2, replace(first.found, refinements=0, paper=None)
+    wanted, cells = first.search.request.classes or 2, replace(first.found.cells, refinements=0, paper=None)
+    found = replace(first.found, cells=cells, paper=None)
     if first.count >= wanted or found.algorithm == 1:
         return replace(first, found=found)
     obstacle, deepest = _refinement_obstacle(plant, found.cells.blocks), found
@@ -167,7 +167,8 @@ def _with_more_classes(plant: BalancedPlant, first: ReducedClasses) -> ReducedCl
                     return replace(first, found=deepest)
     if obstacle:
         return replace(first, found=replace(deepest, obstacle=obstacle))
-    return replace(first, found=replace(found, refinements=refinements_for(first.count, wanted), obstacle=None))
+    cells = replace(cells, refinements=refinements_for(first.count, wanted))
+    return replace(first, found=replace(found, cells=cells, obstacle=None))
 
 
 def _with_more_rows(
@@ -201,4 +202,5 @@ def separate(plant: BalancedPlant, invariant: Invariant | None, request: Request
         best = _with_more_rows(plant, invariant, best, budget.portion(0.5))
     blocks = best.found.cells.blocks
     is_finest = invariant and len(blocks) == plant.q and len(blocks[0][0]) == 1
-    return replace(best, found=replace(best.found, links=[] if is_finest else None))
+    cells = replace(best.found.cells, finest=() if is_finest else None)
+    return replace(best, found=replace(best.found, cells=cells))

@@ -13,8 +13,8 @@ import numpy as np
 from flint import fmpq, fmpq_mat
 
 from exactbisim.budget import Budget
-from exactbisim.certificate.witness import VolumeWitness
-from exactbisim.model.exact import identity, to_fmpq
+from exactbisim.certificate.links import Link, Volume
+from exactbisim.model.exact import identity, to_fmpq, to_matrix
 from exactbisim.rigorous.algebra import is_zero, part, pivots
 from exactbisim.rigorous.dynamics import Dynamics, Step
 from exactbisim.rigorous.large.matrix import StateMatrix, floats_of, pattern_of
@@ -62,16 +62,17 @@ def _subspaces(plant: BalancedPlant, step: Step, budget: Budget) -> Iterator[tup
             yield basis * part(identity(plant.n), states, None), F
 
 
-def whole_volume(plant: BalancedPlant) -> list[VolumeWitness]:
+def _links(basis: fmpq_mat | None, steps: list[Step]) -> tuple[Link, ...]:
+    volume = Volume(None if basis is None else to_matrix(basis))
+    return tuple(Link("volume", (step,), volume=volume) for step in steps)
+
+
+def whole_volume(plant: BalancedPlant) -> tuple[Link, ...]:
     """Links that join up all inputs by the volume of the whole space, or none."""
-    return (
-        [VolumeWitness(None, tuple((u, 0) for u in range(1, plant.q)))]
-        if keeps_half(plant, plant.A) and plant.q > 1
-        else []
-    )
+    return _links(None, [(u, 0) for u in range(1, plant.q)]) if keeps_half(plant, plant.A) else ()
 
 
-def reached_volumes(plant: BalancedPlant, budget: Budget) -> list[VolumeWitness]:
+def reached_volumes(plant: BalancedPlant, budget: Budget) -> tuple[Link, ...]:
     """Links that join up all inputs, each on the subspace that it reaches, or none."""
     directions, volumes, idle = _steps_by_direction(plant), [], []
     for steps in directions if len(directions) <= MAX_DIRECTIONS else ():
@@ -81,9 +82,11 @@ def reached_volumes(plant: BalancedPlant, budget: Budget) -> list[VolumeWitness]
             continue
         basis = next((basis for basis, F in _subspaces(plant, steps[0], budget) if keeps_half(plant, F)), None)
         if basis is None:
-            return []
-        volumes.append(VolumeWitness(basis, tuple(steps)))
-    return [VolumeWitness(volumes[0].basis, (*volumes[0].steps, *idle)), *volumes[1:]] if volumes else []
+            return ()
+        volumes.append((basis, list(steps)))
+    if volumes:
+        volumes[0][1].extend(idle)  # a step that moves nothing lies in any subspace
+    return tuple(link for basis, steps in volumes for link in _links(basis, steps))
 
 
 def box_norm(dynamics: Dynamics, budget: Budget) -> Norm | None:

@@ -15,7 +15,7 @@ from typing import Protocol
 from flint import fmpq
 
 from exactbisim.budget import Budget
-from exactbisim.certificate.witness import Cut, CutTrees
+from exactbisim.certificate.types import Cut, CutTrees
 from exactbisim.rigorous.algebra import quotient
 from exactbisim.rigorous.dynamics import Step
 from exactbisim.search.directions import Direction

@@ -7,7 +7,7 @@ from operator import sub
 from flint import fmpq_mat, fmpz_mat
 
 from exactbisim.budget import Budget
-from exactbisim.certificate.witness import Cut
+from exactbisim.certificate.types import Cut
 from exactbisim.rigorous.algebra import Array, integers, stack, to_floats
 from exactbisim.rigorous.bounds import HullWidth
 from exactbisim.rigorous.dynamics import Dynamics, Step

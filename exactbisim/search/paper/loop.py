@@ -13,7 +13,9 @@ from dataclasses import dataclass
 from flint import fmpq
 
 from exactbisim.budget import Budget
-from exactbisim.certificate.witness import Cells, CutTrees, PaperResult
+from exactbisim.certificate.norms import stated
+from exactbisim.certificate.types import Bisimulation, CutTrees, PaperValues
+from exactbisim.model.exact import to_fraction, to_fractions
 from exactbisim.rigorous.algebra import Bounds, outward
 from exactbisim.rigorous.bounds import ClosureBound
 from exactbisim.rigorous.dynamics import Dynamics
@@ -36,6 +38,16 @@ class Row:
     k: int
     d: Bounds
     bar: Bounds  # κ·l_k
+
+
+@dataclass(frozen=True)
+class PaperResult:
+    """`is_first`: each smaller k is proved to fail. `is_best`: no other partition has a larger d_k."""
+
+    cells: Bisimulation
+    least_d: fmpq
+    is_first: bool
+    is_best: bool
 
 
 @dataclass(frozen=True)
@@ -86,7 +98,7 @@ class PaperRun:
             k += 1
             budget.say(f"Algorithm {2 - self.binary}: k = {k}")
             result = self._test(k, budget)
-        floor = shortened((result.d[0], self._ceiling))[0]
+        floor = shortened((result.least_d, self._ceiling))[0]
         self.rows = [Row(row.k, (max(row.d[0], floor), row.d[1]), row.bar) for row in self.rows]
         return result
 
@@ -174,6 +186,8 @@ class PaperRun:
             d = short if short[0] >= bar else (lower, short[1])
         if d[0] <= 0 or d[0] < bar or (radius := self._radius(k, d[0])) is None:
             return None
-        cells = Cells(self.norm, k, radius, k, as_words(blocks), candidate.trees or search.trees(blocks, d[0]))
+        trees = candidate.trees or search.trees(blocks, d[0])
+        values = PaperValues(to_fractions(d), to_fractions(l), to_fractions(self.kappa), closest)
+        cells = Bisimulation(stated(self.norm), k, to_fraction(radius), as_words(blocks), k, trees, paper=values)
         is_best = self._ceiling <= lower or search.is_best(blocks, lower)
-        return PaperResult(cells, d, l, self.kappa, closest, not self._unsettled, is_best)
+        return PaperResult(cells, d[0], not self._unsettled, is_best)

@@ -5,7 +5,7 @@ from itertools import combinations, product
 
 from flint import fmpq
 
-from exactbisim.certificate.witness import CutTrees
+from exactbisim.certificate.types import CutTrees
 from exactbisim.rigorous.dynamics import Blocks, Pair, Step
 from exactbisim.search.groups import Groups
 from exactbisim.search.paper.distance import Distance, OneNorm, narrowing, trees_of

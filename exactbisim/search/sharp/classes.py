@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from flint import fmpq
 
 from exactbisim.budget import Budget
-from exactbisim.certificate.witness import Cells
+from exactbisim.certificate.types import Bisimulation
 from exactbisim.rigorous.algebra import is_zero, quiet_floats
 from exactbisim.rigorous.bounds import ClosureBound, least_determinant
 from exactbisim.rigorous.dynamics import Blocks, Dynamics
@@ -44,7 +44,7 @@ def stable_norms(dynamics: Dynamics, rho: fmpq, budget: Budget) -> Iterator[tupl
 class ClosedCells:
     """Cells, with their norm and its closure, so that deeper levels can be tried in the same way."""
 
-    cells: Cells
+    cells: Bisimulation
     norm: Quadratic
     closure: ClosureBound
 
@@ -116,7 +116,7 @@ def refinements_for(blocks: int, wanted: int) -> int:
     return eta
 
 
-def deeper(dynamics: Dynamics, first: WordPairs, classes: ClosedCells, budget: Budget) -> Iterator[Cells]:
+def deeper(dynamics: Dynamics, first: WordPairs, classes: ClosedCells, budget: Budget) -> Iterator[Bisimulation]:
     """The components of ever deeper levels, while the words are few enough. After one that adds none, none does."""
     graph = _blurred(first, classes.norm, classes.closure) if classes.closure.least_radius else first.graph
     level, count = 2, len(classes.cells.blocks)

@@ -13,7 +13,7 @@ from itertools import count
 from flint import fmpq
 
 from exactbisim.budget import Budget, OutOfTime
-from exactbisim.certificate.witness import Link
+from exactbisim.certificate.links import Link
 from exactbisim.rigorous.dynamics import Dynamics, Pair
 from exactbisim.search.apart.frames import Frames
 from exactbisim.search.apart.graph import DifferenceGraph

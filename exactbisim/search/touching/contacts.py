@@ -7,7 +7,7 @@ from typing import Protocol
 from flint import fmpq, fmpq_mat
 
 from exactbisim.budget import Budget
-from exactbisim.certificate.witness import Link
+from exactbisim.certificate.links import Link
 from exactbisim.rigorous.dynamics import Dynamics, Pair
 from exactbisim.search.groups import Groups
 from exactbisim.search.touching.cover import MAX_DIMENSION, Start, Subspace

@@ -7,7 +7,8 @@ import numpy as np
 from flint import fmpq, fmpq_mat
 
 from exactbisim.budget import Budget
-from exactbisim.certificate.witness import CoverSet, Link
+from exactbisim.certificate.links import Cover, Link
+from exactbisim.model.exact import to_matrix
 from exactbisim.rigorous.algebra import HUGE, Array, absolute, completed, diagonal, is_zero, part, pivots, to_floats
 from exactbisim.rigorous.dynamics import Dynamics, Step
 from exactbisim.rigorous.gramians import whitened
@@ -111,8 +112,8 @@ class Subspace:
             for start in filter(needed, starts):
                 if (steps := chart.landing(start, found, budget)) is not None:
                     if cover is None:
-                        parts = {self.steps[i]: boxes for i, boxes in sorted(found.boxes(budget).items())}
-                        cover = CoverSet(basis, (side,) * self.dimension, self.shift, parts)
+                        parts = [(self.steps[i], boxes) for i, boxes in sorted(found.boxes(budget).items())]
+                        cover = Cover(to_matrix(basis), (side,) * self.dimension, self.shift, parts)
                     yield Link("cover", steps, cover=cover)
             if cover is not None:
                 return

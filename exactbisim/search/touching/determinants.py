@@ -8,7 +8,8 @@ from operator import itemgetter
 
 from flint import fmpq, fmpq_mat, nmod_mat
 
-from exactbisim.certificate.witness import CoverSet, Link
+from exactbisim.certificate.links import Cover, Link
+from exactbisim.model.exact import to_matrix
 from exactbisim.rigorous.algebra import absolute, completed, integers, is_zero, modular, part, pivots
 from exactbisim.rigorous.bounds import least_determinant
 from exactbisim.rigorous.dynamics import Dynamics, Step
@@ -94,8 +95,8 @@ def segment_links(
         ends.append(move + reach)
         chosen.append(step)
     (marks,), den = integers(fmpq_mat([ends]))
-    parts = {step: [list(box)] for step, box in zip(chosen, pairwise(marks))}
-    cover = CoverSet(completed(line / den, line), (marks[-1],), shift, parts)
+    parts = {step: [box] for step, box in zip(chosen, pairwise(marks))}
+    cover = Cover(to_matrix(completed(line / den, line)), (marks[-1],), shift, list(parts.items()))
     for start in starts:
         distance = abs(dynamics.total(start)[0, axis]) + dynamics.errors(start[:1])[0, axis]
         if distance < half * a ** (len(start) - shift):  # an end of the segment is for the periodic rule

@@ -12,7 +12,7 @@ from listing import EXAMPLE_4, systems
 import exactbisim as eb
 from exactbisim.budget import Budget
 from exactbisim.certificate.record import dumps
-from exactbisim.certificate.witness import Cut
+from exactbisim.certificate.types import Cut
 from exactbisim.model.enclosure.of_system import enclose
 from exactbisim.model.numbers import from_text
 from exactbisim.search.apart import cuts

@@ -11,7 +11,9 @@ from hypothesis import strategies as st
 
 import exactbisim as eb
 from exactbisim.budget import Budget
-from exactbisim.certificate.witness import Connected, Link, Separated
+from exactbisim.certificate.links import Link
+from exactbisim.certificate.norms import stated
+from exactbisim.certificate.types import Connectedness
 from exactbisim.certificate.write import bisimulation_claim, connected_claim, envelope
 from exactbisim.model.enclosure.of_system import enclose
 from exactbisim.rigorous.dynamics import Dynamics
@@ -129,7 +131,7 @@ def accepted_answers(system):
     pairs.stuck += [pair for pair, _ in cycles]
     if pairs.groups().count > 1:
         cells = first_level(dynamics, pairs, rho, budget).cells
-        eb.check(envelope(system, enclosure, *bisimulation_claim(Separated(cells, 0, None, None))))
+        eb.check(envelope(system, enclosure, *bisimulation_claim(cells)))
         answers.add("separated")
 
     contacts, everything = Contacts(dynamics, rho, budget), [(u, v) for v in range(q) for u in range(v)]
@@ -139,7 +141,7 @@ def accepted_answers(system):
         contacts.try_covers(everything, dynamics.invariant_span(everything), 0, lambda pair: [(pair,)], cells, budget)
     if contacts.touching.count == 1:
         norm = next(stable_norms(dynamics, rho, budget))[0]
-        eb.check(envelope(system, enclosure, *connected_claim(Connected(norm, contacts.links))))
+        eb.check(envelope(system, enclosure, *connected_claim(Connectedness(stated(norm), contacts.links))))
         answers.add("connected")
     return answers
 

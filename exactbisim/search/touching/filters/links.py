@@ -7,7 +7,7 @@ import numpy as np
 from flint import fmpq_mat
 
 from exactbisim.budget import Budget
-from exactbisim.certificate.witness import Link
+from exactbisim.certificate.links import Link
 from exactbisim.rigorous.algebra import Array, leading_columns, log2, part, pivots
 from exactbisim.rigorous.dynamics import Dynamics, Step
 from exactbisim.search.groups import Groups

@@ -7,14 +7,14 @@ Vectors are rows here, as in all of the search, so each matrix is the transpose 
 
 import math
 from dataclasses import dataclass
-from decimal import Decimal
+from fractions import Fraction
 
 import numpy as np
 from flint import arb_mat, ctx, fmpq, fmpq_mat
 
 from exactbisim.budget import Budget
-from exactbisim.certificate.witness import FilterWitness
-from exactbisim.model.exact import identity
+from exactbisim.certificate.links import Filter
+from exactbisim.model.exact import identity, to_matrix
 from exactbisim.rigorous.algebra import (
     Array,
     absolute,
@@ -103,7 +103,7 @@ class Design:
     within ±`errors`, and |queue|·`drift` must stay below 1.
     """
 
-    filter: FilterWitness
+    filter: Filter
     taps: Array
     bounds: Array
     correction: Array
@@ -166,10 +166,15 @@ class Designer:
         bounds = self._bounds(near, correction)
         if not (bounds.min() >= 0 and (bounds[: -self.p] @ drift).max() < 1 - SAFETY):
             return None
-        grid = [[fmpq(*Decimal(repr(x)).as_integer_ratio()) for x in axis.tolist()] for axis in self.quantiser.ends]
-        steps = [(u, v) for u, v in self.quantiser.steps.tolist()]
-        frame, basis = self.coordinates.frame, self.coordinates.basis.transpose()
-        found = FilterWitness(frame, basis, grid, steps, taps.transpose(), inverse.transpose(), slack)
+        found = Filter(
+            frame=to_matrix(self.coordinates.frame),
+            basis=to_matrix(self.coordinates.basis.transpose()),
+            grid=tuple(tuple(Fraction(repr(x)) for x in axis.tolist()) for axis in self.quantiser.ends),
+            steps=tuple((u, v) for u, v in self.quantiser.steps.tolist()),
+            taps=to_matrix(taps.transpose()),
+            inverse=to_matrix(inverse.transpose()),
+            slack=to_matrix(slack)[0],
+        )
         return Design(found, near, bounds[: -self.p], correction, self.errors, drift)
 
     def exact(self) -> Design | None:
