@@ -18,6 +18,10 @@ from exactbisim.model.resolution import Resolved, Written, expressions, resolve,
 TIMES = ("discrete", "continuous")
 
 
+class Caution(str):
+    """A note that the plant was probably misread. A report puts it next to the verdict, and `load` warns of it."""
+
+
 class System:
     """x⁺ = Ax + Bu with u among the rows of U; or ẋ = Ax + Bu with u held for a time dt.
 
@@ -247,6 +251,10 @@ def with_values(system: System, values: Mapping[str, Fraction]) -> System:
         if name == "dt" and dt not in (None, "dt"):
             dt = entry
     return _fill(object.__new__(System), replace(written, parameters=tuple(named.items()), dt=dt))
+
+
+def cautions(system: System) -> list[str]:
+    return [note for note in system.notes if isinstance(note, Caution)]
 
 
 def with_notes(system: System, notes: Iterable[str]) -> System:

@@ -2,13 +2,16 @@
 
 import os
 import re
+import warnings
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 from exactbisim.errors import InputError
 from exactbisim.model.limits import MAX_BINARY_BYTES, MAX_LINES, MAX_PARAMETERS, MAX_TEXT_BYTES, at_most, quoted
-from exactbisim.model.system import System, with_notes
+from exactbisim.model.system import System, cautions, with_notes
+from exactbisim.readers.assumed_time import assumed_note
 from exactbisim.readers.document import check_parameters, located, system_keys
 from exactbisim.readers.syntax import check_commas, parse_table
 from exactbisim.readers.text import Path, decoded, read_bytes
@@ -42,8 +45,12 @@ def load(
     `U` or `levels`, `dt` and `time` supply what the file lacks. The first three also replace what it has, and the
     system's `notes` then say so. `entry` picks an entry of an .ifs file, or a struct of a .mat file. `variables`
     says which variables of a .m, .mat or .npz file hold the system, as in {"A": "Ad", "B": "Bd"}.
+    It warns if such a file does not give its time, and A looks continuous.
     """
-    return load_at((), path, U=U, levels=levels, entry=entry, dt=dt, time=time, floats=floats, variables=variables)
+    system = load_at((), path, U=U, levels=levels, entry=entry, dt=dt, time=time, floats=floats, variables=variables)
+    for caution in cautions(system):
+        warnings.warn(f'{os.fspath(path)}: {caution}. In Python these are time="..." and dt=...', stacklevel=2)
+    return system
 
 
 def load_at(
@@ -63,9 +70,11 @@ def load_at(
         found, errors = _completed(found, given), []
         for values in ({}, *samples):
             try:
-                return with_notes(System(**_put(values, found.keys), floats=floats), found.notes)
+                system = with_notes(System(**_put(values, found.keys), floats=floats), found.notes)
             except InputError as error:
                 errors.append(error)
+            else:
+                return with_notes(system, [assumed_note(system)]) if found.is_time_assumed else system
         raise errors[-1]
 
 
@@ -100,7 +109,7 @@ def _read(data: bytes, suffix: str, entry: str | None, variables: dict[str, str]
         found = _read_text(text, suffix, entry, variables, given)
     except InputError as error:
         raise InputError("; ".join([str(error), *notes])) from None
-    return Found(found.keys, found.notes + notes)
+    return replace(found, notes=found.notes + notes)
 
 
 def _read_text(text: str, suffix: str, entry: str | None, variables: dict[str, str], given: dict[str, Any]) -> Found:
@@ -138,4 +147,4 @@ def _completed(found: Found, given: dict[str, Any]) -> Found:
         notes.append("the dt given replaces the file's")
         if isinstance(named := keys.get("parameters"), dict) and "dt" in named:
             keys["parameters"] = named | {"dt": given["dt"]}
-    return Found(keys | given, tuple(notes))
+    return replace(found, keys=keys | given, notes=tuple(notes))

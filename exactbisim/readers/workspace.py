@@ -17,10 +17,6 @@ from exactbisim.model.limits import quoted
 Shapes: TypeAlias = Mapping[str, tuple[int, ...] | None]  # None where the value is unknown, or is no array
 
 VARIABLES = ("A", "B", "U", "levels", "name", "time", "dt", "Ts")
-ASSUMED_DISCRETE = (
-    "nothing in the file says whether time is continuous, so discrete time was assumed; "
-    "if A and B are continuous, add --time continuous and --dt"
-)
 _RIVALS = {"U": "levels", "levels": "U", "dt": "Ts", "Ts": "dt"}  # two ways to say one thing
 _LIKE_B = re.compile(r"b|B_?(?:[a-z0-9]|dis[ck]?|cont?)|b_?[cd]")
 
@@ -31,6 +27,7 @@ class Found:
 
     keys: dict[str, Any]
     notes: tuple[str, ...] = ()
+    is_time_assumed: bool = False
 
 
 def listing(names: Iterable[str], most: int = 12) -> str:

@@ -19,7 +19,7 @@ from exactbisim.api.reports.wording import (
 from exactbisim.model.enclosure.of_system import has_tolerances
 from exactbisim.model.entries import Entry, counted
 from exactbisim.model.numbers import approximate, from_text, text
-from exactbisim.model.system import System
+from exactbisim.model.system import System, cautions
 
 Summary = Mapping[str, Any]
 MAX_INPUTS = 8
@@ -38,6 +38,7 @@ def headline(summary: Summary) -> str:
 def report_text(summary: Summary, system: System | None, advice: Iterable[Advice] = ()) -> str:
     name = printable(summary.get("name") or "")
     opening = [wrapped(headline(summary) + (f" ({name})" if name else "")), wrapped(_meaning(summary, system))]
+    opening += [wrapped(f"Caution: {words}.") for words in (cautions(system) if system else ())]
     facts = [wrapped(words, f"  {label:<10}") for label, words in _facts(summary, system)]
     steps = [line for step in advice for line in _advice_lines(step)]
     parts = (opening, facts, list(paper_lines(summary)), ["Next:", *steps] if steps else [])
@@ -107,7 +108,8 @@ def _facts(summary: Summary, system: System | None) -> Iterator[tuple[str, str]]
         yield "open", f"for {counted(count, 'pair')} of inputs, the pieces come close in the 1-norm: {shown}"
         if outlook := " ".join(_outlook(summary)):
             yield "guess", f"{outlook} This is no proof."
-    yield from (("note", statement_text(printable(words))) for words in summary["notes"])
+    said = cautions(system) if system else ()
+    yield from (("note", statement_text(printable(words))) for words in summary["notes"] if words not in said)
 
 
 def _outlook(summary: Summary) -> Iterator[str]:

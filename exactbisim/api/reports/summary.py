@@ -10,6 +10,7 @@ from exactbisim.certificate.types import Bisimulation, Connectedness, L1Norm
 from exactbisim.certificate.write import bounds_record, paper_record
 from exactbisim.machine.diameter import diameters
 from exactbisim.model.enclosure.box import Enclosure
+from exactbisim.model.enclosure.of_system import has_tolerances
 from exactbisim.model.exact import to_fractions
 from exactbisim.model.numbers import matrix_text, text
 from exactbisim.model.system import System
@@ -25,13 +26,20 @@ MAX_LISTED_PAIRS = 50
 MEETING_SHARE = 1e-9  # in planar trials, pieces that meet came within 1e-12, and others no closer than 1e-5
 
 
+class _AboutMidpoint(str):
+    """A note that matters only to a plant with tolerances."""
+
+
 def whole(verdict: str, system: System, request: Request, details: Summary) -> Summary:
     """The keys that every verdict has, round the `details` that one of the functions below gives."""
     summary: Summary = {"verdict": verdict, "classes": None, "name": system.name}
     summary |= {"method": "paper" if request.paper else "sharp"} | details
     if subject := summary.pop("subject", None):
         summary["message"] = f"{summary['message']} {unchecked_step(subject, system)}".rstrip()
-    return summary | {"notes": [*details.get("notes", ()), *system.notes]}
+    notes = details.get("notes", ())
+    if not has_tolerances(system):  # its box is then only rounding
+        notes = [note for note in notes if not isinstance(note, _AboutMidpoint)]
+    return summary | {"notes": [*map(str, notes), *system.notes]}
 
 
 def connected(record: Record, request: Request) -> Summary:
@@ -145,7 +153,8 @@ def separated(record: Record, found: Separated, search: Search) -> Summary:
         stopped = "the search for it was stopped, and another may have a larger d_k"
         notes.append(f"These blocks are not proved to be the best partition: {stopped}.")
     if found.paper and search.dynamics.is_box:
-        notes.append("d_k, l_k and κ are those of the box's midpoint, and k may be larger so that all of it is closed.")
+        words = "d_k, l_k and κ are those of the box's midpoint, and k may be larger so that all of it is closed."
+        notes.append(_AboutMidpoint(words))
     return summary | {"notes": notes}
 
 
@@ -169,7 +178,7 @@ def undecided(message: str, search: Search | None, blocked: list[Pair]) -> Summa
             "A is Schur stable." if is_zero(search.dynamics.A_radius) else "Every A in the box is Schur stable."
         )
         if search.dynamics.is_box and count:
-            notes.append("The distances are those at the box's midpoint.")
+            notes.append(_AboutMidpoint("The distances are those at the box's midpoint."))
     if search and search.rows:
         summary["paper_rows"] = rows_summary(search.rows)
     return summary | {"notes": notes}

@@ -20,7 +20,7 @@ from exactbisim.readers.matlab.syntax import nodes
 from exactbisim.readers.matlab.syntax.parse import parse
 from exactbisim.readers.matlab.usage import timing
 from exactbisim.readers.matlab.usage.signs import CONTINUOUS, DISCRETE, Signs
-from exactbisim.readers.workspace import ASSUMED_DISCRETE, Found, listing, unused_note, with_step
+from exactbisim.readers.workspace import Found, listing, unused_note, with_step
 
 T = TypeVar("T")
 Rows = list[list[Scalar]]
@@ -93,7 +93,7 @@ class _Reading:
         keys = with_step(self._written(matrices, steps, numbers) | texts)
         self._check_swept(keys["parameters"])
         unused = [name for name in unused if outcome.shapes[name] not in (None, (1, 1))]
-        return Found(keys, (*self.notes, *unused_note(unused)))
+        return Found(keys, (*self.notes, *unused_note(unused)), is_time_assumed="time" not in {*keys, *self.given})
 
     def _unsample(self) -> None:
         if hold := self.outcome.unsample(self.names, str(self.given.get("time")).strip().lower() == CONTINUOUS):
@@ -170,8 +170,6 @@ class _Reading:
         elif "dt" not in self.given and any(timing.is_discretised(A, step) for step in steps.values()):
             self.notes.append("time is discrete, as A is the identity for a sampling time of zero")
             return {"time": DISCRETE}
-        elif not steps and "dt" not in self.given:
-            self.notes.append(ASSUMED_DISCRETE)
         return {}
 
     def _has_inputs(self) -> bool:

@@ -85,7 +85,7 @@ def system_among(
     keys, notes = workspace.with_step(keys), workspace.unused_note(unused)
     if not has_flat_lists:
         notes += _turn_vectors(keys)
-    return Found(keys, notes if "time" in keys or "time" in given else (*notes, workspace.ASSUMED_DISCRETE))
+    return Found(keys, notes, is_time_assumed="time" not in keys and "time" not in given)
 
 
 def _read(variable: SavedVariable, name: str) -> Any:
