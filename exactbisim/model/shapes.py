@@ -35,6 +35,10 @@ def input_matrix(value: Any, states: int, reader: Reader) -> Entries:
     at_most(width(rows, "B"), MAX_CHANNELS, "columns (channels)", "B")
     if len(rows) != states:
         hint = ": it looks transposed" if len(rows[0]) == states else ""
+        if states == 1:
+            hint += f"; if A stands for a multiple of the identity, write it out, as A*eye({len(rows)}) in a script"
+        elif len(rows) == len(rows[0]) == 1:
+            hint += f"; if B stands for a multiple of the identity, write it out, as B*eye({states}) in a script"
         raise InputError(f"B has {counted(len(rows), 'row')} but A is {states}×{states}{hint}")
     return convert(rows, "B", reader.entry)
 

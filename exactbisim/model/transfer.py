@@ -14,6 +14,7 @@ from typing import Any, TypeAlias
 from flint import fmpq_poly
 
 from exactbisim.errors import InputError
+from exactbisim.model import attached
 from exactbisim.model.entries import Entries, Entry, Reader, counted, placed, rows_of
 from exactbisim.model.exact import to_fmpq, to_fraction
 from exactbisim.model.expressions.parser import NAME, parse
@@ -24,7 +25,6 @@ from exactbisim.model.numbers import readable, text
 
 Coefficients: TypeAlias = tuple[Entry, ...]  # highest power first
 
-DELAY_AS_STATES = 'a delay has to be written as states: see "An input delay" in docs/recipes.md'
 _STATE = (
     "the transfer function was given the state that tf2ss gives it: the verdict is the same for every minimal "
     "choice of state, but the classes are in this one"
@@ -70,7 +70,7 @@ def from_keys(numerator: Any, denominator: Any, named: Mapping[str, Entry], read
     )
     for entry in transfer.expressions:
         if (parse(entry).names - named.keys()) & {"s", "z"}:
-            cause = DELAY_AS_STATES if "exp(" in entry else "list the coefficients, as [1, 3, 5] for s^2 + 3*s + 5"
+            cause = attached.DELAY if "exp(" in entry else "list the coefficients, as [1, 3, 5] for s^2 + 3*s + 5"
             raise InputError(f"the coefficient {quoted(entry)} has the transfer function's variable in it; {cause}")
     return transfer
 
