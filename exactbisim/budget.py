@@ -53,9 +53,11 @@ class Budget:
         self.tick()
 
     def spend(self, effort: int) -> None:
+        """Count some work, and look at the clock."""
         self.effort += effort
         if self.effort > self._most_effort:
             raise _OutOfEffort
+        self.tick()
 
     @contextmanager
     def at_most(self, effort: float) -> Iterator[None]:
@@ -83,10 +85,6 @@ class Budget:
             self.timed_out = True
         finally:
             self.deadline = outer
-
-    def portion(self, share: float, most: float = math.inf) -> "Budget":
-        """A budget that ends when `share` of the time left has passed, or `most` seconds."""
-        return Budget(min(self.remaining() * share, most), self.progress)
 
 
 def budget_of(timeout: object, progress: Callable[[str], None] | None = None) -> Budget:

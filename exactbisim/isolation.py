@@ -19,7 +19,7 @@ from typing import IO, Any, BinaryIO, TypeVar
 
 from flint import fmpq_mat
 
-from exactbisim.budget import Budget
+from exactbisim.budget import Budget, OutOfTime
 
 T = TypeVar("T")
 GRACE = 0.3  # seconds past the deadline, in which the work may still say how far it came
@@ -76,7 +76,8 @@ def isolated(function: Callable[..., T], arguments: tuple[Any, ...], budget: Bud
     except (OSError, EOFError, pickle.UnpicklingError):
         raise MemoryError("the process for the exact computation ended without an answer") from None
     budget.timed_out |= timed_out
-    budget.spend(effort)
+    with suppress(OutOfTime):  # the answer is here, even if it came late
+        budget.spend(effort)
     if error:
         raise error
     return result  # type: ignore[no-any-return]

@@ -6,7 +6,6 @@ from exactbisim.budget import Budget, OutOfTime
 def spend_for_ever(budget):
     while True:
         budget.spend(1)
-        budget.tick()
 
 
 def test_a_limit_ends_its_own_block_and_is_no_timeout():

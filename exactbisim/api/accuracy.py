@@ -12,10 +12,10 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
-from exactbisim.api.reports.summary import sizes
-from exactbisim.api.result import Result
-from exactbisim.api.routes.attempt import Attempt
-from exactbisim.api.trust import subject_of, unchecked_step
+from exactbisim.api.outcome import Outcome, Task
+from exactbisim.api.routes.attempt import attempt
+from exactbisim.api.routes.outcomes import classes_of
+from exactbisim.api.trust import qualified
 from exactbisim.budget import Budget, OutOfTime
 from exactbisim.certificate.parse import parse
 from exactbisim.certificate.record import accept
@@ -24,10 +24,9 @@ from exactbisim.certificate.write import resized
 from exactbisim.errors import InvalidCertificate
 from exactbisim.machine.diameter import diameters
 from exactbisim.model.exact import to_fmpq
-from exactbisim.model.numbers import approximate, from_text, round_down, text
+from exactbisim.model.numbers import approximate, round_down
 from exactbisim.model.system import System
 from exactbisim.rigorous.algebra import log2
-from exactbisim.search.decide import Request
 
 MAX_CLASSES = 10**1000
 
@@ -36,49 +35,36 @@ class _OutOfReach(Exception):
     """Its message says why the classes cannot be made narrow enough."""
 
 
-def is_narrow(result: Result, wanted: Fraction) -> bool:
-    bound = result.summary.get("diameter")
-    return bound is not None and from_text(bound) <= wanted
+def narrow_classes(task: Task, wanted: Fraction, budget: Budget) -> Outcome:
+    """The first outcome whose classes are narrow enough; or else the last one found, with a note."""
 
+    def with_classes(classes: int | None) -> Outcome:
+        return attempt(replace(task, request=replace(task.request, classes=classes)), budget)
 
-def narrow_classes(system: System, request: Request, wanted: Fraction, unbounded: bool, budget: Budget) -> Result:
-    """The first result whose classes are narrow enough; or else the last one found, with a note."""
-
-    def attempt(classes: int | None) -> Result:
-        return Attempt(system, replace(request, classes=classes), budget, unbounded).result()
-
-    best = attempt(request.classes or (2 if request.paper else None))  # asking for classes selects Algorithm 2
-    if best.verdict != "separated":
-        return best
-    cause = ""
+    # Asking for classes selects Algorithm 2.
+    best = with_classes(task.request.classes or (2 if task.request.paper else None))
     try:
-        while not is_narrow(best, wanted):
-            best = _narrowed(best, system, wanted, budget, attempt)
-    except _OutOfReach as error:
-        cause = str(error)
-    except OutOfTime:
-        cause = "the time ran out"
-    summary = {key: value for key, value in best.summary.items() if key != "classes_requested"}
-    summary |= {"classes_requested": request.classes} if request.classes else {}
-    if cause:
+        while best.classes and not best.is_narrow(wanted):
+            best = _narrowed(best, task.system, wanted, budget, with_classes)
+    except (_OutOfReach, OutOfTime) as error:
+        cause = str(error) or "the time ran out"
         shortfall = f"The diameter {approximate(wanted)} was asked for, and the classes do not reach it: {cause}."
-        summary["notes"] = [shortfall, *summary["notes"]]
-    return replace(best, summary=summary | {"diameter_requested": text(wanted)})
+        return replace(best, notes=(shortfall, *best.notes))
+    return best
 
 
 def _narrowed(
-    result: Result, system: System, wanted: Fraction, budget: Budget, attempt: Callable[[int], Result]
-) -> Result:
+    outcome: Outcome, system: System, wanted: Fraction, budget: Budget, with_classes: Callable[[int], Outcome]
+) -> Outcome:
     """Classes that are narrow enough, or at least more of them."""
-    if result.summary["diameter"] is None:
+    if outcome.classes is None or outcome.classes.diameter is None:
         raise _OutOfReach("these are unbounded")
-    narrowing = _Narrowing(result, system, wanted, budget)
+    narrowing = _Narrowing(outcome, system, wanted, budget)
     try:
         return narrowing.refined()
     except InvalidCertificate as error:
         obstacle = error.cause
-    more = attempt(result.summary["classes"] + 1)
-    if (more.summary["classes"] or 0) > result.summary["classes"]:
+    if (more := with_classes(outcome.count + 1)).count > outcome.count:
         return more
     budget.tick()
     if smaller := narrowing.with_smaller_cells():
@@ -87,25 +73,25 @@ def _narrowed(
 
 
 class _Narrowing:
-    """Narrower classes from the proof of a result that is `separated`."""
+    """Narrower classes from the proof of an outcome that is `separated`."""
 
-    def __init__(self, result: Result, system: System, wanted: Fraction, budget: Budget) -> None:
-        assert result.certificate
-        self.result, self.record, self.certificate = result, result.certificate, parse(result.certificate)
+    def __init__(self, outcome: Outcome, system: System, wanted: Fraction, budget: Budget) -> None:
+        assert outcome.record
+        self.outcome, self.record, self.certificate = outcome, outcome.record, parse(outcome.record)
         assert isinstance(self.certificate.claim, Bisimulation)
         self.claim, self.system, self.wanted, self.budget = self.certificate.claim, system, wanted, budget
 
     def _diameter(self, claim: Bisimulation) -> Fraction | float:
         return diameters(self.certificate, claim, self.budget)(claim.refinements)
 
-    def _with(self, claim: Bisimulation) -> Result:
+    def _with(self, claim: Bisimulation) -> Outcome:
         """Raises InvalidCertificate if the proof does not serve this claim."""
         record = resized(self.record, claim)
-        message = f"{accept(record, self.budget.tick)} {unchecked_step(subject_of(self.certificate), self.system)}"
-        summary = self.result.summary | sizes(claim, self._diameter(claim)) | {"message": message.rstrip()}
-        return Result("separated", summary, record)
+        message = qualified(accept(record, self.budget.tick), self.certificate, self.system)
+        classes = classes_of(replace(self.certificate, claim=claim))
+        return replace(self.outcome, message=message, record=record, classes=classes)
 
-    def refined(self) -> Result:
+    def refined(self) -> Outcome:
         """Refined as often as it takes. Raises InvalidCertificate if they cannot be refined at all."""
         self.budget.say("refining the classes")
         claim, diameter = self.claim, diameters(self.certificate, self.claim, self.budget)
@@ -121,7 +107,7 @@ class _Narrowing:
         eta = bisect_left(range(high), True, low, key=lambda eta: diameter(eta) <= self.wanted)
         return self._with(replace(claim, refinements=eta))
 
-    def with_smaller_cells(self) -> Result | None:
+    def with_smaller_cells(self) -> Outcome | None:
         """The same blocks with a smaller radius, if that is enough, and the greater depth that it may need."""
         claim = self.claim
         if claim.paper or claim.reduction:  # the first ties the radius to d_k; the second is as wide as its ellipsoid
@@ -133,7 +119,7 @@ class _Narrowing:
         more = math.ceil(log2(to_fmpq(share / 2)) / min(log2(to_fmpq(claim.norm.gamma)), -1e-9))
         for depth in (claim.depth, claim.depth + more):
             with suppress(InvalidCertificate):
-                result = self._with(replace(claim, radius=round_down(claim.radius * share, 2), depth=depth))
-                if is_narrow(result, self.wanted):
-                    return result
+                outcome = self._with(replace(claim, radius=round_down(claim.radius * share, 2), depth=depth))
+                if outcome.is_narrow(self.wanted):
+                    return outcome
         return None

@@ -1,13 +1,13 @@
 """`certify`: the user's options, checked, and the attempts that answer them."""
 
-import time
 from dataclasses import replace
 from fractions import Fraction
 
 from exactbisim.api.accuracy import MAX_CLASSES, narrow_classes
+from exactbisim.api.outcome import Outcome, Task
+from exactbisim.api.reports.summary import summary_of
 from exactbisim.api.result import Result
-from exactbisim.api.routes.attempt import Attempt
-from exactbisim.api.sampling import LongerSampling
+from exactbisim.api.routes.attempt import attempt
 from exactbisim.budget import Budget, budget_of
 from exactbisim.errors import InputError
 from exactbisim.model.entries import exact_number, gaussian_matrix
@@ -41,14 +41,10 @@ def diameter_of(diameter: object) -> Fraction | None:
     return wanted
 
 
-def decide(system: System, request: Request, diameter: Fraction | None, unbounded: bool, budget: Budget) -> Result:
+def decide(task: Task, budget: Budget) -> Outcome:
     """`certify`, once its options are read."""
-    start = time.monotonic()
-    if diameter is None:
-        result = Attempt(system, request, budget, unbounded).result()
-    else:
-        result = narrow_classes(system, request, diameter, unbounded, budget)
-    return replace(result, _context=LongerSampling(system, time.monotonic() - start))
+    outcome = attempt(task, budget) if task.diameter is None else narrow_classes(task, task.diameter, budget)
+    return replace(outcome, timed_out=budget.timed_out)
 
 
 def certify(
@@ -76,5 +72,6 @@ def certify(
         raise InputError(f"system: expected a System (from System(...) or load(path)), not {type(system).__name__}")
     if unbounded not in (True, False):
         raise InputError(f"unbounded: expected True or False, not {unbounded!r}")
-    request = request_of(method, classes, gamma, transform)
-    return decide(system, request, diameter_of(diameter), unbounded, budget_of(timeout))
+    task = Task(system, request_of(method, classes, gamma, transform), diameter_of(diameter), unbounded)
+    outcome = decide(task, budget_of(timeout))
+    return Result(outcome.verdict, summary_of(task, outcome), outcome.record, (task, outcome))

@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any, Protocol
 
-from exactbisim.api.trust import subject_of, unchecked_step
+from exactbisim.api.trust import qualified
 from exactbisim.certificate.parse import has_only_a_box, parse
 from exactbisim.certificate.record import IS_A_SYSTEM, Record, accept, dumps, read, read_with_hash
 from exactbisim.certificate.types import Certificate
@@ -97,8 +97,8 @@ def _compared(record: Record, statement: str, system: System | None) -> tuple[Ce
             statements = [weaker]
         statements.append(f"{_relation(meant)} the system given.")
     if compared := system or (certificate.source is not None and certificate.system):
-        statements.append(unchecked_step(subject_of(meant), compared))
-    return certificate, " ".join(filter(None, statements))
+        return certificate, qualified(" ".join(statements), meant, compared)
+    return certificate, " ".join(statements)
 
 
 def _for_its_box(record: Record, certificate: Certificate, system: System) -> tuple[Certificate, str]:

@@ -3,27 +3,22 @@
 import html
 import os
 from dataclasses import InitVar, dataclass, field
-from fractions import Fraction
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Any
 
 from exactbisim.api.check import load_bisimulation, record_of
+from exactbisim.api.outcome import Outcome, Task
 from exactbisim.api.reports.advice import PythonVoice, advice_for
 from exactbisim.api.reports.report import headline, report_text
+from exactbisim.api.reports.wording import statement_text, wrapped
+from exactbisim.budget import Budget
 from exactbisim.certificate.record import dumps
 from exactbisim.errors import InputError
 from exactbisim.files import write_atomically
 from exactbisim.machine.base import Machine
-from exactbisim.model.system import System
 
-
-class Context(Protocol):
-    """What a report needs beside the summary. The look for a sampling time waits until the report is first shown."""
-
-    @property
-    def system(self) -> System: ...
-
-    def separated_dt(self) -> Fraction | None: ...
+Context = tuple[Task, Outcome]
+LOOK_SECONDS = 20  # the longest that printing a result may take
 
 
 @dataclass(frozen=True, repr=False)
@@ -51,17 +46,21 @@ class Result:
 
     @cached_property
     def _report(self) -> str:
+        """The look for another sampling time waits until the report is first shown."""
         context: Context | None = vars(self).get("_context")
         if context is None:
-            return report_text(self.summary, None)
-        advice = advice_for(self.summary, context.system, PythonVoice(), context.separated_dt)
-        return report_text(self.summary, context.system, advice)
+            return f"{self._headline}\n{wrapped(statement_text(self.summary['message']))}"
+        return report_text(*context, advice_for(*context, PythonVoice(), Budget(LOOK_SECONDS)))
+
+    @property
+    def _headline(self) -> str:
+        return headline(self.verdict, self.summary["classes"])
 
     def __str__(self) -> str:
         return self._report
 
     def __repr__(self) -> str:
-        return f"<Result {headline(self.summary)}>"
+        return f"<Result {self._headline}>"
 
     def _repr_html_(self) -> str:
         head, _, body = str(self).partition("\n")

@@ -7,23 +7,22 @@ That is no law, as an oscillation can bring them together again. So only the tim
 import math
 from bisect import bisect_left
 from contextlib import suppress
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from exactbisim.api.routes.attempt import Attempt
-from exactbisim.budget import Budget
+from exactbisim.api.outcome import Task
+from exactbisim.api.routes.attempt import attempt
+from exactbisim.budget import SECOND, Budget
 from exactbisim.errors import InputError
 from exactbisim.model.enclosure.box import Continuous
 from exactbisim.model.enclosure.of_system import enclose_continuous
 from exactbisim.model.numbers import exponent
 from exactbisim.model.system import System, definition
 from exactbisim.rigorous.algebra import quiet_floats, quotient
-from exactbisim.search.decide import Request
 
-LOOK_SECONDS = 3
+TRIES, EFFORT = 6, 2 * SECOND  # a hint is worth a few short tries
 LEADING_DIGITS = (1, 2, 5)
 DECADES = 12
 
@@ -43,33 +42,25 @@ def _first_guess(plant: Continuous, times: list[Fraction]) -> int:
     return 0
 
 
-@dataclass(frozen=True)
-class LongerSampling:
-    """The look for a plant whose own verdict took `spent` seconds. Each time that is tried takes about as long."""
+def separated_dt(system: System, budget: Budget) -> Fraction | None:
+    """A round sampling time for which `certify` has proved `separated`, as short as a few tries find."""
+    plant = enclose_continuous(system)
+    times = _round_times(plant.dt + plant.dt_radius)
+    # Stride ever farther until one is separated, and then halve the way back to the last that was not.
+    failed, found, index, stride = -1, None, _first_guess(plant, times), 1
+    for _ in range(TRIES):
+        if index <= failed or budget.timed_out:
+            break
+        if _is_separated(system, times[index], budget):
+            found = index
+        else:
+            failed, stride = index, 2 * stride
+        index = min(failed + stride, len(times) - 1) if found is None else max(found - 2, (failed + found) // 2)
+    return None if found is None else times[found]
 
-    system: System
-    spent: float
 
-    def separated_dt(self, limit: Budget | None = None) -> Fraction | None:
-        """A round sampling time for which `certify` has proved `separated`, as short as was found in the time."""
-        budget = (limit or Budget(None)).portion(1, most=LOOK_SECONDS + 3 * self.spent)
-        if budget.remaining() < self.spent:
-            return None
-        plant = enclose_continuous(self.system)
-        times = _round_times(plant.dt + plant.dt_radius)
-        # Stride ever farther until one is separated, and then halve the way back to the last that was not.
-        failed, found, index, stride = -1, None, _first_guess(plant, times), 1
-        while failed < index and budget.remaining() > self.spent:
-            if self._is_separated(times[index], budget.portion(0.6)):
-                found = index
-            else:
-                failed, stride = index, 2 * stride
-            index = min(failed + stride, len(times) - 1) if found is None else max(found - 2, (failed + found) // 2)
-        return None if found is None else times[found]
-
-    def _is_separated(self, dt: Fraction, budget: Budget) -> bool:
-        try:
-            keys: dict[str, Any] = definition(self.system) | {"dt": dt}
-            return Attempt(System(**keys), Request(), budget).result().verdict == "separated"
-        except InputError:  # the time is past a limit on numbers
-            return False
+def _is_separated(system: System, dt: Fraction, budget: Budget) -> bool:
+    with budget.at_most(EFFORT), suppress(InputError):  # the time may be past a limit on numbers
+        keys: dict[str, Any] = definition(system) | {"dt": dt}
+        return attempt(Task(System(**keys), any_classes=True), budget).verdict == "separated"
+    return False

@@ -1,25 +1,34 @@
-"""The one step that the checker leaves to others: from the system as it was given to the numbers of a certificate."""
+"""The step that the checker leaves to others: from the system as it was given to the numbers of a certificate."""
 
 from fractions import Fraction
-from typing import Literal
 
-from exactbisim.certificate.types import Certificate
-from exactbisim.model.system import System, resolved
+from exactbisim.certificate.types import Certificate, Connectedness
+from exactbisim.model.system import System, moves_with_dt, resolved
 
-Subject = Literal["box", "continuous", "algebraic"]
-
-
-def subject_of(certificate: Certificate) -> Subject:
-    """What the checker's statement is about."""
-    return "algebraic" if certificate.algebraic else "continuous" if certificate.continuous else "box"
+EVERY_SHORTER = ", at this sampling time and at every shorter one"  # the checker's words
 
 
-def unchecked_step(subject: Subject, system: System) -> str:
+def qualified(statement: str, certificate: Certificate, system: System) -> str:
+    """The checker's statement, as far as it is true of this system, and what the step to the system rests on."""
+    if not holds_when_faster(certificate, system):
+        statement = statement.replace(EVERY_SHORTER, "")
+    return f"{statement} {unchecked_step(certificate, system)}".rstrip()
+
+
+def holds_when_faster(certificate: Certificate, system: System) -> bool:
+    """Whether the system is connected at every shorter sampling time. The checker proves that for fixed A, B and U."""
+    claim = certificate.claim
+    if not certificate.continuous or not isinstance(claim, Connectedness):
+        return False
+    return all(link.volume for link in claim.links) and not moves_with_dt(system)
+
+
+def unchecked_step(certificate: Certificate, system: System) -> str:
     """A sentence that names what this step rests on. It is empty where the step only compares rationals."""
     values = resolved(system)
-    if subject == "algebraic":
+    if certificate.algebraic:
         return "That these algebraic numbers are the entries given rests on exact algebra outside the checker."
-    if subject == "box" and values.dt is not None:
+    if not certificate.continuous and values.dt is not None:
         return "That the box holds the sampled plant rests on the ball arithmetic of Arb, outside the checker."
     if values.rational and isinstance(values.dt, Fraction | None):
         return ""

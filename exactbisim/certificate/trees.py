@@ -10,7 +10,7 @@ from flint import fmpq_mat
 from exactbisim.certificate.types import Bisimulation
 from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.model.exact import to_flint
-from exactbisim.rigorous.dynamics import Word
+from exactbisim.rigorous.dynamics import word_sum
 
 
 @dataclass(frozen=True)
@@ -33,10 +33,9 @@ def leaves(system: Enclosure, claim: Bisimulation) -> Iterator[Leaf]:
             return [move * At for move in moves(level - 1)]
         return [fmpq_mat([row]) for row in sorted({tuple((d - e).entries()) for d, e in product(digits, repeat=2)})]
 
-    def centre(word: Word) -> fmpq_mat:
-        return digits[word[0]] + centre(word[1:]) * At if word[1:] else digits[word[0]]
-
-    centres = [list(map(centre, block)) for block in claim.blocks]
+    centres = [
+        [word_sum(fmpq_mat([digits[u].entries() for u in word]), At) for word in block] for block in claim.blocks
+    ]
     roots = (x - y for both in combinations(centres, 2) for x, y in product(*both))
     entered = set()
     for first, root in zip(trees.pairs, roots):

@@ -172,8 +172,8 @@ def least_determinant(middle: Mat, radius: Mat) -> Fraction:
     size, inverse = middle.inverted()
     if inverse is None or not radius:
         return size
-    spill = abs(inverse) @ radius
+    relative = abs(inverse) @ radius
     if middle.height > 4:  # round up, or the second inverse would have far longer entries than the first
-        spill = Mat([[-(-(x << 64) // spill.den) for x in row] for row in spill.rows], 1 << 64)
-    shrink, series = (Mat.identity(middle.height) - spill).inverted()
+        relative = Mat([[-(-(x << 64) // relative.den) for x in row] for row in relative.rows], 1 << 64)
+    shrink, series = (Mat.identity(middle.height) - relative).inverted()
     return size * shrink if series is not None and min(chain(*series.rows)) >= 0 else Fraction(0)

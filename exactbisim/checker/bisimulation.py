@@ -93,7 +93,7 @@ def check_bisimulation(system: System, claim: Any, proof: Any) -> str:
     optional = "reduction finest" if reduced else "paper finest"
     fields(claim, "claim", "kind norm contraction depth radius blocks refinements", optional)
     needed = " ".join(keys for key, keys in PROOF_KEYS.items() if key in claim)
-    fields(proof, "proof", f"terms cuts branches pairs {needed}", "volumes filters" * ("finest" in claim))
+    fields(proof, "proof", f"terms cuts branches pairs {needed}", "volumes filters" if "finest" in claim else "")
     eta = count(claim["refinements"], "claim.refinements")
     if reduced:
         plant, disturbance = rule_reduction(system.plant, claim["reduction"], proof["reduction"])

@@ -34,7 +34,7 @@ def rule_reduction(plant: Plant, value: Any, proof: Any) -> tuple[Plant, Fractio
     place, (A, B, U) = "claim.reduction", plant.balls
     given = fields(value, place, "C system disturbance", "ellipsoid")
     bounded = "ellipsoid" in given
-    fields(proof, "proof.reduction", "W" + " rate floor" * bounded, "damping" * (bounded and bool(plant.dt)))
+    fields(proof, "proof.reduction", "W rate floor" if bounded else "W", "damping" if bounded and plant.dt else "")
     small = read_box(fields(given["system"], f"{place}.system", "A B U", "radius"), f"{place}.system")
     require(small.q == plant.q and small.U.width == plant.U.width, "format", f"{place}.system", "U has another shape")
     require(small.balls[2].holds(U), "reduction", f"{place}.system.U", "it does not hold the plant's")

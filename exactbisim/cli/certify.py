@@ -1,16 +1,14 @@
 """`exactbisim certify`."""
 
-import time
 from collections.abc import Callable
-from functools import partial
 
 import click
 
-from exactbisim.api.accuracy import is_narrow
 from exactbisim.api.certify import decide, diameter_of, request_of
+from exactbisim.api.outcome import Task
 from exactbisim.api.reports.advice import advice_for
 from exactbisim.api.reports.report import report_text
-from exactbisim.api.sampling import LongerSampling
+from exactbisim.api.reports.summary import summary_of
 from exactbisim.budget import budget_of
 from exactbisim.cli.common import Exit, check_output, json_option, report, timeout_option, write_certificate
 from exactbisim.cli.progress import status_line
@@ -56,20 +54,17 @@ def command(
     3 undecided, or the classes are fewer or wider than was asked.
     """
     check_output(output, system)
-    request, widest, model = request_of(method, classes, gamma, transform), diameter_of(diameter), read(system)
+    request, widest = request_of(method, classes, gamma, transform), diameter_of(diameter)
+    task = Task(read(system), request, widest, unbounded)
     with status_line() as show:
-        start, budget = time.monotonic(), budget_of(timeout, show)
-        result = decide(model, request, widest, unbounded, budget)
-    write_certificate(output, result.certificate)
-    summary, words = result.summary, ""
+        outcome = decide(task, budget := budget_of(timeout, show))
+    write_certificate(output, outcome.record)
+    words = ""
     if not as_json:
-        unseen = [remark for remark in summary["notes"] if remark not in model.notes]  # `read` has shown the others
         with status_line() as budget.progress:
-            look = partial(LongerSampling(model, time.monotonic() - start).separated_dt, budget)
-            advice = list(advice_for(summary, model, ShellVoice(click.get_current_context()), look))
-        words = report_text(summary | {"notes": unseen}, model, advice)
-    report(as_json, summary, words)
-    if result.verdict != "separated":
-        return Exit.UNDECIDED if result.verdict == "undecided" else Exit.NO
-    is_enough = summary["classes"] >= (request.classes or 0) and (widest is None or is_narrow(result, widest))
-    return Exit.YES if is_enough else Exit.UNDECIDED
+            advice = list(advice_for(task, outcome, ShellVoice(click.get_current_context()), budget))
+        words = report_text(task, outcome, advice, system_notes=False)  # `read` has shown those
+    report(as_json, summary_of(task, outcome), words)
+    if outcome.is_decided and not outcome.classes:
+        return Exit.NO
+    return Exit.YES if outcome.fulfils(task) else Exit.UNDECIDED

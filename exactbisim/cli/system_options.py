@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from exactbisim.cli.common import note
 from exactbisim.errors import InputError
@@ -55,6 +56,12 @@ def system_options(command: Callable[..., Any]) -> Callable[..., Any]:
     def with_reader(*arguments: Any, **keywords: Any) -> Any:
         given = {key: keywords.pop(key) for key in ("U", "levels", "entry", "dt", "time", "floats")}
         given["variables"] = _mapping(keywords.pop("variables"))
+
+        if keywords["system"] is None:
+            context = click.get_current_context()
+            for option in context.command.params:
+                if option.name in given and context.get_parameter_source(option.name) is ParameterSource.COMMANDLINE:
+                    raise click.UsageError(f"{option.opts[0]} says how to read a system, and so needs --system.")
 
         def read(path: str, samples: Samples = ()) -> System:
             system = load_at(samples, path, **given)

@@ -13,7 +13,7 @@ from exactbisim.machine.norms import is_shorter
 from exactbisim.model.exact import to_fraction
 from exactbisim.model.numbers import exponent
 from exactbisim.rigorous.algebra import is_zero, part, root_above
-from exactbisim.rigorous.dynamics import Dynamics, Word
+from exactbisim.rigorous.dynamics import Dynamics, Word, blocks_of_class, word_sum
 from exactbisim.rigorous.transform import Transform
 
 GRAIN = 2**120
@@ -66,7 +66,7 @@ class Classes:
     def label(self, number: int) -> Word:
         if self.labels:
             return self.labels[number]
-        return tuple(number // len(self.blocks) ** i % len(self.blocks) for i in range(self.eta, -1, -1))
+        return blocks_of_class(number, len(self.blocks), self.eta)
 
     def number(self, label: Word) -> int:
         if self.labels:
@@ -79,10 +79,7 @@ class Classes:
 
     def centre(self, word: Sequence[int]) -> fmpq_mat:
         """c(w), newest input first."""
-        if len(word) <= 1:
-            return part(self.dynamics.digits, word, None) if word else fmpq_mat(1, self.dynamics.n)
-        half = len(word) // 2
-        return self.centre(word[:half]) + self.centre(word[half:]) * self.dynamics.At**half
+        return word_sum(part(self.dynamics.digits, word, None), self.dynamics.At)
 
     def moved(self, x: fmpq_mat, word: Sequence[int]) -> fmpq_mat:
         """f_w(x)."""

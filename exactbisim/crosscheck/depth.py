@@ -1,12 +1,11 @@
 """The paper's test d_k ≥ κ·l_k with d_k > 0, and the first k that passes it."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from flint import fmpq
 
-from exactbisim.budget import Budget, OutOfTime
+from exactbisim.budget import Budget
 from exactbisim.crosscheck.items import Item, Shown, Status, error_in_words, in_words
 from exactbisim.crosscheck.values import OUT_OF_TIME, ExactValues, Gap
 from exactbisim.rigorous.algebra import Bounds
@@ -90,7 +89,7 @@ class DepthScan:
 def scan(values: ExactValues, kappa: Bounds, last: int, budget: Budget, to_first: bool = False) -> DepthScan:
     """With `to_first`, stop at the first depth that is not shown to fail."""
     tests = []
-    with suppress(OutOfTime):
+    with budget.optional():
         for found in candidates(values, kappa, last, budget):
             tests.append(found)
             if found.passes_clearly or to_first:

@@ -90,7 +90,7 @@ def _first_to_meet(distances: list[Distance], budget: Budget) -> Distance | None
     """The pairs take turns, so that one which nearly meets cannot hide one which plainly does."""
     waiting, nodes = deque(distances), 0
     while waiting and nodes <= MAX_NODES:
-        budget.tick()
+        budget.spend(100)
         distance = waiting.popleft()
         if not distance.upper:
             return distance
@@ -110,7 +110,6 @@ def separate(classes: Classes, gap: Gap, budget: Budget) -> CutTrees | Counterex
     if enough <= gap.d[0]:
         return gap.search.trees(gap.blocks, enough)
     levels, across = gap.search.levels, gap.search.across(gap.blocks)
-    levels.budget = budget
     metric = _CellMetric(levels, classes.norm, classes.radius)
     for known, _ in sorted(across, key=lambda both: both[0].upper):
         if not metric.length(levels.completed([0] * classes.dynamics.n, 0, list(known.closest))):

@@ -95,7 +95,10 @@ class PointItems:
 
     def _found(self, point: Point) -> int | None:
         if self.machine:
-            return self.machine.locate(point.x, timeout=max(0.0, self.budget.remaining()))
+            try:
+                return self.machine.locate(point.x, timeout=max(0.0, self.budget.remaining()))
+            finally:
+                self.budget.timed_out |= self.budget.remaining() < 0
         x = to_flint([point.x])
         if point.label is not None and self.exact.holds(x, point.label):
             return point.label

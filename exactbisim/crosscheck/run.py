@@ -6,8 +6,9 @@ from functools import cached_property
 
 from flint import fmpq
 
-from exactbisim.api.routes.attempt import Attempt
-from exactbisim.budget import Budget, OutOfTime
+from exactbisim.api.outcome import Task
+from exactbisim.api.routes.attempt import attempt
+from exactbisim.budget import SECOND, Budget, OutOfTime
 from exactbisim.certificate.parse import parse
 from exactbisim.crosscheck import items
 from exactbisim.crosscheck.classes import Classes
@@ -20,13 +21,12 @@ from exactbisim.machine.build import machine_of
 from exactbisim.model.exact import to_fmpq, to_fraction
 from exactbisim.model.numbers import round_down
 from exactbisim.readers.claim import MAX_DEPTH, Claim
-from exactbisim.search.decide import Request
 from exactbisim.search.obstacles import Obstacle
 from exactbisim.search.paper.partition import PartitionSearch
 
 RADIUS_DIGITS = 30
 FURTHER = 200  # depths past a k that fails, in which the first that passes is sought only to be shown
-SIDE_SECONDS = 5.0  # for work that only adds to the report
+SIDE_EFFORT = 5 * SECOND  # for work that only adds to the report
 
 
 @dataclass(frozen=True)
@@ -40,6 +40,7 @@ class Findings:
     judged: ClassesVerdict
     safe_radius: fmpq | None
     notes: tuple[str, ...]
+    timed_out: bool
 
     @property
     def verdict(self) -> str:
@@ -55,8 +56,7 @@ class Findings:
     @property
     def cause(self) -> str:
         """Why something is undecided, in the words of `certify`."""
-        reasons = (self.judged.words, *self.notes, *(item.reason for item in self.items))
-        return "timeout" if any(OUT_OF_TIME in reason for reason in reasons) else "limit"
+        return "timeout" if self.timed_out else "limit"
 
 
 class _Crosscheck:
@@ -77,32 +77,31 @@ class _Crosscheck:
         except OutOfTime:
             self.items.append(Item("values", "the rest", None, None, "undecided", OUT_OF_TIME))
         found = tuple(self.items), self.classes, self.judged, self.safe_radius, tuple(self.notes)
-        return Findings(self.claim, self.tolerance, *found)
+        return Findings(self.claim, self.tolerance, *found, self.budget.timed_out)
 
     def _run(self) -> None:
         values, budget = self.values, self.budget
         budget.say("locating the eigenvalues")
         self.items += items.hypotheses(values)
         search = values.search(self.claim.k, budget) if self.claim.k else self._first_depth()
-        k, search.levels.budget = search.levels.k, budget.portion(0.4)
-        search.levels.budget.say(f"computing d_{k}")
+        k = search.levels.k
+        budget.say(f"computing d_{k}")
         gap = self._gap(search)
-        if gap.d[0] < gap.d[1] and search.levels.budget.remaining() <= 0:
+        if gap.d[0] < gap.d[1] and budget.timed_out:
             self.notes.append(f"d_k is only enclosed, as {OUT_OF_TIME}.")
         self.classes = classes = self._classes(k, gap)
         self.items += [*items.sizes(values, k, gap), *items.counts(self.claim, classes)]
         self.items += items.transitions_item(self.claim, classes)
-        self.judged = judge_classes(self.claim.system, classes, gap, budget.portion(0.7))
+        self.judged = judge_classes(self.claim.system, classes, gap, budget)
         self._compare_depth(k, gap)
         self._compare_points(classes)
         self._mend(classes, gap)
 
-    def _aside(self) -> Budget:
-        return Budget(min(SIDE_SECONDS, self.budget.remaining() / 4), self.budget.progress)
-
     @cached_property
     def _is_connected(self) -> bool:
-        return Attempt(self.claim.system, Request(), self._aside()).result().verdict == "connected"
+        with self.budget.optional(SIDE_EFFORT):
+            return attempt(Task(self.claim.system, any_classes=True), self.budget).verdict == "connected"
+        return False
 
     def _never_stops(self) -> bool:
         """Under the paper's hypotheses, classes that pass the test cover the attractor and split it."""
@@ -118,7 +117,7 @@ class _Crosscheck:
             self.items.append(Item("test", "k", None, "none", "wrong", reason))
             raise Obstacle("no k is given, and none passes the test")
         last = min(values.deepest, FURTHER if self._is_connected else MAX_DEPTH)
-        found = scan(values, values.kappa, last, self.budget.portion(0.6), to_first=True)
+        found = scan(values, values.kappa, last, self.budget, to_first=True)
         if found.first is None:
             late = "" if found.is_complete else f" before {OUT_OF_TIME}"
             raise Obstacle(f"no k is given, and the first that passes the test was not found{late}")
@@ -166,10 +165,9 @@ class _Crosscheck:
         if kappa is None:
             return
         here, best = stopping_test(values, kappa, k, gap), None
-        before = scan(values, kappa, k - 1, self.budget.portion(0.6)) if self.claim.k else DepthScan((), True)
+        before = scan(values, kappa, k - 1, self.budget) if self.claim.k else DepthScan((), True)
         first: Shown = before.first
         if not here.passes:
-            gap.search.levels.budget = self._aside()
             best = stopping_test(values, kappa, k, values.best_gap(gap.search, here.bar))
         if before.is_complete and not before.tests:
             first = k if best is None or best.passes else self._later_depth(k) if best.fails else None
@@ -179,7 +177,9 @@ class _Crosscheck:
         if self.values.kappa is None or self._never_stops():
             return "none"
         last = min(k + FURTHER, self.values.deepest)
-        return scan(self.values, self.values.kappa, last, self._aside(), to_first=True).first or f"> {k}"
+        with self.budget.at_most(SIDE_EFFORT):
+            return scan(self.values, self.values.kappa, last, self.budget, to_first=True).first or f"> {k}"
+        return f"> {k}"
 
     def _compare_points(self, classes: Classes) -> None:
         if not self.claim.points:
@@ -194,8 +194,9 @@ class _Crosscheck:
         exact = self.values.radius(gap.d)[0]
         if self.judged.verdict == "refuted" and 0 < exact < classes.radius:
             safe = to_fmpq(round_down(to_fraction(exact), 12))
-            mended = judge_classes(self.claim.system, replace(classes, radius=safe), gap, self._aside())
-            self.safe_radius = safe if mended.verdict == "holds" else None
+            with self.budget.optional(SIDE_EFFORT):
+                if judge_classes(self.claim.system, replace(classes, radius=safe), gap, self.budget).verdict == "holds":
+                    self.safe_radius = safe
 
 
 def crosscheck(claim: Claim, tolerance: Fraction, budget: Budget) -> Findings:

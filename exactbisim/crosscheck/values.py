@@ -1,14 +1,13 @@
 """The exact values for a claim's T and γ: κ, l_k and d_k. An irrational one is enclosed between close rationals."""
 
 import math
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import networkx as nx
 from flint import arb, ctx, fmpq, fmpq_mat
 
-from exactbisim.budget import Budget, OutOfTime
+from exactbisim.budget import Budget
 from exactbisim.errors import InputError
 from exactbisim.model.exact import midpoint, to_flint, to_fmpq
 from exactbisim.readers.claim import Claim
@@ -132,7 +131,7 @@ class ExactValues:
         """d_k across these blocks: exact, or as close as is needed and the search's budget allows."""
         levels, crossing = search.levels, [distance for distance, _ in search.across(blocks)]
         start = levels.effort
-        with suppress(OutOfTime):
+        with levels.budget.optional():
             for bounds in narrowing(crossing):
                 if self._is_sharp(bounds, levels.effort - start):
                     break
@@ -153,11 +152,10 @@ class ExactValues:
                 is_enough = upper < bar[0] or lower > 2 * self.tolerance * upper + bar[1] or spent > MOST_EFFORT
             if is_over or is_enough or lower == upper:
                 return Gap(blocks, (lower, upper), search.closest(blocks)[1], search)
-            try:
+            is_over = True
+            with levels.budget.optional():
                 search.refine(step, bar[0] if bar else fmpq(0))
                 is_over = levels.effort - start - spent < step and (search.best()[1], search.upper()) == (lower, upper)
-            except OutOfTime:
-                is_over = True
             step += step // 2
 
     def gap_near(self, search: PartitionSearch, target: fmpq) -> Gap | None:

@@ -1,5 +1,6 @@
 """The verdict on the classes: a certificate that the checker accepts, or a counterexample. No tolerance enters."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from importlib.util import find_spec
 from itertools import combinations
@@ -7,7 +8,7 @@ from typing import Literal
 
 from flint import fmpq_mat
 
-from exactbisim.budget import Budget, OutOfTime
+from exactbisim.budget import SECOND, Budget, OutOfTime
 from exactbisim.certificate.norms import stated
 from exactbisim.certificate.record import Record, accept
 from exactbisim.certificate.types import Bisimulation
@@ -66,17 +67,15 @@ def _settle(classes: Classes, gap: Gap, budget: Budget) -> Counterexample | tupl
         budget.say("looking for a point that leaves the classes")
         escape = find_escape(classes, budget)
     budget.say("separating the classes")
-    try:
-        # An overlap is the plainer fault, but with an escape in hand it is not worth much time.
-        apart = separate(classes, gap, budget.portion(0.1) if escape else budget)
-    except (Obstacle, OutOfTime):
-        if escape:
-            return escape
-        raise
+    if escape:
+        # An overlap is the plainer fault, but with an escape in hand it is not worth much.
+        with budget.optional(3 * SECOND), suppress(Obstacle):
+            if isinstance(overlap := separate(classes, gap, budget), Counterexample):
+                return overlap
+        return escape
+    apart = separate(classes, gap, budget)
     if isinstance(apart, Counterexample):
         return apart
-    if escape:
-        return escape
     if classes.is_flattened:
         cause = "A is singular, which Algorithm 2 does not allow for eta > 0"
         return _flat_overlap(classes, budget) or _cell_by_cell(classes, cause, budget)

@@ -18,6 +18,7 @@ from exactbisim.figures.panel import TINY, Panel, Tag, add_dots, add_shape, lane
 from exactbisim.figures.scene import Scene, Words, attractor_notes, is_uncertain, scene_of, series_in, window_of
 from exactbisim.figures.series import Floats, Series, cell_is_exact
 from exactbisim.figures.style import PALETTE, colour, counted, raised
+from exactbisim.rigorous.dynamics import blocks_of_class
 
 MAX_CLASSES = 256  # refined classes that are drawn one by one
 MAX_REFINEMENTS = 4000  # for one class to be drawn; `certify` stays below it
@@ -176,11 +177,8 @@ def _one_class(certificate: Certificate, claim: Bisimulation, plane: Plane, numb
     blocks, eta = claim.blocks, claim.refinements
     if eta > MAX_REFINEMENTS:
         raise InputError(f"class: one class can be drawn for up to {MAX_REFINEMENTS} refinements, not {eta}")
-    digits = []
-    for _ in range(eta + 1):
-        number, digit = divmod(number, len(blocks))
-        digits.append(digit)
-    return _series(certificate, plane, [blocks[digit][0][0] for digit in digits[:0:-1]]), [blocks[digits[0]]]
+    *newer, oldest = blocks_of_class(number, len(blocks), eta)
+    return _series(certificate, plane, [blocks[digit][0][0] for digit in newer]), [blocks[oldest]]
 
 
 def _groups(certificate: Certificate) -> tuple[list[Words], bool]:

@@ -12,11 +12,10 @@ from exactbisim.budget import Budget
 from exactbisim.certificate.types import Certificate
 from exactbisim.errors import Undecided
 from exactbisim.machine.membership import Straddles
-from exactbisim.machine.region import Spot
+from exactbisim.machine.region import PointBox
 from exactbisim.model.exact import identity, midpoint, to_flint
-from exactbisim.rigorous.algebra import absolute, is_zero, largest_row_sum, part
+from exactbisim.rigorous.algebra import absolute, balls_of, is_zero, largest_row_sum, part
 from exactbisim.rigorous.dynamics import Dynamics
-from exactbisim.rigorous.stability import balls
 
 EXACT_STATES = 64  # up to which an exact A is inverted exactly
 CORNERS = 48
@@ -93,44 +92,46 @@ class Family:
             dt = self.middles["dt"][0, 0]
             yield radii["dt"][0, 0] / dt * (largest_row_sum(self.middles["A"]) + 1 / dt), "dt", (0, 0)
 
-    def undo(self, spot: Spot, letter: int, budget: Budget) -> Spot:
-        """A spot that holds each state from which this input leads into the given spot."""
+    def undo(self, box: PointBox, letter: int, budget: Budget) -> PointBox:
+        """A box that holds each state from which this input leads into the given box."""
         u, u_radius = part(self.middles["U"], [letter], None), part(self.radii["U"], [letter], None)
         if self.is_single and "dt" not in self.middles and len(self.scales) <= EXACT_STATES:
-            return Spot((spot.centre - u * self.middles["B"].transpose()) * self._exact_inverse, spot.error)
+            return PointBox((box.centre - u * self.middles["B"].transpose()) * self._exact_inverse, box.error)
         budget.tick()
         with ctx.workprec(self.bits):
             if "dt" in self.middles:
-                both = arb_mat([spot.balls().entries() + balls(u, u_radius).entries()])
-                return Spot.around(arb_mat([(both * self._flow(budget)).entries()[: len(self.scales)]]))
-            return self._solved(spot.balls() - balls(u, u_radius) * self._balls("B").transpose())
+                both = arb_mat([box.balls().entries() + balls_of(u, u_radius).entries()])
+                return PointBox.around(arb_mat([(both * self._flow(budget)).entries()[: len(self.scales)]]))
+            return self._solved(box.balls() - balls_of(u, u_radius) * self._balls("B").transpose())
 
     def _balls(self, key: str) -> arb_mat:
-        return balls(self.middles[key], self.radii[key])
+        return balls_of(self.middles[key], self.radii[key])
 
     @cached_property
     def _exact_inverse(self) -> fmpq_mat:
         return self.middles["A"].transpose().inv()
 
-    def _solved(self, image: arb_mat) -> Spot:
+    def _solved(self, image: arb_mat) -> PointBox:
         """The rows y with y·Aᵀ in `image`. For Z ≈ (Aᵀ)⁻¹ they have y = image·Z + y·(I − AᵀZ), which bounds y − y₀."""
-        Z, spill, echoes = self._inverse
+        Z, residual, series = self._inverse
         near = image * Z
-        error = _magnitudes(near - near.mid()) + _magnitudes(near.mid()) * spill
-        return Spot(Spot.around(near).centre, fmpq_mat([[midpoint(x) for x in _magnitudes(error * echoes).entries()]]))
+        error = _magnitudes(near - near.mid()) + _magnitudes(near.mid()) * residual
+        return PointBox(
+            PointBox.around(near).centre, fmpq_mat([[midpoint(x) for x in _magnitudes(error * series).entries()]])
+        )
 
     @cached_property
     def _inverse(self) -> tuple[arb_mat, arb_mat, arb_mat]:
-        """Z, the bound `spill` on |I − AᵀZ|, and the sum of the powers of that."""
+        """Z, the bound `residual` on |I − AᵀZ|, and the sum of the powers of that."""
         one, At = arb_mat(identity(len(self.scales))), self._balls("A").transpose()
         Z = At.mid().solve(one, algorithm="approx", nonstop=True).mid()
-        spill = _magnitudes(one - At * Z)
-        echoes = (one - spill).solve(one, nonstop=True)
-        # The powers have a sum if spill shrinks some positive vector.
-        weights = (echoes * arb_mat([[1]] * one.nrows())).mid()
-        if not all(w > 0 and moved < w for w, moved in zip(weights.entries(), (spill * weights).entries())):
+        residual = _magnitudes(one - At * Z)
+        series = (one - residual).solve(one, nonstop=True)
+        # The powers have a sum if residual shrinks some positive vector.
+        weights = (series * arb_mat([[1]] * one.nrows())).mid()
+        if not all(w > 0 and moved < w for w, moved in zip(weights.entries(), (residual * weights).entries())):
             raise Straddles
-        return Z, spill, echoes
+        return Z, residual, series
 
     def _flow(self, budget: Budget) -> arb_mat:
         """exp(−dt·[A B; 0 0]), transposed: the held input carries the state backward in time."""

@@ -90,9 +90,9 @@ class Machine(ABC):
     def _enclosed_letter(self, u: object, radii: tuple[Vector, ...]) -> int:
         width = len(radii[0])
         given = enclose(System(A=[[0]], B=[[0] * width], U=[u]), 2048)  # finer than any box that `certify` makes
-        value, blur = given.U[0], given.radius.U[0] if given.radius else (0,) * width
+        value, doubt = given.U[0], given.radius.U[0] if given.radius else (0,) * width
         gaps = [[r - abs(x - y) for x, y, r in zip(value, row, radius)] for row, radius in zip(self.inputs, radii)]
-        near = [i for i, gap in enumerate(gaps) if all(map(operator.le, blur, gap))]
+        near = [i for i, gap in enumerate(gaps) if all(map(operator.le, doubt, gap))]
         if not near and any(min(gap) >= 0 for gap in gaps):
             raise InputError("input: its tolerance is wider than that of the row of U in which its centre lies")
         if not near:

@@ -14,8 +14,9 @@ from exactbisim.machine.base import Machine, Outside
 from exactbisim.machine.diameter import diameters
 from exactbisim.machine.entry import steps_to_enter
 from exactbisim.machine.membership import Straddles
-from exactbisim.machine.region import Region, Spot
+from exactbisim.machine.region import PointBox, Region
 from exactbisim.model.numbers import Vector, text
+from exactbisim.rigorous.dynamics import Word, blocks_of_class
 
 MAX_FAMILIES = 800  # parts of a box in which one point is located
 
@@ -41,12 +42,8 @@ class CellMachine(Machine):
     def class_count(self) -> int:
         return self._leading * len(self._blocks)
 
-    def _digits(self, state: int) -> list[int]:
-        digits = []
-        for _ in range(self._eta + 1):
-            state, digit = divmod(state, len(self._blocks))
-            digits.append(digit)
-        return digits[::-1]
+    def _digits(self, state: int) -> Word:
+        return blocks_of_class(state, len(self._blocks), self._eta)
 
     def label(self, state: int) -> str:
         """The inputs that lead into the class, by index, newest first; "|" separates alternatives."""
@@ -92,11 +89,11 @@ class CellMachine(Machine):
 
         Only the last block settles the matter. Where an earlier one is left open, each is tried.
         """
-        due = [(Spot.at(point), 0, self._eta)]
+        due = [(PointBox.at(point), 0, self._eta)]
         while due:
-            spot, state, left = due.pop()
+            box, state, left = due.pop()
             try:
-                word = self._region.word_of(spot, budget)
+                word = self._region.word_of(box, budget)
                 blocks = [self._block_of[word[: self._claim.word_length]]] if word else []
             except Straddles:
                 if not left:
@@ -107,20 +104,20 @@ class CellMachine(Machine):
                     return state * len(self._blocks) + block
                 letter = self._blocks[block][0][0]  # the inputs of one block move the state alike
                 undone.add(letter)
-                due.append((family.undo(spot, letter, budget), state * len(self._blocks) + block, left - 1))
+                due.append((family.undo(box, letter, budget), state * len(self._blocks) + block, left - 1))
         return None
 
     def _outside(self, point: Vector, budget: Budget) -> Outside:
-        spot = Spot.at(point)
-        if not self._region.is_in_ellipsoid(spot):
+        box = PointBox.at(point)
+        if not self._region.is_in_ellipsoid(box):
             reason = "it lies outside the ellipsoid that bounds the classes"
-        elif self._eta and self._region.word_of(spot, budget):
+        elif self._eta and self._region.word_of(box, budget):
             return Outside("it lies in an unrefined class, but refining has made the classes thinner", self._eta)
         elif self._claim.reduction:
             reason = "the classes lie close round the values that y = Cx settles on, and its y is too far from those"
         else:
             reason = "the classes lie close round the attractor, where states settle, and it is too far from that"
-        steps = steps_to_enter(self._region, spot, budget)
+        steps = steps_to_enter(self._region, box, budget)
         return Outside(reason, None if steps is None else steps + self._eta)
 
     @cached_property

@@ -16,11 +16,10 @@ from exactbisim.certificate.norms import computable
 from exactbisim.certificate.types import Bisimulation, Certificate, Ellipsoid
 from exactbisim.model.exact import identity, midpoint, to_flint, to_fmpq, to_fraction
 from exactbisim.model.numbers import round_up
-from exactbisim.rigorous.algebra import is_zero, part
+from exactbisim.rigorous.algebra import balls_of, is_zero, part
 from exactbisim.rigorous.bounds import HullWidth
 from exactbisim.rigorous.dynamics import Dynamics
 from exactbisim.rigorous.norms import stretch
-from exactbisim.rigorous.stability import balls
 
 DIGITS = 3
 MAX_TERMS = 100  # of a width that are summed before the norm bounds the rest
@@ -107,7 +106,7 @@ class _CellWidths:
             added = self._moved(power - power.mid())
             if not is_zero(self.dynamics.A_radius):  # a power of balls can grow although each system contracts
                 gamma, (alpha, whole) = arb(self.norm.gamma), self._by_norm
-                by_balls = self._moved(balls(self.dynamics.A, self.dynamics.A_radius) ** eta - power.mid())
+                by_balls = self._moved(balls_of(self.dynamics.A, self.dynamics.A_radius) ** eta - power.mid())
                 added = by_balls.min(added + ((gamma + arb(alpha)) ** eta - gamma**eta) * arb(whole))
             return total, _above(added)
 

@@ -18,26 +18,25 @@ from exactbisim.budget import Budget
 from exactbisim.certificate.types import Ellipsoid, Reduction
 from exactbisim.machine.diameter import shrinking
 from exactbisim.machine.norms import root
-from exactbisim.machine.region import Region, Spot
+from exactbisim.machine.region import PointBox, Region
 from exactbisim.model.exact import identity, to_fmpq
-from exactbisim.rigorous.algebra import dot
+from exactbisim.rigorous.algebra import balls_of, dot
 from exactbisim.rigorous.bounds import ClosureBound
 from exactbisim.rigorous.dynamics import Dynamics
-from exactbisim.rigorous.stability import balls
 
 MAX_DOUBLINGS = 48
 MAX_STARTS = 16  # centres from which the offset is measured
 
 
-def steps_to_enter(region: Region, spot: Spot, budget: Budget) -> int | None:
+def steps_to_enter(region: Region, box: PointBox, budget: Budget) -> int | None:
     """A number of steps after which the point is in the region, or None if the bounds leave no room to show one."""
     reduction = region.claim.reduction
     with ctx.workprec(region.cells.bits + 16 * MAX_DOUBLINGS):
-        if region.is_in_ellipsoid(spot):
-            return _into_cells(region, region.reduced(spot).balls(), budget)
+        if region.is_in_ellipsoid(box):
+            return _into_cells(region, region.reduced(box).balls(), budget)
         assert reduction and region.ellipsoid
         # The small system describes y only inside the ellipsoid, so wait for that, and then assume the worst of y.
-        first = _into_ellipsoid(region, region.ellipsoid, spot)
+        first = _into_ellipsoid(region, region.ellipsoid, box)
         then = _into_cells(region, _shadow(reduction, region.ellipsoid), budget)
         return None if first is None or then is None else first + then
 
@@ -68,19 +67,19 @@ def _into_cells(region: Region, y: arb_mat, budget: Budget) -> int | None:
 
     def suffices(t: int) -> bool:
         budget.tick()
-        power, blur = At**t, arb(1 - closure.rate) ** t - gamma**t
-        return any(length(s * power) + blur * length(s) < room for s in offsets)
+        power, excess = At**t, arb(1 - closure.rate) ** t - gamma**t
+        return any(length(s * power) + excess * length(s) < room for s in offsets)
 
     return _first(suffices)
 
 
-def _into_ellipsoid(region: Region, ellipsoid: Ellipsoid, spot: Spot) -> int | None:
+def _into_ellipsoid(region: Region, ellipsoid: Ellipsoid, box: PointBox) -> int | None:
     """In the ellipsoid's norm, the state falls toward max‖Bu‖/rate at least as fast as the plant decays."""
     plant, P = Dynamics(region.certificate.plant), arb_mat(region.P)
-    B, U = balls(plant.B, plant.B_radius), balls(plant.U, plant.U_radius)
+    B, U = balls_of(plant.B, plant.B_radius), balls_of(plant.U, plant.U_radius)
     push = max(root(dot(row * P, row)).upper() for row in _rows(U * B.transpose()))
     room = arb(to_fmpq(ellipsoid.radius)) - push / arb(to_fmpq(ellipsoid.decay.rate))
-    size, rate = root(dot(spot.balls() * P, spot.balls())), shrinking(region.certificate, ellipsoid)
+    size, rate = root(dot(box.balls() * P, box.balls())), shrinking(region.certificate, ellipsoid)
     return _first(lambda t: bool(size * (-rate * t).exp() < room))
 
 

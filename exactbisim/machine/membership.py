@@ -8,11 +8,10 @@ from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
 from exactbisim.budget import Budget
 from exactbisim.errors import Undecided
 from exactbisim.machine.norms import BallNorm, is_shorter
-from exactbisim.rigorous.algebra import dot, integers, is_zero, part
+from exactbisim.rigorous.algebra import balls_of, dot, integers, is_zero, part
 from exactbisim.rigorous.dynamics import Dynamics, Word
 from exactbisim.rigorous.gramians import gramian
 from exactbisim.rigorous.norms import Quadratic
-from exactbisim.rigorous.stability import balls
 from exactbisim.rigorous.transform import Transform
 
 MAX_BALLS = 3_000_000  # held at once, each about 100 bytes
@@ -144,7 +143,7 @@ class Membership:
     def word_of(self, point: fmpq_mat, error: fmpq_mat, budget: Budget) -> Word | None:
         """A word whose cell holds all of point ± error, or None if no cell holds any of it; else Straddles."""
         with ctx.workprec(self.bits):
-            start, width = balls(point, error) - self._sum_of_middles(), 1
+            start, width = balls_of(point, error) - self._sum_of_middles(), 1
             while width * self.dynamics.q * self.dynamics.n <= MAX_BALLS:
                 ends, complete = self._beam(start, width, budget)
                 straddles = False

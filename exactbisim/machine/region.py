@@ -11,31 +11,30 @@ from exactbisim.certificate.types import Bisimulation, Certificate
 from exactbisim.machine.membership import Membership, Straddles
 from exactbisim.model.exact import midpoint, to_flint, to_fmpq
 from exactbisim.model.numbers import Vector
-from exactbisim.rigorous.algebra import absolute, dot, is_zero
+from exactbisim.rigorous.algebra import absolute, balls_of, dot, is_zero
 from exactbisim.rigorous.dynamics import Dynamics, Word
-from exactbisim.rigorous.stability import balls
 
 
 @dataclass(frozen=True)
-class Spot:
+class PointBox:
     """The points within `error` of `centre`, entry by entry. Both are rows."""
 
     centre: fmpq_mat
     error: fmpq_mat
 
     @staticmethod
-    def at(point: Vector) -> "Spot":
-        return Spot(to_flint([point]), fmpq_mat(1, len(point)))
+    def at(point: Vector) -> "PointBox":
+        return PointBox(to_flint([point]), fmpq_mat(1, len(point)))
 
     @staticmethod
-    def around(row: arb_mat) -> "Spot":
+    def around(row: arb_mat) -> "PointBox":
         if not all(x.is_finite() for x in row.entries()):
             raise Straddles
         centre, error = zip(*((midpoint(x), midpoint(x.rad())) for x in row.entries()))
-        return Spot(fmpq_mat([centre]), fmpq_mat([error]))
+        return PointBox(fmpq_mat([centre]), fmpq_mat([error]))
 
     def balls(self) -> arb_mat:
-        return balls(self.centre, self.error)
+        return balls_of(self.centre, self.error)
 
 
 class Region:
@@ -54,25 +53,25 @@ class Region:
         assert self.ellipsoid
         return to_flint(self.ellipsoid.decay.P)
 
-    def reduced(self, spot: Spot) -> Spot:
-        """The spot in the coordinates of the cells."""
-        return spot if self._Ct is None else Spot(spot.centre * self._Ct, spot.error * absolute(self._Ct))
+    def reduced(self, box: PointBox) -> PointBox:
+        """The box in the coordinates of the cells."""
+        return box if self._Ct is None else PointBox(box.centre * self._Ct, box.error * absolute(self._Ct))
 
-    def is_in_ellipsoid(self, spot: Spot) -> bool:
-        """Also true if there is none. Raises Straddles if only part of the spot may be."""
+    def is_in_ellipsoid(self, box: PointBox) -> bool:
+        """Also true if there is none. Raises Straddles if only part of the box may be."""
         if self.ellipsoid is None:
             return True
         level = to_fmpq(self.ellipsoid.radius) ** 2
-        if is_zero(spot.error):
-            return bool(dot(spot.centre * self.P, spot.centre) < level)
+        if is_zero(box.error):
+            return bool(dot(box.centre * self.P, box.centre) < level)
         with ctx.workprec(self.cells.bits):
-            excess = dot(spot.balls() * self.P, spot.balls()) - arb(level)
+            excess = dot(box.balls() * self.P, box.balls()) - arb(level)
         if not (excess < 0 or excess >= 0):
             raise Straddles
         return bool(excess < 0)
 
-    def word_of(self, spot: Spot, budget: Budget) -> Word | None:
-        """The word of a cell that holds all of the spot, or None if none of it is in the region; else Straddles."""
-        y = self.reduced(spot)
+    def word_of(self, box: PointBox, budget: Budget) -> Word | None:
+        """The word of a cell that holds all of the box, or None if none of it is in the region; else Straddles."""
+        y = self.reduced(box)
         word = self.cells.word_of(y.centre, y.error, budget)
-        return word if word and self.is_in_ellipsoid(spot) else None
+        return word if word and self.is_in_ellipsoid(box) else None

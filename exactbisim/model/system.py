@@ -10,7 +10,7 @@ from typing import Any
 from exactbisim.errors import InputError
 from exactbisim.model import shapes, statespace, transfer
 from exactbisim.model.entries import Entries, Entry, Reader, counted, placed
-from exactbisim.model.expressions.parser import NAME, plain
+from exactbisim.model.expressions.parser import NAME, parse, plain
 from exactbisim.model.limits import MAX_PARAMETERS, at_most, quoted
 from exactbisim.model.numbers import text
 from exactbisim.model.resolution import Resolved, Written, expressions, resolve, without_idle_dt
@@ -234,6 +234,23 @@ def definition(system: System, as_matrices: bool = False) -> dict[str, Any]:
 def is_plain(system: System) -> bool:
     """Whether A, B and U are just rational numbers in discrete time, with no parameters."""
     return system.dt is None and not system._written.parameters and not expressions(system._written)
+
+
+def moves_with_dt(system: System) -> bool:
+    """Whether A, B or U depends on dt, or on a parameter that dt is made from."""
+    named = {"dt": system.dt} | dict(system.parameters)
+
+    def names_behind(entries: Iterable[Entry | None]) -> set[str]:
+        found, waiting = set[str](), list(entries)
+        while waiting:
+            if isinstance(entry := waiting.pop(), str):
+                fresh = (parse(entry).names & named.keys()) - found
+                found |= fresh
+                waiting += [named[name] for name in fresh]
+        return found
+
+    entries = {entry for rows in (system.A, system.B, system.U) for row in rows for entry in row if type(entry) is str}
+    return not names_behind(entries).isdisjoint(names_behind(["dt"]))
 
 
 def with_values(system: System, values: Mapping[str, Fraction]) -> System:

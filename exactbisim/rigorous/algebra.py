@@ -157,3 +157,8 @@ def spectral_norm(matrix: Array) -> float:
 def quiet_floats() -> np.errstate:
     """The context for all guessing in floats: a guess that overflows is only a bad guess, and no news for the user."""
     return np.errstate(all="ignore")
+
+
+def balls_of(middle: fmpq_mat, radius: fmpq_mat | None) -> arb_mat:
+    """At Arb's current precision."""
+    return arb_mat(middle) if radius is None else arb_mat(middle) + arb_mat(radius) * arb(0, 1)

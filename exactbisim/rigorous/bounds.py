@@ -64,9 +64,9 @@ def least_determinant(middle: fmpq_mat, radius: fmpq_mat) -> fmpq:
     size = abs(middle.det())
     if not size or is_zero(radius):
         return size
-    n, spill = middle.nrows(), absolute(middle.inv()) * radius
+    n, relative = middle.nrows(), absolute(middle.inv()) * radius
     if n > 4:  # as the checker rounds
-        spill = fmpq_mat(n, n, [(x * 2**64).ceil() for x in spill.entries()]) / 2**64
-    comparison = identity(n) - spill
+        relative = fmpq_mat(n, n, [(x * 2**64).ceil() for x in relative.entries()]) / 2**64
+    comparison = identity(n) - relative
     shrink = comparison.det()
     return size * shrink if shrink > 0 and min(comparison.inv().entries()) >= 0 else fmpq(0)

@@ -84,13 +84,7 @@ class Dynamics:
 
     def total(self, steps: Sequence[Step]) -> fmpq_mat:
         """Σ Aⁱ(Bu_i − Bv_i)."""
-        if len(steps) > 64:  # halving keeps most of the products small
-            half = len(steps) // 2
-            return self.total(steps[:half]) + self.total(steps[half:]) * self.At**half
-        total = fmpq_mat(1, self.n)
-        for step in reversed(steps):
-            total = total * self.At + self.differences([step])
-        return total
+        return word_sum(self.differences(steps), self.At)
 
     def error(self, inputs: fmpq_mat, radii: fmpq_mat) -> fmpq_mat:
         """Entrywise bounds on the distance of Bu from its midpoint, for each row u of `inputs` ± `radii`."""
@@ -137,12 +131,35 @@ class Dynamics:
         """An echelon basis of a small subspace that holds the differences and that every A of the box keeps."""
         if self.is_box and not self.is_exact_on(states := self.reached(steps)):
             return part(identity(self.n), states, None)
-        rows, power, rank = self.seeds(steps), self.At, -1
+        rows, power = self.seeds(steps), self.At
         if self.n > 6 and _reaches_everything(rows, self.At):
             return identity(self.n)
-        while rank < (rank := rows.numer_denom()[0].rank()) < self.n:
+        before, rank = -1, rows.numer_denom()[0].rank()
+        while before < rank < self.n:
             self._tick()
             if rows.nrows() > self.n:
                 rows = row_basis(rows)
             rows, power = stack(rows, rows * power), power * power
+            before, rank = rank, rows.numer_denom()[0].rank()
         return identity(self.n) if rank == self.n else row_basis(rows)
+
+
+def word_sum(rows: fmpq_mat, At: fmpq_mat) -> fmpq_mat:
+    """Σ Aⁱ·rows[i], as a row. For the rows Bu of a word's inputs, newest first, that is the word's centre."""
+    count = rows.nrows()
+    if count > 64:  # halving keeps most of the products small
+        newer, older = part(rows, range(count // 2), None), part(rows, range(count // 2, count), None)
+        return word_sum(newer, At) + word_sum(older, At) * At ** (count // 2)
+    total = fmpq_mat(1, At.nrows())
+    for row in reversed(rows.tolist()):
+        total = total * At + fmpq_mat([row])
+    return total
+
+
+def blocks_of_class(number: int, blocks: int, refinements: int) -> Word:
+    """The blocks of a refined class, newest first. They are the digits of its number, in the base `blocks`."""
+    digits = []
+    for _ in range(refinements + 1):
+        number, digit = divmod(number, blocks)
+        digits.append(digit)
+    return tuple(reversed(digits))

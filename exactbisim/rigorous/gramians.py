@@ -27,7 +27,7 @@ def gramian(A: fmpq_mat, Q: fmpq_mat, rho: fmpq, rate: fmpq, bits: int, budget: 
     with ctx.workprec(bits):
         power, total = arb_mat(A / rate).mid(), arb_mat(Q).mid()
         for _ in range(doublings):
-            budget.tick()
+            budget.spend(50 + A.nrows() ** 3 * bits // 1000)
             total = (total + power * total * power.transpose()).mid()
             power = (power * power).mid()
         huge = arb(2) ** bits

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 import networkx
-from flint import acb_mat, arb, arb_mat, ctx, fmpq, fmpq_mat, fmpq_poly, fmpz
+from flint import acb_mat, arb, ctx, fmpq, fmpq_mat, fmpq_poly, fmpz
 
 from exactbisim.budget import Budget
 from exactbisim.model.exact import midpoint
-from exactbisim.rigorous.algebra import absolute, is_zero, part
+from exactbisim.rigorous.algebra import absolute, balls_of, is_zero, part
 from exactbisim.rigorous.dynamics import Dynamics
 from exactbisim.rigorous.norms import quadratic_norms, stretch
 
@@ -70,17 +70,12 @@ def _roots(p: fmpq_poly, budget: Budget) -> Spectrum:
         bits *= 2
 
 
-def balls(middle: fmpq_mat, radius: fmpq_mat) -> arb_mat:
-    entries = [arb(x) + arb(0, arb(r).upper()) for x, r in zip(middle.entries(), radius.entries())]
-    return arb_mat(middle.nrows(), middle.ncols(), entries)
-
-
 def _is_unstable_throughout(middle: fmpq_mat, radius: fmpq_mat) -> bool:
     """Some eigenvalue of every matrix lies outside: by the determinant, the trace of a power, or a ball round it."""
     n = middle.nrows()
     finest = max(x.q.bit_length() for x in radius.entries())
     with ctx.workprec(128 + finest):
-        box = balls(middle, radius)
+        box = balls_of(middle, radius)
         if abs(box.det()) > 1:
             return True
         power = box

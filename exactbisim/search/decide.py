@@ -4,7 +4,6 @@ The pieces are settled for the midpoint alone, which is exact. Only then is the 
 """
 
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from flint import fmpq, fmpq_mat
@@ -30,7 +29,7 @@ from exactbisim.search.sharp.classes import (
     refinements_for,
     stable_norms,
 )
-from exactbisim.search.sharp.pieces import PieceSearch
+from exactbisim.search.sharp.pieces import SETTLING_GRIDS, PieceSearch
 from exactbisim.search.touching.contacts import GRIDS, ExactLinks, for_box
 
 
@@ -113,31 +112,30 @@ class Search:
         if pieces.is_connected and not request.apart_only:
             return self._connected(pieces)
         if pieces.pairs is None or pieces.pairs.groups().count == 1:
-            raise OutOfTime if pieces.timed_out else Obstacle("the search reached its limits on memory and depth")
+            raise OutOfTime if pieces.was_stopped else Obstacle("the search reached its limits on memory and depth")
         if request.paper:
             return self._by_paper(pieces, pieces.pairs, norm or paper_norm(dynamics.A, rho, None, None, budget))
         return self._sharply(pieces, pieces.pairs)
 
     def _connected(self, pieces: PieceSearch) -> Connectedness:
-        links = self._links(pieces, [[(u,) for u in range(self.dynamics.q)]], len(GRIDS), self.budget)
+        links = self._links(pieces, [[(u,) for u in range(self.dynamics.q)]], len(GRIDS))
         if links is None:
             raise TooWide("the attractor of its midpoint is connected, but no proof of that covers all of it")
         return Connectedness(stated(next(stable_norms(self.dynamics, pieces.rho, self.budget))[0]), links)
 
-    def _links(self, pieces: PieceSearch, blocks: Blocks, grids: int, budget: Budget) -> tuple[Link, ...] | None:
+    def _links(self, pieces: PieceSearch, blocks: Blocks, grids: int) -> tuple[Link, ...] | None:
         """Links that span each block in every system of the box, if they can be found."""
         contacts = pieces.contacts
         if contacts.touching.count != len(blocks) or len(blocks[0][0]) > 1:
             return None
         if self.dynamics.is_box:
-            contacts = for_box(self.dynamics, contacts, grids, budget, self.exact)
+            contacts = for_box(self.dynamics, contacts, grids, self.budget, self.exact)
         return tuple(contacts.links) if contacts.touching.count == len(blocks) else None
 
     def _finest(self, pieces: PieceSearch, blocks: Blocks) -> tuple[Link, ...] | None:
-        if self.request.apart_only:
-            return None
-        with suppress(OutOfTime):
-            return self._links(pieces, blocks, 3, self.budget.portion(0.3))
+        if not self.request.apart_only:
+            with self.budget.optional():
+                return self._links(pieces, blocks, SETTLING_GRIDS)
         return None
 
     def _sharply(self, pieces: PieceSearch, pairs: WordPairs) -> Separated:

@@ -96,7 +96,7 @@ def separating_direction(hull: TailHull, point: Array, accuracy: Any, budget: Bu
     best, best_gap, last, iteration = None, 0, None, 0
     while iteration < 60 + 20 * len(point) + (300 if point.dtype == object else 0):
         iteration += 1
-        budget.tick()
+        budget.spend((2000 if point.dtype == object else 120) + corners.size)
         nearest = weights @ corners
         distance = lengths(nearest[None])[0]
         if distance < accuracy or (last is not None and not distance < last):

@@ -8,7 +8,8 @@ import threading
 from contextlib import suppress
 from typing import BinaryIO, TypeAlias
 
-from exactbisim.api.routes.attempt import Attempt
+from exactbisim.api import outcome
+from exactbisim.api.certify import decide
 from exactbisim.budget import budget_of
 from exactbisim.certificate.record import dumps
 from exactbisim.errors import InputError
@@ -24,22 +25,20 @@ Task: TypeAlias = tuple[Plan | None, Point, float]  # None: the plan of the task
 
 def solve(plan: Plan, point: Point, timeout: float) -> WorkerReply:
     try:
-        attempt = Attempt(plan.system_at(point), plan.request, budget_of(timeout))
-        result = attempt.result()
-        certificate = dumps(result.certificate).encode() if result.certificate else None
+        result = decide(outcome.Task(plan.system_at(point), plan.request), budget_of(timeout))
+        certificate = dumps(result.record).encode() if result.record else None
     except InputError as error:
         return WorkerReply(PointResult(point, "invalid", note=str(error)))
     except Exception as error:  # one point's fault must not cost the others
         return failed(point, f"internal error: {type(error).__name__}: {error}")
-    summary = result.summary
-    if result.verdict == "undecided":
-        if summary["cause"] == "timeout":
-            return timed_out(point, timeout)
-        return WorkerReply(PointResult(point, "undecided", note=summary["cause"]))
-    classes, note = summary["classes"], ""
-    if classes and classes < (attempt.request.classes or 0):
+    if result.cause == "timeout":
+        return timed_out(point, timeout)
+    if result.cause:
+        return WorkerReply(PointResult(point, "undecided", note=result.cause))
+    classes, note = result.count or None, ""
+    if classes and classes < (plan.request.classes or 0):
         note = "fewer classes than were asked for"
-    elif classes and attempt.was_cut_short:
+    elif classes and result.timed_out:
         note = "more time may give more classes"
     time_given = timeout if note and timeout < math.inf else None
     return WorkerReply(PointResult(point, result.verdict, classes, note, time_given), certificate)

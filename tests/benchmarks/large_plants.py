@@ -17,6 +17,8 @@ from pathlib import Path
 import numpy as np
 from compare import peak_megabytes
 
+from exactbisim.api.outcome import Task
+
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
 PLANTS = {"heat": 1, "chain": 2}  # with their sampling times
@@ -45,7 +47,6 @@ def run_floats(name, n, path):
 def run_proof(name, n, path):
     from exactbisim.api.routes.few_modes import FewModes
     from exactbisim.budget import Budget
-    from exactbisim.search.decide import Request
 
     search = {}
 
@@ -53,11 +54,11 @@ def run_proof(name, n, path):
         if not search and words == "checking the certificate":
             search.update(seconds=time.process_time() - start, megabytes=peak_megabytes())
 
-    FewModes.take(system_of(name, 10), Request(), False, Budget(None))  # for the imports
+    FewModes.take(Task(system_of(name, 10)), Budget(None))  # for the imports
     system, start = system_of(name, n), time.process_time()
-    result = FewModes.take(system, Request(), False, Budget(None, note_the_end_of_the_search)).result
+    result = FewModes.take(Task(system), Budget(None, note_the_end_of_the_search))
     seconds = time.process_time() - start
-    assert result.summary["classes"] == 2
+    assert result.count == 2
     result.save(path)
     return {"seconds": seconds, "megabytes": peak_megabytes(), "search": search}
 

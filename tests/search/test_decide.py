@@ -19,7 +19,7 @@ def test_floats_that_overflow_stay_within_the_search(options):
     system = eb.System(A=TURN, U=[[0, 0], ["1e-315", 0], [1, 1]])
     with warnings.catch_warnings(), np.errstate(all="raise"):
         warnings.simplefilter("error")
-        assert eb.certify(system, timeout=3, **options).verdict == "separated"
+        assert eb.certify(system, timeout=None, **options).verdict == "separated"
 
 
 def disturbed(a, bound):

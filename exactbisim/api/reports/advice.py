@@ -1,13 +1,15 @@
 """What to do after a verdict. The advice is the same everywhere; a `Voice` spells it for Python or for a shell."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
-from fractions import Fraction
-from typing import Any, Protocol
+from typing import Protocol
 
+from exactbisim.api.outcome import Outcome, Task
 from exactbisim.api.reports.wording import decimal
+from exactbisim.api.sampling import separated_dt
+from exactbisim.budget import Budget
 from exactbisim.model.enclosure.of_system import has_tolerances
-from exactbisim.model.numbers import approximate, from_text, round_up, text
+from exactbisim.model.numbers import approximate, round_up, text
 from exactbisim.model.system import System, resolved
 
 
@@ -44,45 +46,48 @@ class PythonVoice:
         ]
 
 
-def advice_for(
-    summary: Mapping[str, Any], system: System, voice: Voice, longer_dt: Callable[[], Fraction | None]
-) -> Iterator[Advice]:
-    """`longer_dt` looks for a sampling time that is separated. It takes time, so it is called only where it helps."""
-    match summary["verdict"]:
+def advice_for(task: Task, outcome: Outcome, voice: Voice, budget: Budget) -> Iterator[Advice]:
+    """The budget is for the look for another sampling time."""
+    system = task.system
+    match outcome.verdict:
         case "separated":
             yield from voice.certificate(system)
-            yield from _narrower(summary, voice)
+            yield from _narrower(task, outcome, voice)
         case "connected" if len(set(system.U)) == 1:
             yield Advice("Give at least two different inputs: with one, there is nothing to tell apart")
         case "connected":
-            yield from _slower(system, voice, longer_dt)
+            yield from _slower(system, voice, budget)
+            yield Advice("At this sampling time, an approximate abstraction is the tool to use")
             yield from _own_classes(system)
         case "unstable" | "marginal":
-            if summary.get("unbounded_may_help"):
+            if outcome.unbounded_may_help:
                 words = "Look for classes that follow the stable modes, and leave the others unbounded"
                 yield Advice(words, voice.again(unbounded=True))
             else:
                 yield Advice("If a controller stabilises the plant, certify the closed loop")
             yield from _own_classes(system)
         case _:
-            yield from _unsettled(summary, system, voice, longer_dt)
+            yield from _unsettled(task, outcome, voice, budget)
 
 
-def _narrower(summary: Mapping[str, Any], voice: Voice) -> Iterator[Advice]:
-    is_promising = "C" not in summary and all(len(block) == 1 for block in summary["blocks"])
-    if is_promising and not {"classes_requested", "diameter_requested"} & summary.keys():
-        tenth = round_up(from_text(summary["diameter"]) / 10, 1)
-        yield Advice("Ask for narrower classes", voice.again(diameter=approximate(tenth)))
+def _narrower(task: Task, outcome: Outcome, voice: Voice) -> Iterator[Advice]:
+    classes = outcome.classes
+    if not classes or not classes.diameter or task.request.classes or task.diameter:
+        return
+    if not classes.C and all(len(block) == 1 for block in classes.blocks):
+        yield Advice("Ask for narrower classes", voice.again(diameter=approximate(round_up(classes.diameter / 10, 1))))
 
 
-def _slower(system: System, voice: Voice, longer_dt: Callable[[], Fraction | None]) -> Iterator[Advice]:
+def _slower(system: System, voice: Voice, budget: Budget) -> Iterator[Advice]:
     if system.time != "continuous":
         yield Advice("Fewer input levels, or a plant that decays faster in a step, may be separated")
-    elif dt := longer_dt():
+    elif dt := separated_dt(system, budget):
         spelt = decimal(dt) if dt < 10**9 else text(dt)
         yield Advice(
             f"With dt = {spelt} it is separated; nothing is claimed for the times between", voice.sampled(spelt)
         )
+    elif budget.timed_out:
+        yield Advice("A longer sampling time may be separated; the time ran out in the look for one")
     else:
         yield Advice("A longer sampling time may be separated, though a short look found none")
 
@@ -92,20 +97,18 @@ def _own_classes(system: System) -> Iterator[Advice]:
         yield Advice("If you have classes of your own, `verify` proves or refutes them")
 
 
-def _unsettled(
-    summary: Mapping[str, Any], system: System, voice: Voice, longer_dt: Callable[[], Fraction | None]
-) -> Iterator[Advice]:
-    if summary["method"] == "paper":
+def _unsettled(task: Task, outcome: Outcome, voice: Voice, budget: Budget) -> Iterator[Advice]:
+    system, pairs = task.system, outcome.open_pairs
+    if task.request.paper:
         yield Advice("The sharp method needs no minimum, and may well settle this system", voice.again(method="sharp"))
-    outlooks = {pair["outlook"] for pair in summary.get("remaining_pairs", ())}
-    is_all_listed = summary.get("remaining_count") == len(summary.get("remaining_pairs", ()))
-    if is_all_listed and outlooks and outlooks <= {"meet", "closing"} and not has_tolerances(system):
+    all_meet = outcome.open_count == len(pairs) > 0 and all(pair.outlook in ("meet", "closing") for pair in pairs)
+    if all_meet and not has_tolerances(system):
         yield Advice("The attractor is probably connected, so more time is unlikely to give classes")
-        yield from _slower(system, voice, longer_dt)
+        yield from _slower(system, voice, budget)
         return
-    if summary["cause"] == "timeout":
+    if outcome.cause == "timeout":
         yield Advice("Allow more time", voice.again(timeout="600"))
-    if summary["cause"] == "box too wide" and has_tolerances(system):
+    if outcome.cause == "box too wide" and has_tolerances(system):
         yield Advice("Narrow the tolerances, or cut their range into parts and certify each")
     elif system.time == "continuous":
         yield Advice("Try another sampling time; `sweep` maps the verdict over many")

@@ -27,7 +27,7 @@ def number(value: Fraction | int) -> str:
         written = text(value)
         if len(written.lstrip("-")) <= (MAX_DECIMAL_FRACTION if is_decimal and "/" in written else MAX_DIGITS):
             return written
-    return "≈" * (not is_decimal) + approximate(value)
+    return approximate(value) if is_decimal else f"≈{approximate(value)}"
 
 
 def decimal(value: Fraction) -> str:
@@ -50,7 +50,7 @@ def abbreviated(words: str) -> str:
 
 
 def listed(items: Sequence[str], separator: str = " ", most: int = MAX_ITEMS) -> str:
-    return separator.join([*items[:most], *[unbroken(f"… ({len(items)} in all)")] * (len(items) > most)])
+    return separator.join(items if len(items) <= most else [*items[:most], unbroken(f"… ({len(items)} in all)")])
 
 
 def unbroken(words: str) -> str:

@@ -1,99 +1,93 @@
-"""One attempt at a system: which routes to take, in which order, and with how much of the time.
+"""Which routes a system takes, and in which order. Only the system and counted effort choose, never the clock.
 
-    system                                      first        then
-    small, with short entries                   WholeState   FewModes, if that leaves it undecided
-    large, with long entries or a slow mode     FewModes     WholeState, if the size and the time allow
+    system                                     first                     then
+    one state, or small for the paper's method WholeState
+    up to three states                         WholeState                FewModes, if undecided
+    small                                      WholeState, briefly       as for a large one, if undecided
+    large, with long entries or a slow mode    FewModes                  WholeState, unless it is connected
 
-WholeState's answer is preferred, since its classes need no ellipsoid and every export takes them.
+WholeState's classes are preferred, since they need no ellipsoid and every export takes them.
 `Unbounded` follows, if it was asked for and the plant is not stable.
 """
 
+import math
 from contextlib import suppress
 from dataclasses import replace
 
-from exactbisim.api.result import Result
+from exactbisim.api.outcome import Outcome, Task
 from exactbisim.api.routes.few_modes import FewModes, Unbounded, has_slow_mode
-from exactbisim.api.routes.route import RouteResult
 from exactbisim.api.routes.whole_state import NotQuick, QuickWholeState, WholeState
-from exactbisim.budget import Budget, OutOfTime
+from exactbisim.budget import SECOND, Budget, OutOfTime
 from exactbisim.errors import InputError
 from exactbisim.isolation import isolated
-from exactbisim.model.system import System, is_plain
+from exactbisim.model.system import is_plain
 from exactbisim.rigorous.stability import MAX_EXACT_STATES
-from exactbisim.search.decide import Request
 
-MAX_PLAIN_STATES, MAX_BOX_STATES = 256, 59  # for the whole state of a rational discrete system, and of any other
-SLOW_MODE_SECONDS = 3  # the whole state is quick where the inputs leave that mode alone, and else hopeless
+MAX_PLAIN_STATES, MAX_BOX_STATES = 256, 59  # the checker's limits for a rational discrete system, and for any other
+FEW_STATES = 3  # of so few, FewModes has little to leave out
+MAX_PREFERRED_STATES = 55  # the whole state takes about (n/26)⁴ seconds, and this is a third of the default timeout
+BRIEF_EFFORT = 3 * SECOND  # most small systems take less; so does a slow mode that the inputs leave alone
+PREFERRED_EFFORT = 15 * SECOND  # for nicer classes than those in hand: a quarter of the default timeout
 NONE_UNBOUNDED = (
     "No unbounded classes were found. They need stable modes that tell the inputs apart, and that rational "
     "coordinates part from the other modes."
 )
 
 
-class Attempt:
-    """One call of `certify`."""
+def attempt(task: Task, budget: Budget) -> Outcome:
+    T, n = task.request.transform, len(task.system.A)
+    if T and (T[0].nrows(), T[0].ncols()) != (n, n):
+        raise InputError(f"transform: T is {T[0].nrows()}×{T[0].ncols()} but A is {n}×{n}")
+    outcome = _by_the_table(task, budget)
+    if task.unbounded and outcome.verdict in ("unstable", "marginal"):
+        return _unbounded(task, outcome, budget)
+    return outcome
 
-    def __init__(self, system: System, request: Request, budget: Budget, unbounded: bool = False) -> None:
-        self.system, self.request, self.budget, self.unbounded = system, request, budget, unbounded
-        self.n, self._task = len(system.A), (system, request, unbounded)
-        self.was_cut_short = False  # whether the clock ended the search for more classes
 
-    def result(self) -> Result:
-        T = self.request.transform
-        if T and (T[0].nrows(), T[0].ncols()) != (self.n, self.n):
-            raise InputError(f"transform: T is {T[0].nrows()}×{T[0].ncols()} but A is {self.n}×{self.n}")
-        found = self._by_the_table()
-        if self.unbounded and found.result.verdict in ("unstable", "marginal"):
-            found = self._unbounded(found)
-        self.was_cut_short = found.was_cut_short
-        return found.result
+def _by_the_table(task: Task, budget: Budget) -> Outcome:
+    request, n = task.request, len(task.system.A)
+    is_small = n <= MAX_EXACT_STATES
+    if request.transform or request.gamma is not None or (is_small and request.paper) or n == 1:
+        return _whole_state(task, budget)
+    if is_small and has_slow_mode(task.system):
+        return _few_modes_first(task, BRIEF_EFFORT, budget)
+    if is_small:
+        with suppress(NotQuick), budget.at_most(BRIEF_EFFORT if n > FEW_STATES else math.inf):
+            whole = QuickWholeState.take(task, budget)
+            if whole.is_decided or whole.cause == "timeout":
+                return whole
+            modal = FewModes.take(task, budget)
+            return modal if modal.is_decided else whole
+    return _few_modes_first(task, PREFERRED_EFFORT if n <= MAX_PREFERRED_STATES else 0, budget)
 
-    def _by_the_table(self) -> RouteResult:
-        request, is_small = self.request, self.n <= MAX_EXACT_STATES
-        if request.transform or request.gamma is not None or (is_small and request.paper) or self.n == 1:
-            return self._whole_state(self.budget)
-        if is_small and has_slow_mode(self.system):
-            return self._few_modes_first(SLOW_MODE_SECONDS)
-        if is_small:
-            with suppress(NotQuick):
-                return self._whole_state_first()
-        left, usual = self.budget.remaining(), (self.n / 26) ** 4
-        is_within_reach = self.n <= MAX_BOX_STATES and left > usual
-        return self._few_modes_first(max(10, left / 3) if is_within_reach else 0)
 
-    def _whole_state_first(self) -> RouteResult:
-        """Time is set aside for FewModes only past three states, since below that it has little to leave out."""
-        whole = QuickWholeState.take(*self._task, self.budget.portion(0.9) if self.n > 3 else self.budget)
-        return whole if whole.is_decided or not (modal := FewModes.take(*self._task, self.budget)).is_decided else modal
+def _few_modes_first(task: Task, patience: int, budget: Budget) -> Outcome:
+    """With classes in hand, WholeState gets `patience`, in effort, to give the preferred ones."""
+    modal = FewModes.take(task, budget)
+    if modal.classes and patience and not task.any_classes:
+        with budget.optional(patience):
+            if (whole := _whole_state(task, budget)).count >= modal.count:
+                return whole
+    if modal.is_decided or len(task.system.A) > (MAX_PLAIN_STATES if is_plain(task.system) else MAX_BOX_STATES):
+        return modal
+    whole = _whole_state(task, budget)
+    return modal if (modal.cause, whole.cause) == ("box too wide", "timeout") else whole
 
-    def _few_modes_first(self, patience: float) -> RouteResult:
-        """With an answer in hand, WholeState gets `patience` seconds at most to give the preferred one."""
-        modal = FewModes.take(*self._task, self.budget)
-        if modal.result.certificate and patience:
-            whole = self._whole_state(self.budget.portion(0.5, most=patience))
-            return whole if whole.is_decided and whole.classes >= modal.classes else modal
-        if modal.is_decided or self.n > (MAX_PLAIN_STATES if is_plain(self.system) else MAX_BOX_STATES):
-            return modal
-        whole = self._whole_state(self.budget)
-        blames_the_box = (
-            modal.result.summary["cause"] == "box too wide" and whole.result.summary.get("cause") == "timeout"
-        )
-        return modal if blames_the_box else whole
 
-    def _whole_state(self, budget: Budget) -> RouteResult:
-        """In a process of its own, unless each of its steps is short."""
-        if self.n <= MAX_EXACT_STATES:
-            with suppress(NotQuick):
-                return QuickWholeState.take(*self._task, budget)
-        try:
-            return isolated(WholeState.take, self._task, budget)
-        except (OutOfTime, MemoryError) as error:
-            return RouteResult(WholeState(*self._task, budget).given_up(error))
+def _whole_state(task: Task, budget: Budget) -> Outcome:
+    """In a process of its own, unless each of its steps is short."""
+    if len(task.system.A) <= MAX_EXACT_STATES:
+        with suppress(NotQuick):
+            return QuickWholeState.take(task, budget)
+    try:
+        return isolated(WholeState.take, (task,), budget)
+    except (OutOfTime, MemoryError) as error:
+        return WholeState(task, budget).given_up(error)
 
-    def _unbounded(self, not_stable: RouteResult) -> RouteResult:
-        found = Unbounded.take(*self._task, self.budget)
-        if found.is_decided:
-            return found
-        result, timed_out = not_stable.result, found.result.summary["cause"] == "timeout"
-        note = "The time ran out in the search for unbounded classes." if timed_out else NONE_UNBOUNDED
-        return RouteResult(replace(result, summary=result.summary | {"notes": [note, *result.summary["notes"]]}))
+
+def _unbounded(task: Task, not_stable: Outcome, budget: Budget) -> Outcome:
+    found = Unbounded.take(task, budget)
+    if found.is_decided:
+        return found
+    note = "The time ran out in the search for unbounded classes." if found.cause == "timeout" else NONE_UNBOUNDED
+    return replace(not_stable, notes=(note, *not_stable.notes))

@@ -6,8 +6,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from exactbisim.api.reports import summary as summaries
-from exactbisim.api.result import Result
+from exactbisim.api.outcome import Outcome
+from exactbisim.api.routes import outcomes
 from exactbisim.api.routes.precision import own_numbers
 from exactbisim.api.routes.route import Route
 from exactbisim.certificate.links import Link
@@ -56,7 +56,7 @@ def _near(value: Value) -> float:
 class FewModes(Route):
     """Proves decay, and then `connected` by a volume or `separated` by a reduced model."""
 
-    def decide(self) -> Result:
+    def decide(self) -> Outcome:
         self.budget.say("enclosing the system")
         plant = BalancedPlant(own_numbers(self.system, BITS[0], self.budget))
         try:
@@ -68,7 +68,7 @@ class FewModes(Route):
         except (np.linalg.LinAlgError, OverflowError):
             raise Obstacle("the plant's numbers span more than floating point can") from None
 
-    def _of_plant(self, plant: BalancedPlant) -> Result:
+    def _of_plant(self, plant: BalancedPlant) -> Outcome:
         is_hopeless = plant.A.radius is None and is_quick(plant.A.middle) and verdict(plant.A, self.budget) != "stable"
         if is_hopeless or not (invariant := tightest_invariant(plant, self.budget)):
             return self._without_decay(plant)
@@ -84,7 +84,7 @@ class FewModes(Route):
                 raise
         return self._separated(plant, thin)
 
-    def _without_decay(self, plant: BalancedPlant) -> Result:
+    def _without_decay(self, plant: BalancedPlant) -> Outcome:
         found = verdict(plant.A, self.budget)
         if found is None or (found == "stable" and plant.A.radius is not None):
             raise TooWide(STRADDLES)
@@ -92,18 +92,15 @@ class FewModes(Route):
             raise Obstacle("A is stable, but so narrowly that no proof of that was found for the checker")
         return self.not_stable(found, plant, whole_box=plant.A.radius is not None)
 
-    def _connected(self, plant: BalancedPlant, invariant: Invariant, volumes: tuple[Link, ...]) -> Result:
+    def _connected(self, plant: BalancedPlant, invariant: Invariant, volumes: tuple[Link, ...]) -> Outcome:
         claim, proof = connected_claim(Connectedness(invariant.lyapunov.decay(plant.A), volumes))
-        record = self._record(plant, claim, proof)
-        return self.result("connected", self.checked(record) | summaries.connected(record, self.request), record)
+        return self.connected(self._record(plant, claim, proof))
 
-    def _separated(self, plant: BalancedPlant, invariant: Invariant | None) -> Result:
+    def _separated(self, plant: BalancedPlant, invariant: Invariant | None) -> Outcome:
         classes = separate(plant, invariant, self.request, self.budget)
         record = self._record(plant, *bisimulation_claim(replace(classes.found.cells, reduction=classes.reduction)))
-        details = self.checked(record) | summaries.separated(record, classes.found, classes.search)
-        details["notes"] += [PAPER_NOTE] if self.request.paper else []
-        self.was_cut_short = classes.was_cut_short
-        return self.result("separated", details, record)
+        outcome = outcomes.separated(self.task, record, self.checked(record), classes.found, classes.search)
+        return replace(outcome, notes=(*outcome.notes, PAPER_NOTE)) if self.request.paper else outcome
 
     def _record(self, plant: BalancedPlant, claim: Record, proof: Record) -> Record:
         self.budget.say("writing the certificate")
@@ -115,5 +112,5 @@ class FewModes(Route):
 class Unbounded(FewModes):
     """For a plant that is not stable: classes of stable modes that the others do not disturb."""
 
-    def _of_plant(self, plant: BalancedPlant) -> Result:
+    def _of_plant(self, plant: BalancedPlant) -> Outcome:
         return self._separated(plant, None)

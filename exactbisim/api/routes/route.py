@@ -1,10 +1,14 @@
-"""What all ways of deciding a system share: they believe only the checker, and say why if they get nowhere."""
+"""What every route promises. tests/api/routes/test_every_route.py holds each of them to it.
+
+- `take` returns an `Outcome`. It raises only InputError, for an option that does not fit the system.
+- "separated" and "connected" come with a record that the checker has accepted, and "undecided" with a cause.
+- Unless the budget has timed out, the outcome depends on the task alone.
+"""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
 
-from exactbisim.api.reports import summary as summaries
-from exactbisim.api.result import Result
+from exactbisim.api.outcome import Cause, Outcome, Task
+from exactbisim.api.routes import outcomes
 from exactbisim.budget import Budget, OutOfTime
 from exactbisim.certificate.record import Record, accept
 from exactbisim.errors import InvalidCertificate, Undecided
@@ -12,30 +16,13 @@ from exactbisim.model.algebraic.field import MAX_DEGREE
 from exactbisim.model.enclosure.of_system import has_tolerances
 from exactbisim.model.system import System
 from exactbisim.rigorous.algebra import quiet_floats
-from exactbisim.search.decide import Request, Search
+from exactbisim.search.decide import Search
 from exactbisim.search.large.exact_rows import has_exact_rows
 from exactbisim.search.large.plant import BalancedPlant
 from exactbisim.search.obstacles import Obstacle, TooWide
 
 
-@dataclass(frozen=True)
-class RouteResult:
-    """`was_cut_short` if the clock ended the search for more classes."""
-
-    result: Result
-    was_cut_short: bool = False
-
-    @property
-    def is_decided(self) -> bool:
-        return self.result.verdict != "undecided"
-
-    @property
-    def classes(self) -> int:
-        return self.result.summary["classes"] or 0
-
-
-def _explained(error: Exception, system: System) -> tuple[str, str]:
-    """The summary's cause, and its message."""
+def _explained(error: Exception, system: System) -> tuple[Cause, str]:
     match error:
         case OutOfTime():
             return "timeout", "The time ran out before either answer was proved. A longer timeout may settle it."
@@ -59,38 +46,36 @@ def _explained(error: Exception, system: System) -> tuple[str, str]:
 class Route(ABC):
     """One try at a system. `search` is the latest search of it, if that has something to tell about the system."""
 
-    def __init__(self, system: System, request: Request, unbounded: bool, budget: Budget) -> None:
-        self.system, self.request, self.unbounded, self.budget = system, request, unbounded, budget
+    def __init__(self, task: Task, budget: Budget) -> None:
+        self.task, self.system, self.request, self.budget = task, task.system, task.request, budget
         self.search: Search | None = None
-        self.was_cut_short = False
 
     @classmethod
-    def take(cls, system: System, request: Request, unbounded: bool, budget: Budget) -> RouteResult:
-        route = cls(system, request, unbounded, budget)
+    def take(cls, task: Task, budget: Budget) -> Outcome:
+        route = cls(task, budget)
         with quiet_floats():
             try:
-                return RouteResult(route.decide(), route.was_cut_short)
+                return route.decide()
             except (OutOfTime, MemoryError, Obstacle, Undecided, InvalidCertificate) as error:
-                return RouteResult(route.given_up(error))
+                return route.given_up(error)
 
     @abstractmethod
-    def decide(self) -> Result:
+    def decide(self) -> Outcome:
         """A verdict, or one of the exceptions that `take` puts into words."""
 
-    def given_up(self, error: Exception) -> Result:
+    def given_up(self, error: Exception) -> Outcome:
         """The verdict "undecided", with the cause and with what is known so far."""
-        cause, message = _explained(error, self.system)
         blocked = error.pairs if isinstance(error, TooWide) else []
-        return self.result("undecided", {"cause": cause} | summaries.undecided(message, self.search, blocked))
+        return outcomes.undecided(self.task, *_explained(error, self.system), self.search, blocked)
 
-    def not_stable(self, verdict: str, plant: BalancedPlant, whole_box: bool) -> Result:
-        could_help = not self.unbounded and has_exact_rows(plant, self.budget)
-        return self.result(verdict, summaries.not_stable(verdict, plant.box, whole_box, could_help))
+    def not_stable(self, verdict: str, plant: BalancedPlant, whole_box: bool) -> Outcome:
+        could_help = not self.task.unbounded and has_exact_rows(plant, self.budget)
+        return outcomes.not_stable(verdict, plant.box, whole_box, could_help)
 
-    def checked(self, record: Record) -> summaries.Summary:
+    def checked(self, record: Record) -> str:
         """The checker's statement. Raises InvalidCertificate if it makes none."""
         self.budget.say("checking the certificate")
-        return {"message": accept(record, self.budget.tick)}
+        return accept(record, self.budget.tick)
 
-    def result(self, verdict: str, details: summaries.Summary, record: Record | None = None) -> Result:
-        return Result(verdict, summaries.whole(verdict, self.system, self.request, details), record)
+    def connected(self, record: Record) -> Outcome:
+        return outcomes.connected(self.task, record, self.checked(record))

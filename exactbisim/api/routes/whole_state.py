@@ -4,11 +4,11 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
-from exactbisim.api.reports import summary as summaries
-from exactbisim.api.result import Result
+from exactbisim.api.outcome import Outcome
+from exactbisim.api.routes import outcomes
 from exactbisim.api.routes.precision import enclosures, own_numbers
 from exactbisim.api.routes.route import Route
-from exactbisim.budget import OutOfTime
+from exactbisim.budget import SECOND
 from exactbisim.certificate.links import Link
 from exactbisim.certificate.norms import stated
 from exactbisim.certificate.parse import is_continuous
@@ -28,6 +28,8 @@ from exactbisim.search.large.plant import BalancedPlant
 from exactbisim.search.large.volume import box_norm, reached_volumes, whole_volume
 from exactbisim.search.obstacles import Obstacle, TooWide
 
+SECOND_TRY_EFFORT = 20 * SECOND  # a third of the default timeout
+
 
 class WholeState(Route):
     """A sampled plant's certificate is about the plant itself, if the checker can confirm that the box holds it."""
@@ -45,7 +47,7 @@ class WholeState(Route):
         """For algebraic entries. One walk goes on through all precisions."""
         return ExactContacts(self.system)
 
-    def decide(self) -> Result:
+    def decide(self) -> Outcome:
         self.budget.say("enclosing the system")
         boxes = enclosures(self.system, (self.request.classes or 0) > 2, self.budget)
         bits, box = next(boxes)
@@ -63,20 +65,19 @@ class WholeState(Route):
                     raise
                 bits, box = finer
 
-    def _sampled(self, box: Enclosure, bits: int) -> Result:
+    def _sampled(self, box: Enclosure, bits: int) -> Outcome:
         """Arb's box knows that entries move together. The checker's hold does not, and may need a wider one."""
         plant = enclose_continuous(self.system, 2 * bits, self.budget.tick)
-        result = self._in_box(box, plant)
-        if result.certificate and not is_continuous(result.certificate):
-            with suppress(OutOfTime, Obstacle, InvalidCertificate):
-                again = WholeState(self.system, self.request, self.unbounded, self.budget.portion(0.5))
-                other = again._in_box(widened(box, BalancedPlant(plant), bits, again.budget), plant)
-                is_proved = other.certificate and is_continuous(other.certificate)
-                if is_proved and (other.summary["classes"] or 0) >= (result.summary["classes"] or 0):
+        outcome = self._in_box(box, plant)
+        if outcome.record and not is_continuous(outcome.record):
+            with self.budget.optional(SECOND_TRY_EFFORT), suppress(Obstacle, InvalidCertificate):
+                wider = widened(box, BalancedPlant(plant), bits, self.budget)
+                other = WholeState(self.task, self.budget)._in_box(wider, plant)
+                if other.record and is_continuous(other.record) and other.count >= outcome.count:
                     return other
-        return result
+        return outcome
 
-    def _in_box(self, box: Enclosure, plant: Continuous | None) -> Result:
+    def _in_box(self, box: Enclosure, plant: Continuous | None) -> Outcome:
         self.search = search = Search(box, self.request, self.budget, self._exact)
         if plant and (result := self._by_trace(box, plant, search)):
             return result
@@ -93,28 +94,26 @@ class WholeState(Route):
             found = replace(found, cells=replace(found.cells, finest=None))
             record, statement = self._certified(box, plant, found)
         if isinstance(found, Connectedness):
-            return self.result("connected", statement | summaries.connected(record, self.request), record)
-        with suppress(OutOfTime, Obstacle, InvalidCertificate):  # the last level that was checked stands
+            return outcomes.connected(self.task, record, statement)
+        with self.budget.optional(), suppress(Obstacle, InvalidCertificate):  # the last level that was checked stands
             for better in search.deeper:
                 (record, statement), found = self._certified(box, plant, better), better
                 if len(found.cells.blocks) >= (self.request.classes or 0):
                     break
-        self.was_cut_short = bool(search.pieces and search.pieces.timed_out)
-        return self.result("separated", statement | summaries.separated(record, found, search), record)
+        return outcomes.separated(self.task, record, statement, found, search)
 
-    def _by_trace(self, box: Enclosure, plant: Continuous, search: Search) -> Result | None:
+    def _by_trace(self, box: Enclosure, plant: Continuous, search: Search) -> Outcome | None:
         """It comes first, since it proves more than the other links: every shorter sampling time."""
         has_own_norm = self.request.gamma is not None or self.request.transform is not None  # which must be checked
         if not has_own_norm and self._volumes and (norm := box_norm(search.dynamics, self.budget)):
             record = envelope(self.system, box, *connected_claim(Connectedness(stated(norm), self._volumes)), plant)
             with suppress(InvalidCertificate):
-                statement = self.checked(record)
-                return self.result("connected", statement | summaries.connected(record, self.request), record)
+                return self.connected(record)
         return None
 
     def _certified(
         self, box: Enclosure, plant: Continuous | None, found: Connectedness | Separated
-    ) -> tuple[Record, summaries.Summary]:
+    ) -> tuple[Record, str]:
         if isinstance(found, Connectedness):
             (claim, proof), links = connected_claim(found), found.links
         else:
@@ -135,7 +134,7 @@ class NotQuick(Exception):
 class QuickWholeState(WholeState):
     """WholeState for the caller's own process. It raises NotQuick where the clock might not be looked at in time."""
 
-    def _in_box(self, box: Enclosure, plant: Continuous | None) -> Result:
+    def _in_box(self, box: Enclosure, plant: Continuous | None) -> Outcome:
         if not is_quick(to_flint(box.A)):
             raise NotQuick
         return super()._in_box(box, plant)

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
 
+from exactbisim.api.trust import holds_when_faster
 from exactbisim.certificate.links import Link
 from exactbisim.certificate.types import Certificate, Connectedness, Decay
 from exactbisim.exports.latex import margins, plant, stability
@@ -164,7 +165,7 @@ def statement(certificate: Certificate, claim: Connectedness) -> list[str]:
         f"Then $A$ is Schur stable, and {ATTRACTOR}, is connected.",
         f"So if a finite uniform bisimulation~{CITE} has open classes that cover $K$, one class holds all of $K$.",
     ]
-    if certificate.continuous and all(link.volume for link in claim.links):
+    if holds_when_faster(certificate, certificate.system):
         lines.append(r"For these $A_{\mathrm{c}}$ and $B_{\mathrm{c}}$, the same holds at every shorter sampling time.")
     return lines
 

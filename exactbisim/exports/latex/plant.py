@@ -25,7 +25,7 @@ from exactbisim.exports.latex.numbers import bound, equals, exact, given, is_sho
 from exactbisim.model.enclosure.box import Algebraic, Enclosure
 from exactbisim.model.numbers import Matrix
 
-MAX_INPUTS = 16
+SHOWN_INPUTS = 16
 MAX_PARAMETERS = 40
 MAX_EXPRESSION = 120  # characters
 Rows = Sequence[Sequence[Fraction | str]]
@@ -80,7 +80,7 @@ def _levels(rows: Rows) -> str | None:
 
 
 def _inputs(letter: str, rows: Rows, key: str, typeset: Typesetter | None = None) -> list[str]:
-    if len(rows) > MAX_INPUTS or len(rows[0]) > 8 or not _is_legible(rows):
+    if len(rows) > SHOWN_INPUTS or len(rows[0]) > 8 or not _is_legible(rows):
         within = rf" \in {levels}" if (levels := _levels(rows)) else ""
         return [f"${letter}_j{within}$, the rows of {place(key)}"]
     shown = []

@@ -2,16 +2,16 @@
 
 from collections.abc import Callable
 
+from exactbisim.exports.latex.plant import SHOWN_INPUTS
 from exactbisim.machine.base import Machine, successor
 
 MAX_STATES = 32
-MAX_INPUTS = 16
 CORNER = 8
 
 
 def table(machine: Machine, heading: str, describe: Callable[[int], str]) -> list[str]:
     count, q = machine.class_count, len(machine.inputs)
-    states, letters = range(count if count <= MAX_STATES else CORNER), range(q if q <= MAX_INPUTS else CORNER)
+    states, letters = range(count if count <= MAX_STATES else CORNER), range(q if q <= SHOWN_INPUTS else CORNER)
     more = [r"$\cdots$"] * (len(letters) < q)
     rows = [["$i$", heading, *(f"$u_{{{u}}}$" for u in letters), *more]]
     rows += [[str(i), describe(i), *(str(successor(machine, i, u)) for u in letters), *more] for i in states]

@@ -122,10 +122,10 @@ class Hints:
         if radius is None:
             return weights
         with suppress(ZeroDivisionError):  # which only a false claim raises
-            spill = absolute(self.plant.A.inv()) * self.plant.A_radius
-            if largest_row_sum(spill) >= 1:
+            relative = absolute(self.plant.A.inv()) * self.plant.A_radius
+            if largest_row_sum(relative) >= 1:
                 weights = tuple(
-                    abs(x) or Fraction(1) for (x,) in to_matrix((identity(n) - spill).solve(to_column(weights)))
+                    abs(x) or Fraction(1) for (x,) in to_matrix((identity(n) - relative).solve(to_column(weights)))
                 )
         for i, j in product(range(n), repeat=2):
             if radius.A[i][j]:
@@ -156,8 +156,8 @@ class Hints:
             self._hint("convex", new[i], shrunk[i], rest[i], gamma)
         for row, _ in axes_of(to_matrix(D * to_fmpq(gamma) ** 2 - A.transpose() * D * A)):
             self._hint("not.negative", *row, *old)
-        blur = fmpq_mat((error * absolute(axes).transpose()).tolist() * self.plant.q)
-        bounds = self._fitting(to_matrix(absolute(self.terms[-1] * axes.transpose()) + blur), weights)
+        doubt = fmpq_mat((error * absolute(axes).transpose()).tolist() * self.plant.q)
+        bounds = self._fitting(to_matrix(absolute(self.terms[-1] * axes.transpose()) + doubt), weights)
         script.is_easy = bool(bounds)
         for i, bound in sorted({pair for row in bounds for pair in enumerate(row)}):
             self._hint("small.square", rest[i], bound)

@@ -11,7 +11,7 @@ import numpy as np
 from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
 
 from exactbisim.model.exact import midpoint
-from exactbisim.rigorous.algebra import Array, part, quotient
+from exactbisim.rigorous.algebra import Array, balls_of, part, quotient
 
 FAINT_BITS = 100
 
@@ -36,11 +36,6 @@ def shifted(matrix: fmpq_mat, rows: Array | int, columns: Array | int) -> fmpq_m
     powers = {shift: fmpq(2) ** shift for shift in set(shifts)}
     entries = [x * powers[shift] if shift and x else x for x, shift in zip(matrix.entries(), shifts)]
     return fmpq_mat(matrix.nrows(), matrix.ncols(), entries)
-
-
-def balls_of(middle: fmpq_mat, radius: fmpq_mat | None) -> arb_mat:
-    """At Arb's current precision."""
-    return arb_mat(middle) if radius is None else arb_mat(middle) + arb_mat(radius) * arb(0, 1)
 
 
 def on_grid(matrix: arb_mat, bits: int) -> fmpq_mat:
@@ -71,12 +66,14 @@ def _rescaled(A: Array, logs: Array) -> Array:
 class StateMatrix:
     """The matrices `middle` ± `radius` of ẋ = Ax, or of x⁺ = Ax if not `continuous`.
 
-    The states marked `faint`, which no others may drive, get so small a unit that floats see them drive no others.
+    The states marked `undriven`, which no others may drive, get so small a unit that floats see them drive no others.
     """
 
-    def __init__(self, middle: fmpq_mat, radius: fmpq_mat | None, continuous: bool, faint: Array | None = None) -> None:
+    def __init__(
+        self, middle: fmpq_mat, radius: fmpq_mat | None, continuous: bool, undriven: Array | None = None
+    ) -> None:
         self.middle, self.continuous, self.n = middle, continuous, int(middle.nrows())
-        self._faint = np.zeros(self.n, bool) if faint is None else faint
+        self._undriven = np.zeros(self.n, bool) if undriven is None else undriven
         self.radius = radius if radius is not None and any(radius.entries()) else None
         self._balls: dict[int, arb_mat] = {}
 
@@ -117,7 +114,7 @@ class StateMatrix:
         A = self._unbalanced
         plain, geometric = np.log2(dgebal(A, scale=1, permute=0)[3]), symmetrising_logs(A)
         is_better = np.linalg.norm(A * 2 ** (geometric - geometric[:, None])) < np.linalg.norm(_rescaled(A, plain))
-        return np.asarray((geometric if is_better else plain) - FAINT_BITS * self._faint)
+        return np.asarray((geometric if is_better else plain) - FAINT_BITS * self._undriven)
 
     @cached_property
     def exponents(self) -> Array:
@@ -126,7 +123,7 @@ class StateMatrix:
 
     @cached_property
     def floats(self) -> Array:
-        return _rescaled(self._unbalanced * np.equal.outer(self._faint, self._faint), self.log_scales)
+        return _rescaled(self._unbalanced * np.equal.outer(self._undriven, self._undriven), self.log_scales)
 
     @cached_property
     def float_radius(self) -> Array:

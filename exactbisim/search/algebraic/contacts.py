@@ -20,7 +20,7 @@ from exactbisim.search.algebraic.lifting import Lifted
 from exactbisim.search.groups import Groups
 from exactbisim.search.touching.determinants import holds_exactly
 
-MAX_INPUTS = 1000
+MOST_FOR_EQUALITIES = 1000
 MAX_EFFORT = 20_000_000  # in all, which bounds the memory
 TURN, LONGER_TRY = 2000, 1_000_000  # of effort
 # Most systems are decided on a box within milliseconds. So the field waits until the rest of the search has had this
@@ -49,7 +49,7 @@ class ExactContacts:
         self._tasks: deque[_Task] = deque()
         self._waited = 0
         values = resolved(system)
-        self._is_due = not values.rational and values.dt is None and len(system.U) <= MAX_INPUTS
+        self._is_due = not values.rational and values.dt is None and len(system.U) <= MOST_FOR_EQUALITIES
 
     def advance(self, effort: int, budget: Budget) -> list[Link]:
         """Work for a third of the `effort` of the other search, on each pair in turn. Returns all links so far."""

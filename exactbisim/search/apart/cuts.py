@@ -87,7 +87,7 @@ class _Unroller:
                 else:
                     entries.append(self._entry(pairs.root((min(a, b), max(a, b))), level, a > b, p))
                 if len(entries) % 4096 == 0:
-                    self.budget.tick()
+                    self.budget.spend(20_000)
         return entries
 
     def _children(self, node: Difference, level: int, mirrored: bool, p: list[int]) -> Iterator[int]:

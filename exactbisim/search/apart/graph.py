@@ -58,36 +58,38 @@ def _bury(node: Difference) -> None:
 
 
 class DifferenceGraph:
-    """With `blur`, a node must also clear the ellipsoid blur·(unit ball), as the cells of a box of systems require.
+    """A node must also clear the ellipsoid clearance·(unit ball), if given, as the cells of a box of systems require.
 
     `effort` counts roughly microseconds of work, the same in every run.
     """
 
-    def __init__(self, frames: Frames, blur: fmpq_mat | None = None) -> None:
+    def __init__(self, frames: Frames, clearance: fmpq_mat | None = None) -> None:
         self.frames = frames
-        self.blur, self._blurs = blur, dict[int, Array]()
+        self.clearance, self._clearances = clearance, dict[int, Array]()
         self.nodes: dict[tuple[int, int, tuple[int, ...]], Difference] = {}
         self.effort = self.size = 0
 
-    def blur_at(self, level: int) -> Array | None:
-        if self.blur is not None and level not in self._blurs:
-            self._blurs[level] = to_floats(self.frames.at(level).matrix * self.frames.rescaling(level) * self.blur)
-        return self._blurs.get(level)
+    def clearance_at(self, level: int) -> Array | None:
+        if self.clearance is not None and level not in self._clearances:
+            self._clearances[level] = to_floats(
+                self.frames.at(level).matrix * self.frames.rescaling(level) * self.clearance
+            )
+        return self._clearances.get(level)
 
     def is_blocked(self, nodes: list[Difference], level: int) -> bool:
-        """Whether some node lies within the blur, so that no tree can close it."""
-        blur = self.blur_at(level)
-        if blur is None or not nodes:
+        """Whether some node lies within the clearance, so that no tree can close it."""
+        clearance = self.clearance_at(level)
+        if clearance is None or not nodes:
             return False
-        if abs(blur).max() >= HUGE:
+        if abs(clearance).max() >= HUGE:
             return True
         places = np.array([node.place for node in nodes])
-        return bool(lengths(np.linalg.lstsq(blur, places.T, rcond=None)[0].T).min() < 1)
+        return bool(lengths(np.linalg.lstsq(clearance, places.T, rcond=None)[0].T).min() < 1)
 
     def node(self, level: int, point: list[int], den: int) -> Difference:
         common = gcd(den, *point)
         reduced, den = tuple([x // common for x in point]), den // common
-        key = (level if self.blur is not None else min(level, self.frames.last), den, reduced)
+        key = (level if self.clearance is not None else min(level, self.frames.last), den, reduced)
         found = self.nodes.get(key)
         if found is None:
             found = self.nodes[key] = Difference(reduced, den, self.frames.at(level).place(reduced, den))
@@ -97,9 +99,9 @@ class DifferenceGraph:
 
     def closers(self, places: Array, noise: Array | float, level: int, first: int | None = None) -> tuple[Array, Array]:
         """For each place, an early direction of the pool that closes it well, or −1; and the best margin."""
-        frame, blur = self.frames.at(level), self.blur_at(level)
+        frame, clearance = self.frames.at(level), self.clearance_at(level)
         pool = frame.pool[:first]
-        widths = frame.widths[:first] * CLEAR + (0 if blur is None else lengths(pool @ blur))
+        widths = frame.widths[:first] * CLEAR + (0 if clearance is None else lengths(pool @ clearance))
         margins = abs(places @ pool.T) - widths
         best = margins.max(axis=1)
         self.effort += 20 + margins.size // 150
@@ -114,7 +116,7 @@ class DifferenceGraph:
             found[:] = self.closers(places, noise + frame.widths[:axes].min() / 4, level, axes)[0]
         left = np.flatnonzero(found < 0)
         for start in range(0, len(left), 4000):
-            self.frames.budget.tick()
+            self.frames.budget.spend(4000)
             chunk = left[start : start + 4000]
             found[chunk] = self.closers(places[chunk], noise[chunk], level)[0]
         return found
@@ -122,7 +124,7 @@ class DifferenceGraph:
     def close(self, nodes: list[Difference], level: int, patience: int, budget: Budget) -> None:
         """Close what the pool closes, and seek new directions until that has failed `patience` times too often."""
         frame = self.frames.at(level)
-        hull = frame.hull.widened(self.blur_at(level))
+        hull = frame.hull.widened(self.clearance_at(level))
         while nodes := [node for node in nodes if not node.dead]:
             closers, margins = self.closers(np.array([node.place for node in nodes]), 0.0, level)
             for node, closer, margin in zip(nodes, closers.tolist(), margins.tolist()):

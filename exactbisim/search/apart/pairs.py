@@ -37,7 +37,7 @@ class WordPairs:
         left: list[Array] = [np.empty((0, 2), int)]
         pairs, chunk = np.argwhere(numbers[:, None] < numbers), 8000
         for start in range(0, len(pairs), chunk):
-            budget.tick()
+            budget.spend(chunk // 4)
             left.append(self._sift(pairs[start : start + chunk]))
         pairs = np.concatenate(left)
         if len(pairs) > 1:
@@ -112,7 +112,8 @@ class WordPairs:
         size, q = len(self.words), self.graph.frames.dynamics.q
         groups = Groups(size, chain(enumerate(self.touching.labels()), self.unsettled()))
         count = 0
-        while self.level > 1 and count != (count := groups.count):
+        while self.level > 1 and count != groups.count:
+            count = groups.count
             # A new input goes in front of a word and pushes its oldest one out.
             for a, b in {(word // q, label // q) for word, label in enumerate(groups.labels())}:
                 for start in range(0, size, size // q):

@@ -5,10 +5,11 @@ from exactbisim.rigorous.dynamics import Step
 from exactbisim.search.apart.graph import MAX_SIZE, Difference, DifferenceGraph
 
 MAX_LEVEL = 4000
+MICROSECONDS = 3  # in a unit of the graph's effort, as measured on the benchmark
 
 
 class Walk:
-    """It ends when the root is dead, when `cycle` is set, or when it is `stuck` at a limit or in the blur.
+    """It ends when the root is dead, when `cycle` is set, or when it is `stuck` at a limit or in the clearance.
 
     `current` holds the nodes of `level` that are still to visit, and `coming` their children. `origin` has the parent
     and the step by which each node was first reached.
@@ -35,12 +36,13 @@ class Walk:
 
     def advance(self, effort: int, widest: float, budget: Budget) -> None:
         """Take one turn. A walk with more than `widest` nodes waiting gives up: its pieces most likely overlap."""
-        graph, stop = self.graph, self.graph.effort + effort
+        graph, counted, stop = self.graph, self.graph.effort, self.graph.effort + effort
         if self.turns:
             self._settle_ties(graph.effort + effort // 2, 120 if effort < 500_000 else 720, budget)
         self.turns += 1
         while not self.is_over and graph.effort < stop:
-            budget.tick()
+            budget.spend((graph.effort - counted) * MICROSECONDS)
+            counted = graph.effort
             if not self.current:
                 self.level, self.current, self.coming = self.level + 1, self.coming, []
                 if self.current and self._had_better_wait():
@@ -86,7 +88,7 @@ class Walk:
         else:
             patience = 2 if frame.dimension == 3 else int(frame.dimension == 2 and nodes > 40)
         is_slow = len(frame.hull.table) > 256
-        return max(patience, int(is_slow or self.graph.blur is not None or self.level == self.first_level))
+        return max(patience, int(is_slow or self.graph.clearance is not None or self.level == self.first_level))
 
     def _visit(self, batch: list[Difference], budget: Budget) -> None:
         """Close the nodes that a direction closes, and branch the others."""
@@ -116,7 +118,7 @@ class Walk:
         """Keep near ties for the next turn, unless they lie on a line or a known precise direction closes them."""
         frame = self.graph.frames.at(self.level)
         for node in batch:
-            if not node.near or node.dead or self.graph.blur is not None:
+            if not node.near or node.dead or self.graph.clearance is not None:
                 continue
             if frame.dimension == 1:
                 self.graph.close_on_line(node, self.level)

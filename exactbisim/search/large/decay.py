@@ -17,9 +17,9 @@ from exactbisim.budget import Budget
 from exactbisim.certificate.types import Decay
 from exactbisim.model.exact import identity, midpoint, to_fmpq, to_fraction, to_matrix
 from exactbisim.model.numbers import round_down, round_up
-from exactbisim.rigorous.algebra import Array, from_floats, is_semidefinite, log2, root_above
+from exactbisim.rigorous.algebra import Array, balls_of, from_floats, is_semidefinite, log2, root_above
 from exactbisim.rigorous.large.lyapunov import lyapunov_solution
-from exactbisim.rigorous.large.matrix import StateMatrix, balls_of, floats_of, on_grid, shifted
+from exactbisim.rigorous.large.matrix import StateMatrix, floats_of, on_grid, shifted
 from exactbisim.rigorous.large.slow import BITS, SLOW, slow_split
 from exactbisim.rigorous.norms import plain_norm
 from exactbisim.rigorous.stability import is_quick, spectrum
@@ -81,11 +81,11 @@ def _margins(A: StateMatrix, P: Array) -> tuple[float, float] | None:
     from scipy import linalg
 
     doubt = A.float_radius + ROUNDING * abs(A.floats)
-    pushed, blur = P @ A.floats, abs(P) @ doubt
+    pushed, spread = P @ A.floats, abs(P) @ doubt
     if A.continuous:
-        loss, radius = -pushed - pushed.T, blur + blur.T
+        loss, radius = -pushed - pushed.T, spread + spread.T
     else:
-        loss, radius = P - A.floats.T @ pushed, doubt.T @ (abs(pushed) + blur) + abs(A.floats).T @ blur
+        loss, radius = P - A.floats.T @ pushed, doubt.T @ (abs(pushed) + spread) + abs(A.floats).T @ spread
     sizes, unit = np.sqrt(loss.diagonal()), np.outer(*[P.diagonal() ** -0.5] * 2)
     # The checker takes each row's radii from the diagonal, after a scaling that is within a factor of 2 of this one.
     loss -= np.diag(2 * sizes * (radius @ (1 / sizes)))

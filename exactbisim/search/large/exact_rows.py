@@ -6,12 +6,13 @@ stable factor f of the characteristic polynomial that has rational coefficients 
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import chain
 
 import numpy as np
 from flint import fmpq_mat, fmpq_poly
 
-from exactbisim.budget import Budget, OutOfTime
+from exactbisim.budget import Budget
 from exactbisim.model.exact import identity
 from exactbisim.rigorous.algebra import is_zero, part, pivots, to_float
 from exactbisim.rigorous.large.matrix import StateMatrix, floats_of, pattern_of
@@ -92,8 +93,7 @@ def exact_rows(plant: BalancedPlant, budget: Budget) -> Iterator[fmpq_mat]:
 
 
 def has_exact_rows(plant: BalancedPlant, budget: Budget) -> bool:
-    """Whether a search for unbounded classes would have something to try. It is only a hint, and gets little time."""
-    try:
-        return any(True for _ in exact_rows(plant, budget.portion(0.5)))
-    except (OutOfTime, np.linalg.LinAlgError):
-        return False
+    """Whether a search for unbounded classes would have something to try. It is only a hint."""
+    with budget.optional(), suppress(np.linalg.LinAlgError):
+        return any(True for _ in exact_rows(plant, budget))
+    return False

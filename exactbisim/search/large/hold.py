@@ -13,7 +13,7 @@ from exactbisim.budget import Budget
 from exactbisim.model.enclosure.box import Enclosure, Radii
 from exactbisim.model.exact import identity, midpoint, to_fmpq, to_fraction, to_matrix
 from exactbisim.model.numbers import Matrix, round_up
-from exactbisim.rigorous.large.matrix import balls_of
+from exactbisim.rigorous.algebra import balls_of
 from exactbisim.search.large.plant import BalancedPlant
 from exactbisim.search.obstacles import TooWide
 

@@ -8,8 +8,8 @@ from flint import arb, arb_mat, fmpq_mat
 
 from exactbisim.model.enclosure.box import Continuous, Enclosure
 from exactbisim.model.exact import to_flint, to_fmpq
-from exactbisim.rigorous.algebra import Array, absolute
-from exactbisim.rigorous.large.matrix import StateMatrix, balls_of, floats_of, pattern_of, shifted
+from exactbisim.rigorous.algebra import Array, absolute, balls_of
+from exactbisim.rigorous.large.matrix import StateMatrix, floats_of, pattern_of, shifted
 
 
 class BalancedPlant:
@@ -55,10 +55,10 @@ class BalancedPlant:
         """The row B(u − v) at the midpoint, and in which states it is uncertain."""
         choice = fmpq_mat(1, self.q)
         choice[0, u], choice[0, v] = 1, -1
-        change, blur = choice * self.U, absolute(choice) * self.U_radius
+        change, doubt = choice * self.U, absolute(choice) * self.U_radius
         uncertain = np.zeros(self.n, bool)
         if self.box.radius:
-            error = (absolute(change) + blur) * self.B_radius.transpose() + blur * absolute(self.B).transpose()
+            error = (absolute(change) + doubt) * self.B_radius.transpose() + doubt * absolute(self.B).transpose()
             uncertain = pattern_of(error)[0]
         return change * self.B.transpose(), uncertain
 
@@ -70,5 +70,5 @@ class BalancedPlant:
     def with_idle_states_at_rest(self) -> "BalancedPlant":
         """The same plant, balanced so that its ellipsoid is very thin along the states that no input reaches."""
         plant = BalancedPlant(self.given)
-        plant.A = StateMatrix(self.A.middle, self.A.radius, self.continuous, faint=~self.reached)
+        plant.A = StateMatrix(self.A.middle, self.A.radius, self.continuous, undriven=~self.reached)
         return plant

@@ -14,8 +14,8 @@ from exactbisim.budget import Budget
 from exactbisim.certificate.types import Ellipsoid, Reduction
 from exactbisim.model.enclosure.box import Enclosure, Radii
 from exactbisim.model.exact import identity, midpoint, to_fmpq, to_fraction, to_matrix
-from exactbisim.rigorous.algebra import Array, absolute, is_zero, pivots, root_above
-from exactbisim.rigorous.large.matrix import balls_of, on_grid, shifted
+from exactbisim.rigorous.algebra import Array, absolute, balls_of, is_zero, pivots, root_above
+from exactbisim.rigorous.large.matrix import on_grid, shifted
 from exactbisim.search.large.decay import Invariant, short_above, short_below
 from exactbisim.search.large.eigenrows import eigenrows
 from exactbisim.search.large.hold import ALLOWANCE, small_system

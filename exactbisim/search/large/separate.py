@@ -10,7 +10,7 @@ from itertools import chain
 
 import numpy as np
 
-from exactbisim.budget import Budget, OutOfTime
+from exactbisim.budget import SECOND, Budget
 from exactbisim.certificate.types import Reduction
 from exactbisim.model.exact import to_flint
 from exactbisim.rigorous.algebra import is_zero
@@ -28,6 +28,7 @@ MARGINS = (32, 128, 512)  # bits of accuracy in the small system
 CHEAP_ROWS = 8  # so few cost no more than fewer
 MAX_WORDS = 600  # past this many classes, refining by the plant's own maps makes a far shorter proof
 PATIENCE = 2  # reduced models that add no class, once there are classes
+MORE_CLASSES_EFFORT = 15 * SECOND  # a quarter of the default timeout
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,6 @@ class ReducedClasses:
     reduction: Reduction
     found: Separated
     search: Search
-    was_cut_short: bool = False  # whether the clock ended the search for more
 
     @property
     def count(self) -> int:
@@ -58,15 +58,15 @@ def _levels(plant: BalancedPlant, request: Request) -> int:
     return 1 if request.paper or wanted > MAX_WORDS or plant.q < 2 else refinements_for(plant.q, wanted) + 1
 
 
-def _rungs(all_choices: Iterable[ModeChoice]) -> list[ModeChoice]:
+def _worth_trying(all_choices: Iterable[ModeChoice]) -> list[ModeChoice]:
     """Those worth a search: each half as large again as the last, from the first likely one if that is small."""
     possible = [choice for choice in all_choices if choice.groups > 1]
     start = next((i for i, choice in enumerate(possible) if choice.is_likely and choice.dimension <= CHEAP_ROWS), 0)
-    rungs: list[ModeChoice] = []
+    kept: list[ModeChoice] = []
     for choice in possible[start:]:
-        if not rungs or 2 * choice.dimension >= 3 * rungs[-1].dimension or choice is possible[-1]:
-            rungs.append(choice)
-    return rungs + possible[:start][-2:]  # fewer modes suffer less from tolerances
+        if not kept or 2 * choice.dimension >= 3 * kept[-1].dimension or choice is possible[-1]:
+            kept.append(choice)
+    return kept + possible[:start][-2:]  # fewer modes suffer less from tolerances
 
 
 def _modal_candidates(
@@ -74,7 +74,7 @@ def _modal_candidates(
 ) -> Iterator[Candidate]:
     """First those that show older inputs too. Tolerances may drown these, and still leave the newest to be seen."""
     for levels in dict.fromkeys([_levels(plant, request), 1]):
-        for choice in _rungs(choices(plant, invariant.float_reach, levels, budget)):
+        for choice in _worth_trying(choices(plant, invariant.float_reach, levels, budget)):
             yield Candidate(partial(modal_reduction, plant, invariant, choice), choice.groups)
 
 
@@ -92,7 +92,7 @@ def _searched(candidate: Candidate, request: Request, budget: Budget) -> Reduced
         if 2 * width >= last_width:
             break
         disturbance = to_flint([[reduction.disturbance] * len(box.A)])
-        last_width, search = width, Search(box, replace(request, disturbance=disturbance), budget.portion(0.8))
+        last_width, search = width, Search(box, replace(request, disturbance=disturbance), budget)
         try:
             if isinstance(found := search.run(), Separated):
                 return ReducedClasses(reduction, found, search)
@@ -112,30 +112,25 @@ def _first_level(
     """The most blocks that a few more modes give. Raises the most telling obstacle if there are none."""
     distinct = len(set(map(tuple, (plant.U * plant.B.transpose()).tolist())))
     enough = 2 if request.paper and not request.classes else distinct
-    best, patience = None, PATIENCE
+    best, patience, options = None, PATIENCE, iter(options)
     obstacle = Obstacle("no few modes were found that tell the inputs apart")
-    try:
-        for candidate in options:
-            if best and candidate.groups <= best.count < SAMPLE:
-                continue
-            try:
-                found = _searched(candidate, request, budget)
-                if not best:
-                    budget = budget.portion(0.3)  # the rest is for the certificate and its check
-                if not best or found.count > best.count:
-                    best, patience = found, PATIENCE + 1
-            except TooWide as error:
-                obstacle = error
-            except Obstacle:
-                pass
-            if best and (best.count >= enough or (patience := patience - 1) <= 0):
-                break
-    except OutOfTime:
-        if not best:
-            raise
-        return replace(best, was_cut_short=True)
+    for candidate in options:
+        try:
+            best = _searched(candidate, request, budget)
+            break
+        except TooWide as error:
+            obstacle = error
+        except Obstacle:
+            pass
     if not best:
         raise obstacle
+    with budget.optional(MORE_CLASSES_EFFORT):
+        while best.count < enough and patience and (other := next(options, None)):
+            if other.groups > best.count or best.count >= SAMPLE:
+                patience -= 1
+                with suppress(Obstacle):
+                    if (found := _searched(other, request, budget)).count > best.count:
+                        best, patience = found, PATIENCE
     return best
 
 
@@ -161,7 +156,7 @@ def _with_more_classes(plant: BalancedPlant, first: ReducedClasses) -> ReducedCl
         return replace(first, found=found)
     obstacle, deepest = _refinement_obstacle(plant, found.cells.blocks), found
     if obstacle or wanted <= MAX_WORDS:
-        with suppress(OutOfTime, Obstacle):
+        with first.search.budget.optional(), suppress(Obstacle):
             for deepest in first.search.deeper:
                 if len(deepest.cells.blocks) >= wanted:
                     return replace(first, found=deepest)
@@ -176,7 +171,7 @@ def _with_more_rows(
 ) -> ReducedClasses:
     """Where A is singular, as in a delay line, older inputs show only in further states."""
     request = best.search.request
-    with suppress(OutOfTime):
+    with budget.optional(MORE_CLASSES_EFFORT):
         for candidate in _exact_candidates(plant, invariant, budget):
             with suppress(Obstacle):
                 other = _with_more_classes(plant, _searched(candidate, request, budget))
@@ -199,7 +194,7 @@ def separate(plant: BalancedPlant, invariant: Invariant | None, request: Request
         raise
     best = _with_more_classes(plant, first)
     if best.found.obstacle and not request.paper:
-        best = _with_more_rows(plant, invariant, best, budget.portion(0.5))
+        best = _with_more_rows(plant, invariant, best, budget)
     blocks = best.found.cells.blocks
     is_finest = invariant and len(blocks) == plant.q and len(blocks[0][0]) == 1
     cells = replace(best.found.cells, finest=() if is_finest else None)

@@ -197,10 +197,11 @@ def narrowing(distances: Sequence[Distance]) -> Iterator[tuple[fmpq, int]]:
         if lower >= upper or distance.is_finished:
             return
         yield lower, upper
-        distance.levels.budget.tick()
+        levels, before = distance.levels, distance.levels.effort
         distance.refine()
         upper = min(upper, distance.upper)
         heapq.heapreplace(heap, (distance.lower, index))
+        levels.budget.spend(levels.effort - before)
 
 
 def trees_of(distances: list[tuple[Distance, bool]], lower: fmpq, levels: LevelTable) -> CutTrees:

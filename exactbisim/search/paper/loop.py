@@ -136,7 +136,8 @@ class PaperRun:
         span = min(k, 300 << 2 * self._unsettled, max(8, math.isqrt(3 * 10**8 // size)))
         search = PartitionSearch(LevelTable(self.dynamics.midpoint, self.norm, k, span, budget), self.binary)
         if self._spare > 0:
-            search.refine(self._spare // 4, fmpq(0))
+            with budget.optional():  # bounds are an answer too, so a short timeout only widens them
+                search.refine(self._spare // 4, fmpq(0))
             self._spare -= search.levels.effort + 2000
         if not self._is_ruled_out(bar[0]):
             search.refine(TEST_EFFORT << self._unsettled, bar[0])

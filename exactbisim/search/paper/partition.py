@@ -52,7 +52,6 @@ class PartitionSearch:
     def refine(self, effort: int, bar: fmpq) -> None:
         """Until d_k is exact, or known to be below `bar`, or `effort` is spent."""
         levels, stop = self.levels, self.levels.effort + effort
-        share = levels.budget.portion(0.2)  # bounds are an answer too, so a short timeout only widens them
         while True:
             levels.budget.tick()
             crossing = [distance for distance, _ in self.across(self._blocks(lambda distance: distance.upper))]
@@ -62,7 +61,7 @@ class PartitionSearch:
             for _, upper in narrowing(crossing):
                 if upper < bar * levels.den or (self.binary and upper < start and levels.effort > look):
                     break
-                if levels.effort > stop or share.remaining() < 0:
+                if levels.effort > stop:
                     return
             if not self.binary or min(distance.upper for distance in crossing) == start:
                 return

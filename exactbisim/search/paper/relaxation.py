@@ -47,6 +47,7 @@ def nearest_by_relaxation(table: Array, start: list[float], budget: Budget) -> t
         options={"time_limit": min(1e6, max(0.01, budget.remaining()))},
     )
     effort = 3000 + 80 * levels + 2 * table.size
+    budget.tick()  # in case its timer stopped it
     if solution.status != 0:
         return None, [], effort
     direction = -solution.eqlin.marginals[:n]

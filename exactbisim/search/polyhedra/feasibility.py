@@ -72,6 +72,7 @@ class Feasibility:
         solver.from_string(self._declarations(size) + "".join(f"(assert {condition})" for condition in conditions))
         answer, found = str(solver.check()), None
         if answer == "unknown":  # linear arithmetic is decidable, so only the timer gives this
+            self._budget.timed_out = True
             raise OutOfTime
         if answer == "sat":
             model = solver.model()

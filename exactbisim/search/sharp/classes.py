@@ -57,7 +57,7 @@ def _classes(
     return ClosedCells(close_cells(dynamics, closure, blocks, apart, budget), norm, closure)
 
 
-def _blurred(pairs: WordPairs, norm: Quadratic, closure: ClosureBound) -> DifferenceGraph:
+def _with_clearance(pairs: WordPairs, norm: Quadratic, closure: ClosureBound) -> DifferenceGraph:
     """A graph whose nodes must leave room for the least cells that the box allows."""
     bits = 128
     while (F := whitening(norm.P, bits)) is None:
@@ -85,7 +85,7 @@ def first_level(dynamics: Dynamics, pairs: WordPairs, rho: fmpq, budget: Budget)
     best: tuple[int, WordPairs, Quadratic, ClosureBound] | None = None
     for norm, closure in ranked[:3]:
         budget.say("leaving room for the whole box")
-        found = split(_blurred(pairs, norm, closure), 1, pairs.groups(), budget.portion(0.4))
+        found = split(_with_clearance(pairs, norm, closure), 1, pairs.groups(), budget)
         if (count := found.groups().count) > (best[0] if best else 1):
             best = count, found, norm, closure
         if count == len(blocks):
@@ -118,14 +118,15 @@ def refinements_for(blocks: int, wanted: int) -> int:
 
 def deeper(dynamics: Dynamics, first: WordPairs, classes: ClosedCells, budget: Budget) -> Iterator[Bisimulation]:
     """The components of ever deeper levels, while the words are few enough. After one that adds none, none does."""
-    graph = _blurred(first, classes.norm, classes.closure) if classes.closure.least_radius else first.graph
+    graph = _with_clearance(first, classes.norm, classes.closure) if classes.closure.least_radius else first.graph
     level, count = 2, len(classes.cells.blocks)
     while dynamics.q**level <= MAX_WORDS:
         budget.say(f"level {level}: {count} classes so far")
         with quiet_floats():
-            pairs = split(graph, level, Groups(dynamics.q**level), budget.portion(0.4))
-            if count >= (count := pairs.groups().count):
+            pairs = split(graph, level, Groups(dynamics.q**level), budget)
+            if pairs.groups().count <= count:
                 return
+            count = pairs.groups().count
             cells = _classes(dynamics, pairs, classes.norm, classes.closure, budget).cells
         yield cells
         level += 1

@@ -50,7 +50,7 @@ class NearestWords:
         rest, trail, width = self.spread @ self.At, Trail(), max(2, children // len(moves))
         least, best = float(np.linalg.norm(points)), (0, 0)
         while least > FLOOR and len(trail) < MAX_LEVELS and abs(rest).max() > max(aim / 10, least / 10**4):
-            self.budget.tick()
+            self.budget.spend(150 + len(points) * len(moves) * len(self.At) // 10)
             moves, rest = moves @ self.At, rest @ self.At
             # A direction weighs the more, the less the rest of the words can still do along it.
             _, sizes, axes = np.linalg.svd(rest)

@@ -3,18 +3,21 @@
 from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass
+from fractions import Fraction
 from itertools import islice
 
 from flint import fmpq
 
-from exactbisim.budget import Budget, OutOfTime
-from exactbisim.rigorous.algebra import largest_row_sum, quiet_floats
+from exactbisim.budget import SECOND, Budget, OutOfTime
+from exactbisim.model.exact import to_fraction
+from exactbisim.rigorous.algebra import largest_row_sum, outward, quiet_floats
 from exactbisim.rigorous.dynamics import Dynamics, Pair, Step
 from exactbisim.search.sharp.nearest import FLOOR, Nearest, NearestWords
 from exactbisim.search.sharp.pieces import PieceSearch
 
 BEAMS = (100, 1000, 10_000)  # children a level; all pairs get one beam before any gets the next
-SECONDS = 2
+EFFORT, SECONDS_AFTER_TIMEOUT = 2 * SECOND, 2
+MEETING_SHARE = 1e-9  # in planar trials, pieces that meet came within 1e-12, and others no closer than 1e-5
 
 
 @dataclass(frozen=True)
@@ -26,9 +29,15 @@ class Approach:
     """
 
     pair: Pair
-    within: fmpq
+    within: Fraction
     share: float | None
     is_falling: bool = False
+
+    @property
+    def outlook(self) -> str | None:
+        if self.share is None:
+            return None
+        return "meet" if self.share <= MEETING_SHARE else "closing" if self.is_falling else "apart"
 
 
 def _listed(pieces: PieceSearch, blocked: list[Pair], most: int) -> tuple[int, list[Pair]]:
@@ -46,7 +55,7 @@ def _nearest(pieces: PieceSearch, pairs: list[Pair], budget: Budget) -> dict[Pai
     for pair in pairs:
         alike.setdefault(tuple(pieces.dynamics.differences([pair]).entries()), []).append(pair)
     found: dict[Pair, Nearest] = {}
-    with suppress(OutOfTime), quiet_floats():
+    with budget.optional(EFFORT), quiet_floats():
         words = NearestWords(pieces.dynamics, pieces.rho, budget)
         for children in BEAMS:
             for same in alike.values():
@@ -58,7 +67,7 @@ def _nearest(pieces: PieceSearch, pairs: list[Pair], budget: Budget) -> dict[Pai
     return found
 
 
-def _within(dynamics: Dynamics, pair: Pair, words: list[list[Step]], budget: Budget) -> fmpq:
+def _within(dynamics: Dynamics, pair: Pair, words: list[list[Step]], budget: Budget) -> Fraction:
     """Exact sums grow with each step, so long words are cut short."""
     longest = min(400, 8 + 10**6 // (dynamics.n**2 * dynamics.A.numer_denom()[1].bit_length()))
     least = largest_row_sum(dynamics.total([pair]))
@@ -66,7 +75,7 @@ def _within(dynamics: Dynamics, pair: Pair, words: list[list[Step]], budget: Bud
         for word in words:
             budget.tick()
             least = min(least, largest_row_sum(dynamics.total([pair, *word[:longest]])))
-    return least
+    return to_fraction(outward((least, least), 3)[1])
 
 
 def approaches(pieces: PieceSearch, blocked: list[Pair], most: int) -> tuple[int, list[Approach]]:
@@ -76,14 +85,15 @@ def approaches(pieces: PieceSearch, blocked: list[Pair], most: int) -> tuple[int
     """
     if pieces.is_connected:  # at the midpoint only
         firsts = [link.steps[0] for link in pieces.contacts.links]
-        return len(firsts), [Approach((min(step), max(step)), fmpq(0), 0.0) for step in firsts[:most]]
-    count, listed = _listed(pieces, blocked, most)
-    budget = Budget(max(0.15, min(SECONDS, 0.7 * pieces.budget.remaining())))
-    nearest, found = _nearest(pieces, listed, budget.portion(0.7)) if listed else {}, []
+        return len(firsts), [Approach((min(step), max(step)), Fraction(0), 0.0) for step in firsts[:most]]
+    (count, listed), left = _listed(pieces, blocked, most), 0.7 * pieces.budget.remaining()
+    budget = Budget(max(0.15, min(SECONDS_AFTER_TIMEOUT, left) if pieces.budget.timed_out else left))
+    nearest, found = _nearest(pieces, listed, budget) if listed else {}, []
     for pair in listed:
         words = [nearest[pair].steps] if pair in nearest else []
         if pieces.pairs is not None and (walk := pieces.pairs.started_walk(pair)):
             words += map(walk.steps_to, walk.deepest(3))
         within, near = _within(pieces.dynamics, pair, words, budget), nearest.get(pair)
         found.append(Approach(pair, within, near.share, near.is_falling) if near else Approach(pair, within, None))
+    pieces.budget.timed_out |= budget.timed_out
     return count, found

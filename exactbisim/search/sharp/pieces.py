@@ -6,13 +6,12 @@ the walks of the difference graph, and self-covering sets on a finer grid.
 """
 
 import math
-from contextlib import suppress
 from functools import cached_property
 from itertools import count
 
 from flint import fmpq
 
-from exactbisim.budget import Budget, OutOfTime
+from exactbisim.budget import SECOND, Budget
 from exactbisim.certificate.links import Link
 from exactbisim.rigorous.dynamics import Dynamics, Pair
 from exactbisim.search.apart.frames import Frames
@@ -23,11 +22,11 @@ from exactbisim.search.obstacles import Obstacle
 from exactbisim.search.touching.contacts import GRIDS, Contacts, ExactLinks
 from exactbisim.search.touching.cover import Start
 
-MAX_INPUTS = 3000  # the search and the certificate have an entry for each pair
+MOST_FOR_PAIRS = 3000  # the search and the certificate have an entry for each pair
 MANY_INPUTS = 100  # from here on, even a list of the pairs costs more than a filter
 EFFORTS = (1_500, 6_000, 30_000, 80_000, 150_000, 400_000, 1_500_000)  # for the walks, round by round
 # Once the verdict is "separated", further work can only add classes or prove them finest, so it gets less.
-SETTLING_ROUNDS, SETTLING_GRIDS = 7, 3
+SETTLING_ROUNDS, SETTLING_GRIDS, SETTLING_EFFORT = 7, 3, 20 * SECOND
 BRIEF_ROUNDS = 3
 
 
@@ -51,7 +50,7 @@ class PieceSearch:
         self.dynamics, self.rho, self.budget, self.apart_only = dynamics, rho, budget, apart_only
         self.contacts, self.exact = Contacts(dynamics, rho, budget), exact
         self.pairs: WordPairs | None = None
-        self.timed_out = False
+        self.was_stopped = False  # by the clock
 
     @cached_property
     def frames(self) -> Frames:
@@ -67,12 +66,12 @@ class PieceSearch:
             self.contacts.try_filters(self.budget)
         if self.is_connected:
             return
-        if self.dynamics.q > MAX_INPUTS:
-            raise Obstacle(f"no cheap rule connects the pieces, and the others take at most {MAX_INPUTS} inputs")
-        try:
-            self._run_rounds(wanted, ample, self.budget.portion(0.85))  # the rest is for the certificate and its check
-        except OutOfTime:
-            self.timed_out = True
+        if self.dynamics.q > MOST_FOR_PAIRS:
+            raise Obstacle(f"no cheap rule connects the pieces, and the others take at most {MOST_FOR_PAIRS} inputs")
+        self.was_stopped = True
+        with self.budget.optional():
+            self._run_rounds(wanted, ample, self.budget)
+            self.was_stopped = False
 
     def _may_fill(self) -> bool:
         """Whether the pieces may be large enough for a filter, or are too many for anything else.
@@ -80,23 +79,23 @@ class PieceSearch:
         In r dimensions a grid of q inputs has about 2ʳq differences, and a piece has at most the share ρʳ of the whole.
         """
         q = self.dynamics.q
-        return q > MAX_INPUTS or bool((2 * self.rho) ** self.dynamics.offsets.rank() * q >= 1)
+        return q > MOST_FOR_PAIRS or bool((2 * self.rho) ** self.dynamics.offsets.rank() * q >= 1)
 
     def _run_rounds(self, wanted: int, ample: float, budget: Budget) -> None:
         budget.say("separating pieces")
         self.pairs = pairs = WordPairs(DifferenceGraph(self.frames), 1, self.contacts.touching, budget)
-        separated, grids = False, 0 if self.apart_only else len(GRIDS)
+        last_effort, grids = math.inf, 0 if self.apart_only else len(GRIDS)
         for round_ in count():
             unsettled, has_means = pairs.unsettled(), pairs.open or round_ < grids
             if not unsettled or not has_means or (blocks := pairs.groups().count) >= ample:
                 return
-            if blocks > 1 and not separated:
-                separated, budget = True, budget.portion(0.5)
+            if blocks > 1:
+                last_effort = min(last_effort, budget.effort + SETTLING_EFFORT)
             if blocks >= wanted:
                 pairs.widest, grids = settling_width(round_), min(grids, SETTLING_GRIDS)
-            if self.apart_only and not separated and round_ >= BRIEF_ROUNDS:
+            if budget.effort > last_effort or (self.apart_only and blocks == 1 and round_ >= BRIEF_ROUNDS):
                 return
-            if separated and pairs.visits_due <= 0 and round_ >= SETTLING_ROUNDS + (blocks < wanted):
+            if blocks > 1 and pairs.visits_due <= 0 and round_ >= SETTLING_ROUNDS + (blocks < wanted):
                 return
             budget.say(f"round {round_ + 1}: {len(unsettled)} pairs of pieces unsettled, {blocks} block(s) so far")
             self._try_cheap_links(unsettled, round_, effort_of(round_, pairs), budget)
@@ -150,7 +149,7 @@ class PieceSearch:
 def split(graph: DifferenceGraph, level: int, known: Groups, budget: Budget) -> WordPairs:
     """Separate the pieces of one level as far as a bounded effort can. No proof is kept that the others meet."""
     pairs = WordPairs(graph, level, known, budget)
-    with suppress(OutOfTime):
+    with budget.optional(SETTLING_EFFORT):
         round_ = 0
         while pairs.open and (round_ < SETTLING_ROUNDS or pairs.visits_due > 0):
             pairs.widest = settling_width(round_)

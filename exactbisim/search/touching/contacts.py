@@ -48,7 +48,7 @@ class Contacts:
         """Until the rule has failed for `most` pairs."""
         for pair in pairs if self._determinants.possible else ():
             if pair not in self._tried and not self.touching.together(*pair):
-                budget.tick()
+                budget.spend(50 + self.dynamics.n**3 // 10)
                 self._tried.add(pair)
                 if link := self._determinants.link(pair):
                     self.add([link])

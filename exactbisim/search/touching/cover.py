@@ -146,7 +146,7 @@ class Chart:
                 return None
         trail, width = Trail(), 3 + 3 * BEAM // len(self.steps)
         while len(centres) and len(trail) < 80:
-            budget.tick()
+            budget.spend(1000)
             landed = np.flatnonzero(cells.holds(centres, halves))
             if len(landed):
                 return (*start, *(self.steps[index] for index in trail.path(landed[0])))

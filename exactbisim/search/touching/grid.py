@@ -53,7 +53,7 @@ class CellSet:
         """For each box, the first step that maps it into the set, or −1. Few boxes try many steps at once."""
         (a, b), first, tried = np.hsplit(corners, 2), np.full(len(corners), -1), 0
         while tried < len(self.grid.digits) and len(due := np.flatnonzero(first < 0)):
-            budget.tick()
+            budget.spend(300 + 2 * len(due))
             steps = np.arange(tried, min(tried + 1 + 500 // len(due), len(self.grid.digits)))
             box, step = np.repeat(due, len(steps)), np.tile(steps, len(due))
             good = self.holds(*self.grid.preimages((a + b)[box] / 2, (b - a)[box] / 2, step)).reshape(len(due), -1)
@@ -114,7 +114,7 @@ def self_covering_cells(grid: Grid, budget: Budget) -> CellSet | None:
     sizes = [int(np.ceil(2 * half)) for half in halves]
     sources, targets = [], []
     for offsets in grid.digits @ grid.back.T:
-        budget.tick()
+        budget.spend(50 + total // 50)
         fits = np.ones(total // 2, bool)
         for image, offset, half, extent in zip(images, offsets, halves, grid.extent):
             fits &= abs(image - offset) < extent - half - SAFETY
@@ -128,7 +128,7 @@ def self_covering_cells(grid: Grid, budget: Budget) -> CellSet | None:
         targets.append(target.astype(np.intp))
     source, target = np.concatenate(sources), np.concatenate(targets)
     while len(source):
-        budget.tick()
+        budget.spend(50 + len(source) // 50)
         alive = np.zeros(total, bool)
         alive[source] = True
         alive[total // 2 :] = alive[total // 2 - 1 :: -1]

@@ -8,7 +8,6 @@ import pytest
 
 import exactbisim as eb
 from exactbisim.api.reports.wording import abbreviated
-from exactbisim.api.sampling import LongerSampling
 
 ROOM = """name = "Heated room"
 time = "continuous"
@@ -59,7 +58,7 @@ def test_the_commands_offered_do_what_they_say(cli, room):
 
 def test_only_printing_looks_for_a_longer_sampling_time(room, monkeypatch):
     looks = []
-    monkeypatch.setattr(LongerSampling, "separated_dt", lambda *_: looks.append(1) or Fraction(1, 4))
+    monkeypatch.setattr("exactbisim.api.reports.advice.separated_dt", lambda *_: looks.append(1) or Fraction(1, 4))
     result = eb.certify(eb.load(room, dt=60))
     assert (result.verdict, looks) == ("connected", [])
     assert str(result) == str(result)
@@ -101,3 +100,18 @@ def test_an_undecided_report_guesses_and_says_that_it_does(a, outlook, words):
     result = eb.certify(eb.System(A=a, U=[0, "pi", "2*pi"]))
     assert {pair["outlook"] for pair in result.summary["remaining_pairs"]} == {outlook}
     assert all(part in " ".join(str(result).split()) for part in (words, "This is no proof."))
+
+
+def test_a_look_for_a_sampling_time_that_ran_out_of_time_says_so(room, monkeypatch):
+    monkeypatch.setattr("exactbisim.api.result.LOOK_SECONDS", 0)
+    report = " ".join(str(eb.certify(eb.load(room, dt=60))).split())
+    assert "the time ran out in the look" in report
+    assert "found none" not in report
+
+
+@pytest.mark.parametrize("flags", [["--dt", "0.01"], ["--inputs", "0 5 7"], ["--floats", "shortest"]])
+def test_check_refuses_a_flag_for_a_system_that_is_not_given(cli, room, flags):
+    cli("certify", room, "-o", certificate := "room.json")
+    ran = cli("check", certificate, *flags)
+    assert (ran.code, ran.out) == (2, "")
+    assert f"{flags[0]} says how to read a system" in ran.err

@@ -2,11 +2,11 @@ import pytest
 from plants import axes, heat, plant
 
 import exactbisim as eb
+from exactbisim.api.outcome import Task
 from exactbisim.api.routes import attempt
 from exactbisim.api.routes.whole_state import NotQuick, QuickWholeState
 from exactbisim.budget import Budget
 from exactbisim.errors import InputError
-from exactbisim.search.decide import Request
 
 VERSION_1_KEYS = {"A", "B", "U", "radius", "source"}
 
@@ -63,8 +63,27 @@ def test_an_error_in_the_other_process_is_raised_here(monkeypatch):
 def test_long_entries_do_not_go_to_the_whole_state_in_this_process():
     system = plant([["1/3 + 1e-3000", 0], [1, "1/5"]], [1, 0])
     with pytest.raises(NotQuick):
-        QuickWholeState.take(system, Request(), False, Budget(None))
+        QuickWholeState.take(Task(system), Budget(None))
 
 
 def test_no_time_at_all_is_undecided_at_any_size():
     assert eb.certify(heat(60, 1), timeout=0).summary["cause"] == "timeout"
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"A": "-1/(20*dt^2)", "dt": 1},
+        {"A": "-a", "dt": 1, "parameters": {"a": "1/(20*dt^2)"}},
+        {"A": "-1/(20*h^2)", "dt": "h", "parameters": {"h": 1}},
+    ],
+)
+def test_nothing_is_claimed_for_shorter_times_where_the_plant_depends_on_dt(keys):
+    system = eb.System(B=1, U=[0, 1], time="continuous", **keys)
+    result = eb.certify(system)
+    assert (result.verdict, result.summary["every_shorter_dt"]) == ("connected", False)
+    texts = [str(result), eb.check(result), eb.check(result, system), eb.export(result, "latex")]
+    assert not any("every shorter" in " ".join(text.split()) or "faster" in text for text in texts)
+    fixed = eb.System("-1/20", 1, [0, 1], time="continuous", dt=1)
+    assert "every shorter" in eb.check(eb.certify(fixed), fixed)
+    assert "every shorter" not in eb.check(eb.certify(fixed), system)

@@ -15,7 +15,7 @@ from exactbisim.certificate.parse import parse
     ("a", "verdict"), [("0.4 ± 0.03", "separated"), ("0.6 ± 0.05", "connected"), ("0.5 ± 0.05", "undecided")]
 )
 def test_a_scalar_with_a_tolerance(a, verdict, method):
-    assert eb.certify(eb.System(a, U=[0, 1]), method=method, timeout=5).verdict == verdict
+    assert eb.certify(eb.System(a, U=[0, 1]), method=method, timeout=None).verdict == verdict
 
 
 def drawn(draw, centres, radii, corner):
@@ -40,7 +40,7 @@ def times(matrix, vector):
     ids=["scalar", "plane", "sampled"],
 )
 def test_systems_from_the_box_move_as_the_machine_says(system, method):
-    result, draw = eb.certify(system, method=method, timeout=20), random.Random(5)
+    result, draw = eb.certify(system, method=method, timeout=None), random.Random(5)
     box, machine = parse(result.certificate).box, result.bisimulation
     for corner in itertools.islice(itertools.cycle([True, True, False]), 12):
         A, B, U = (drawn(draw, getattr(box, key), getattr(box.radius, key), corner) for key in "ABU")

@@ -7,6 +7,8 @@ from plants import axes, chain, heat, laplacian, masses, plant, tridiagonal, wit
 from scipy.linalg import block_diag, expm
 
 import exactbisim as eb
+from exactbisim.api.outcome import Task
+from exactbisim.api.reports.summary import summary_of
 from exactbisim.api.routes.few_modes import FewModes
 from exactbisim.budget import Budget
 from exactbisim.search.decide import Request
@@ -17,7 +19,8 @@ N = 26
 def by_modes(system, **request):
     """The route for large plants, at a size that is quick. Its certificate must survive a file and `check`."""
     with warnings.catch_warnings(action="error"):
-        result = FewModes.take(system, Request(**request), False, Budget(None)).result
+        outcome = FewModes.take(task := Task(system, Request(**request)), Budget(None))
+    result = eb.Result(outcome.verdict, summary_of(task, outcome), outcome.record)
     if result.certificate:
         eb.check(json.loads(json.dumps(result.certificate)), system)
     return result

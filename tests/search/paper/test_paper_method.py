@@ -6,7 +6,6 @@ from hypothesis import strategies as st
 from listing import EXAMPLE_4, PAPER_4, best_d, centre, distance, norm1, power, systems
 
 import exactbisim as eb
-from exactbisim.budget import Budget
 from exactbisim.model.numbers import from_text
 from exactbisim.search.paper import loop as paper
 
@@ -176,8 +175,7 @@ def test_a_choice_of_partition_that_was_stopped_is_noted(monkeypatch):
     assert best["paper_details"]["partition_is_best"]
     assert not any("best partition" in note for note in best["notes"])
 
-    portion = Budget.portion  # the search for a partition gets a fifth of the time, and here that is over at once
-    monkeypatch.setattr(Budget, "portion", lambda self, share: Budget(-1) if share == 0.2 else portion(self, share))
+    monkeypatch.setattr("exactbisim.search.paper.partition.PartitionSearch.refine", lambda *_: None)
     stopped = eb.certify(system, **options).summary
     assert not stopped["paper_details"]["partition_is_best"]
     assert any("best partition" in note for note in stopped["notes"])

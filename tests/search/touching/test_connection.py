@@ -189,7 +189,7 @@ def test_a_box_whose_least_determinant_is_one_half_is_connected():
 
 
 def test_too_many_inputs_are_a_stated_limit(monkeypatch):
-    monkeypatch.setattr(pieces, "MAX_INPUTS", 3)
+    monkeypatch.setattr(pieces, "MOST_FOR_PAIRS", 3)
     summary = eb.certify(eb.System(A="1/9", U=[0, 1, 1, 2])).summary
     assert (summary["cause"], summary["remaining_count"], len(summary["remaining_pairs"])) == ("limit", 5, 5)
 

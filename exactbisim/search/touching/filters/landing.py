@@ -62,7 +62,7 @@ class Landing:
         queues, radius = -z[None] @ design.taps, design.correction[None] + SAFETY * 1e-4 * self._extents
         queues = queues[self._is_absorbed(queues, radius)]
         while len(queues) and len(trail) < MAX_STEPS and (radius < design.bounds).all():
-            budget.tick()
+            budget.spend(1000)
             if len(landed := np.flatnonzero((abs(queues) + radius <= design.bounds).all(axis=1))):
                 return [tuple(self._choices[0][index].tolist()) for index in trail.path(landed[0])]
             steps, tree = self._choices

@@ -47,7 +47,8 @@ def _neighbours(points: Array, inputs: Array, touching: Groups) -> Iterator[Step
     for index in np.argsort(distances.round(9), axis=None, kind="stable").tolist():
         yield int(inputs[index // count]), int(inputs[nearest.flat[index]])
     groups = 0
-    while groups != (groups := touching.count):
+    while groups != touching.count:
+        groups = touching.count
         labels = np.array(touching.labels())[inputs]
         for inside in (labels == label for label in np.unique(labels)[1:]):
             distances, nearest = KDTree(points[~inside]).query(points[inside])

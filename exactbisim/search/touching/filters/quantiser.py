@@ -38,10 +38,10 @@ class Quantiser:
 
 def _ladder(differences: list[float], gap: float, most: int) -> list[int]:
     """From 0, up to `most` times, the farthest difference that is within `gap` of the last."""
-    rungs = [0]
-    while len(rungs) <= most and (top := bisect_right(differences, differences[rungs[-1]] + gap) - 1) > rungs[-1]:
-        rungs.append(top)
-    return rungs
+    kept = [0]
+    while len(kept) <= most and (top := bisect_right(differences, differences[kept[-1]] + gap) - 1) > kept[-1]:
+        kept.append(top)
+    return kept
 
 
 def _channel(levels: Array, side: int) -> tuple[Array, Array]:
@@ -54,14 +54,14 @@ def _channel(levels: Array, side: int) -> tuple[Array, Array]:
     order = np.argsort(values)[np.count_nonzero(values < -SAME * values.max()) :]
     pairs, values = pairs[order], values[order]
 
-    def merit(rungs: list[int]) -> tuple[float, float]:
-        return round(values[rungs[-1]] / np.diff(values[rungs]).max(), 6), values[rungs[-1]]
+    def merit(kept: list[int]) -> tuple[float, float]:
+        return round(values[kept[-1]] / np.diff(values[kept]).max(), 6), values[kept[-1]]
 
     gaps = np.union1d(np.maximum.accumulate(np.diff(values)), np.geomspace(values[1], values[-1], 24))
-    rungs = max((_ladder(values.tolist(), gap * (1 + 1e-7), side // 2) for gap in gaps), key=merit)
-    chosen = values[rungs]
+    kept = max((_ladder(values.tolist(), gap * (1 + 1e-7), side // 2) for gap in gaps), key=merit)
+    chosen = values[kept]
     ends = np.append((chosen[1:] + chosen[:-1]) / 2, chosen[-1] + np.diff(chosen).max() / 2)
-    return np.concatenate([-ends[::-1], ends]), np.vstack([pairs[rungs[:0:-1], ::-1], pairs[rungs]])
+    return np.concatenate([-ends[::-1], ends]), np.vstack([pairs[kept[:0:-1], ::-1], pairs[kept]])
 
 
 def _by_channels(coordinates: Coordinates, table: Array, cells: int) -> Quantiser:

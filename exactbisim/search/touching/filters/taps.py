@@ -79,7 +79,7 @@ def least_taps(orbit: Orbit, quantiser: Quantiser, budget: Budget) -> tuple[Arra
     equations = sparse.hstack([sparse.block_diag([np.hstack([K, -K])] * p), sparse.csr_matrix((b.size, 1))])
     sums = np.hstack([np.tile(np.eye(p), 2 * length * p), -np.ones((p, 1))])
     lateness = np.tile(np.repeat(np.linspace(1, 2, length), p), 2 * p)  # among equals, prefer few and early taps
-    budget.tick()
+    budget.spend(5000 + 2 * equations.nnz)
     solution = linprog(
         np.append(lateness / (100 * p), 1),
         A_ub=sums,
