@@ -9,17 +9,17 @@ from fractions import Fraction
 from typing import Any
 
 from exactbisim.errors import InputError
-from exactbisim.model.limits import MAX_BINARY_BYTES, MAX_LINES, MAX_PARAMETERS, MAX_TEXT_BYTES, at_most, quoted
+from exactbisim.model.entries import Reader
+from exactbisim.model.limits import MAX_BINARY_BYTES, MAX_TEXT_BYTES, quoted
 from exactbisim.model.system import System, cautions, with_notes
 from exactbisim.readers.assumed_time import assumed_note
 from exactbisim.readers.document import check_parameters, located, system_keys
 from exactbisim.readers.syntax import check_commas, parse_table
-from exactbisim.readers.text import Path, decoded, read_bytes
+from exactbisim.readers.text import Path, TextLimits, decoded, read_bytes
 from exactbisim.readers.workspace import Found, checked_variables
 
 Samples = Sequence[Mapping[str, Fraction]]
 
-_MOST_KEYS = 10 * MAX_PARAMETERS
 _SAVED = re.compile(rb"PK\x03\x04|MATLAB .{,4}MAT-file|Octave-1-|\x89HDF|# Created by Octave.*\n# name: ")
 _NOT_READ = {
     ".mlx": "it is a live script: in MATLAB, save it as a plain .m file",
@@ -66,7 +66,7 @@ def load_at(
     with located(place):
         sample = samples[len(samples) // 2] if samples else {}  # so that a reader does not miss what a sweep supplies
         swept = {"parameters": sample} if sample and suffix == ".m" else {"dt": sample["dt"]} if "dt" in sample else {}
-        found = _read(data, suffix, None if entry is None else str(entry), variables, given | swept)
+        found = _read(data, place, floats, None if entry is None else str(entry), variables, given | swept)
         found, errors = _completed(found, given), []
         for values in ({}, *samples):
             try:
@@ -88,7 +88,10 @@ def _put(values: Mapping[str, Fraction], keys: dict[str, Any]) -> dict[str, Any]
     return keys | step | {"parameters": {**named, **put}}
 
 
-def _read(data: bytes, suffix: str, entry: str | None, variables: dict[str, str], given: dict[str, Any]) -> Found:
+def _read(
+    data: bytes, path: str, floats: str, entry: str | None, variables: dict[str, str], given: dict[str, Any]
+) -> Found:
+    suffix = os.path.splitext(path)[1].lower()
     if not data:
         raise InputError("the file is empty")
     if re.match(rb"\x80[\x02-\x05]", data) or suffix == ".pickle":
@@ -106,23 +109,24 @@ def _read(data: bytes, suffix: str, entry: str | None, variables: dict[str, str]
     text, assumed = decoded(data)
     notes = ("the file is not in UTF-8 or UTF-16, so it was read as Windows-1252",) if assumed else ()
     try:
-        found = _read_text(text, suffix, entry, variables, given)
+        (limits := TextLimits()).count(text)
+        if suffix == ".m":
+            from exactbisim.readers.matlab.folder import Folder
+            from exactbisim.readers.matlab.script import read_script
+
+            found = read_script(text, Folder(path, Reader(floats), limits), variables, given)
+        else:
+            found = _read_text(text, suffix, entry, given)
     except InputError as error:
         raise InputError("; ".join([str(error), *notes])) from None
     return replace(found, notes=found.notes + notes)
 
 
-def _read_text(text: str, suffix: str, entry: str | None, variables: dict[str, str], given: dict[str, Any]) -> Found:
-    for mark, limit, things in (("\n", MAX_LINES, "lines"), (",", MAX_LINES, "commas"), ("=", _MOST_KEYS, "keys")):
-        at_most(text.count(mark), limit, things, "it")  # now, as parsing such a file would take seconds
+def _read_text(text: str, suffix: str, entry: str | None, given: dict[str, Any]) -> Found:
     if suffix == ".ifs" or entry is not None:
         from exactbisim.readers.ifs import read_ifs
 
         return read_ifs(text, entry)
-    if suffix == ".m":
-        from exactbisim.readers.matlab.script import read_script
-
-        return read_script(text, variables, given)
     keys = system_keys(parse_table(text, prefer_json=suffix == ".json"))
     check_commas(text)
     check_parameters(keys | given)

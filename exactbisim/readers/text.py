@@ -5,9 +5,11 @@ import json
 import os
 import re
 import sys
+from collections import Counter
 from typing import TypeAlias
 
 from exactbisim.errors import InputError
+from exactbisim.model.limits import MAX_LINES, MAX_PARAMETERS, MAX_TEXT_BYTES, at_most
 
 Path: TypeAlias = str | os.PathLike[str]
 
@@ -25,6 +27,24 @@ _STAND_INS = (  # what a clone or a download leaves in a file's place
 )
 # Byte by byte, so that one stray byte does not spoil the ± of a file that is otherwise UTF-8.
 _LEGACY = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
+
+
+class TextLimits:
+    """Counts a file, and those that it calls, before they are parsed, which for one past a limit would take seconds."""
+
+    def __init__(self) -> None:
+        self._counts = Counter[str]()
+
+    def count(self, text: str) -> None:
+        place = "with the files read before, it" if self._counts else "it"
+        for count, limit, things in (
+            (text.count("\n"), MAX_LINES, "lines"),
+            (text.count(","), MAX_LINES, "commas"),
+            (text.count("="), 10 * MAX_PARAMETERS, "keys or = signs"),
+            (len(text), MAX_TEXT_BYTES, "characters"),
+        ):
+            self._counts[things] += count
+            at_most(self._counts[things], limit, things, place)
 
 
 def read_bytes(path: Path, limit: int) -> bytes:

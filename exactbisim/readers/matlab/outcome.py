@@ -90,10 +90,11 @@ class Outcome:
 
     def lines(self, name: str) -> list[int]:
         variable = self.scope.variables.get(name.partition(".")[0])
-        return sorted(variable.lines) if variable else []
+        lines = list(variable.lines) if variable else []
+        return lines if any(isinstance(line, nodes.Line) for line in lines) else sorted(lines)
 
     def refusal(self, key: str, name: str, why: Unknown) -> InputError:
-        last = max(self.lines(name), default=why.line)
+        last = [why.line, *self.lines(name)][-1]
         culprit = "that line" if why.line in (0, last) else f"line {why.line}"
         advice = _WAYS_OUT.get({"levels": "U", "Ts": "dt"}.get(key, key))
         advice = advice or f"{why.advice or f'write {name} out in numbers'}; {_SAVE}"
@@ -104,16 +105,16 @@ class Outcome:
     def _squares(self) -> list[str]:
         return [name for name, shape in self.shapes.items() if shape and shape[0] == shape[1] > 1 and name != "A"]
 
-    def check_present(self, key: str, name: str, after: int = 0) -> None:
-        """A variable that is not there must be known not to be, and not have been cleared since the line `after`."""
+    def check_present(self, key: str, name: str, since: str = "") -> None:
+        """A variable that is not there must be known not to be, and not have been cleared after `since` was set."""
         if name in self.held or key in self.variables:
             return
         if why := self._missing(name):
             hint = ", or say --variables B= if B is the identity" * (key == "B")
-            raise InputError(
-                f"the script does not set {name}, but line {why.line} {why.cause}; set {name}{hint}; {_SAVE}"
-            )
-        if (line := self.scope.cleared.get(name, 0)) > after:
+            advice = f"{why.advice or f'set {name}'}{hint}; {_SAVE}"
+            raise InputError(f"the script does not set {name}, but line {why.line} {why.cause}; {advice}")
+        line, turn = self.scope.cleared.get(name, (0, 0))
+        if line and turn >= getattr(self.scope.variables.get(since.partition(".")[0]), "turn", 0):
             raise InputError(f"line {line} clears {name}, so it is gone at the end of the script: remove that line")
 
     def check_choice(self, names: Mapping[str, str], unused: list[str], evidence: Evidence, signs: list[Sign]) -> None:

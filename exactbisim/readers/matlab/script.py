@@ -13,11 +13,11 @@ from exactbisim.readers.matlab.arithmetic import ledger, naming, scalars
 from exactbisim.readers.matlab.arithmetic.formula import Scalar
 from exactbisim.readers.matlab.arithmetic.ledger import Unknown
 from exactbisim.readers.matlab.arithmetic.values import EMPTY, Cell, Held, Matrix, as_matrix, as_scalar, as_text
+from exactbisim.readers.matlab.folder import Folder
 from exactbisim.readers.matlab.outcome import Outcome
 from exactbisim.readers.matlab.running.effects import assigned
 from exactbisim.readers.matlab.running.execute import Script
 from exactbisim.readers.matlab.syntax import nodes
-from exactbisim.readers.matlab.syntax.parse import parse
 from exactbisim.readers.matlab.usage import timing
 from exactbisim.readers.matlab.usage.signs import CONTINUOUS, DISCRETE, Signs
 from exactbisim.readers.workspace import Found, listing, unused_note, with_step
@@ -29,16 +29,24 @@ Steps = dict[str, Scalar]  # under "dt" and "Ts"
 _INPUTS, _STEPS = ("U", "levels"), ("dt", "Ts")
 
 
-def read_script(text: str, variables: Mapping[str, str], given: Mapping[str, Any]) -> Found:
+def read_script(text: str, folder: Folder, variables: Mapping[str, str], given: Mapping[str, Any]) -> Found:
     """`variables` maps keys of a system to names in the script.
 
     `given` has what the caller supplies or replaces: U, levels, dt, time, and the parameters of a sweep.
     """
     try:
         with ledger.opened():
-            return _Reading(parse(text), variables, given).found()
+            found = _Reading(folder.program(text), variables, given).found()
     except RecursionError:
         raise InputError("an expression, or a chain of calls, is nested too deeply") from None
+    read = [f"these files beside the script were read too: {', '.join(map(_printable, folder.read))}"] * bool(
+        folder.read
+    )
+    return replace(found, notes=(*found.notes, *read, *folder.reader.notes))
+
+
+def _printable(name: str) -> str:
+    return name if name.isprintable() else repr(name)
 
 
 class _Reading:
@@ -72,7 +80,7 @@ class _Reading:
         self._unsample()
         matrices = {key: rows for key in ("A", "B", *_INPUTS) if (rows := self._rows(key)) is not None}
         if "B" not in self.names:
-            outcome.check_present("B", "".join(A.rpartition(".")[:2]) + "B", max(outcome.lines(A), default=0))
+            outcome.check_present("B", "".join(A.rpartition(".")[:2]) + "B", A)
         texts, steps = self._texts(), self._steps()
         chosen = {self.names[key] for key in (*matrices, *texts, *steps)}
         unused = [name for name in outcome.held if name not in chosen and name.partition(".")[0] not in self.used]
@@ -152,7 +160,8 @@ class _Reading:
     def _origin(self, keys: Collection[str]) -> str:
         def lines(name: str) -> str:
             numbers = self.outcome.lines(name)
-            return f"{name} comes from line{'s' * (len(numbers) > 1)} {listing(map(str, numbers), 6)}"
+            more = f" and {len(numbers) - 6} more" * (len(numbers) > 6)
+            return f"{name} comes from line{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:6]))}{more}"
 
         parts = {"B": "B is the identity"} | {key: lines(self.names[key]) for key in keys}
         return "; ".join(parts[key] for key in ("A", "B", *_INPUTS) if key in parts)

@@ -21,7 +21,8 @@ from exactbisim.readers.saved.variables import OBJECTS, Listing, SavedVariable, 
 _HEADER = 128
 _BYTES, _MATRIX, _COMPRESSED = 1, 14, 15
 _DATA_TYPES = (1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18)
-_CELL, _STRUCT, _OBJECT, _CHAR, _SPARSE, _LAST_NUMERIC, _OPAQUE = 1, 2, 3, 4, 5, 15, 17
+_CELL, _STRUCT, _OBJECT, _CHAR, _SPARSE, _DOUBLE, _LAST_NUMERIC, _OPAQUE = 1, 2, 3, 4, 5, 6, 15, 17
+_PARTS_BEFORE_CHILDREN = {_CELL: 3, _STRUCT: 5, _OBJECT: 6}  # flags, shape, name; a class; the fields' width and names
 
 Element = tuple[int, memoryview]
 
@@ -58,6 +59,7 @@ class _Level5:
         if data[126:_HEADER] not in (b"IM", b"MI"):
             raise ValueError("no header")
         self.data, self.order = data, "<" if data[126:_HEADER] == b"IM" else ">"
+        self.is_by_octave = b"Octave" in data[:_HEADER]
         self.room = MAX_BINARY_BYTES  # for all structs together, which must be unpacked to be listed
 
     def variables(self) -> Listing:
@@ -104,7 +106,9 @@ class _Level5:
         self._vet(body, name, 0)
         flags, shape, _, *rest = self._elements(body)
         named = b"".join(self._packed(*part) for part in (flags, shape, (_BYTES, memoryview(b"x")), *rest))
-        return _by_scipy(self.data[:_HEADER] + self._packed(_MATRIX, memoryview(named)), "x")
+        value = _by_scipy(self.data[:_HEADER] + self._packed(_MATRIX, memoryview(named)), "x")
+        is_double = self._head(self._elements(body))[0] == _DOUBLE  # MATLAB packs whole doubles as small integers
+        return value.astype(float) if is_double and value.dtype.kind in "iu" else value
 
     def _packed(self, code: int, body: memoryview) -> bytes:
         return struct.pack(f"{self.order}II", code, len(body)) + body + bytes(-len(body) % 8)
@@ -112,13 +116,35 @@ class _Level5:
     def _elements(self, data: memoryview) -> Iterator[Element]:
         at = 0
         while at < len(data):
-            code, size = struct.unpack_from(f"{self.order}II", data, at)
-            small = code >> 16  # up to four bytes of data share the tag's eight
-            code, size, start = (code & 0xFFFF, small, at + 4) if small else (code, size, at + 8)
-            if start + size > len(data) or small > 4:
-                raise ValueError("cut short")
-            yield code, data[start : start + size]
-            at = start + size if code == _COMPRESSED else at + -(-(start + size - at) // 8) * 8
+            code, start, end, at = self._tag(data, at)
+            yield code, data[start:end]
+
+    def _tag(self, data: memoryview, at: int, depth: int = 0) -> tuple[int, int, int, int]:
+        """An element's code, where its body starts and ends, and where the next element starts."""
+        code, size = struct.unpack_from(f"{self.order}II", data, at)
+        small = code >> 16  # up to four bytes of data share the tag's eight
+        code, size, start = (code & 0xFFFF, small, at + 4) if small else (code, size, at + 8)
+        end = start + size
+        if code == _MATRIX and size and self.is_by_octave and depth < MAX_NESTING:
+            end = self._true_end(data, start, depth) or end
+        if end > len(data) or small > 4:
+            raise ValueError("cut short")
+        return code, start, end, end if code == _COMPRESSED else at + -(-(end - at) // 8) * 8
+
+    def _true_end(self, data: memoryview, at: int, depth: int) -> int | None:
+        """Octave misstates the size of an object, and so of what holds one. The end is found by walking its parts."""
+        kind = struct.unpack_from(f"{self.order}I", data, at + 8)[0] & 0xFF
+        if kind not in _PARTS_BEFORE_CHILDREN:
+            return None
+        parts = []
+        for _ in range(_PARTS_BEFORE_CHILDREN[kind]):
+            _, start, end, at = self._tag(data, at, MAX_NESTING)
+            parts.append(data[start:end])
+        count = math.prod(side for (side,) in struct.iter_unpack(f"{self.order}I", parts[1][:128]))
+        fields = 1 if kind == _CELL else len(parts[-1]) // (struct.unpack(f"{self.order}I", parts[-2])[0] or 1)
+        for _ in range(count * fields):
+            at = self._tag(data, at, depth + 1)[3]
+        return at
 
     def _head(self, parts: Iterator[Element]) -> tuple[int, bool, tuple[int, ...], str]:
         """The class of an array, whether it is complex, its shape, and its name."""

@@ -14,6 +14,7 @@ import numpy
 
 from exactbisim.errors import InputError
 from exactbisim.model.limits import MAX_ENTRIES, MAX_NESTING, at_most, quoted
+from exactbisim.readers.ranges import octave_count
 from exactbisim.readers.saved.variables import MAX_VARIABLES, Listing, SavedVariable, unreadable
 
 _START = re.compile(r"^[#%] name: (.*)\n[#%] type: (?:global )?(.*)\n", re.M)
@@ -101,8 +102,7 @@ def _variable(record: _Record, name: str) -> SavedVariable:
         return SavedVariable(record.shape, partial(_cells, record, name))
     if record.kind in _RANGES:
         first, last, step = map(float, record.data.split()[:3])
-        count = (last - first) / step * (1 + 2**-50) + 1 if step else last
-        length = max(0, math.floor(count)) if math.isfinite(count) else 0
+        length = octave_count(first, step, last) if step else max(0, int(last))  # with no step, the limit is the count
         ends = sorted((first, last)) if step else (first, first)  # Octave keeps the last value from passing the limit
         return SavedVariable((1, length), lambda: (first + step * numpy.arange(length)).clip(*ends)[None])
     if _NUMBERS.fullmatch(record.kind):
@@ -127,7 +127,8 @@ def _number(word: str) -> complex:
 
 def _numbers(record: _Record) -> Any:
     words, kind = record.data.split(), record.kind
-    values = numpy.array([int(word) for word in words] if "int" in kind else [_number(word) for word in words])
+    is_whole = "int" in kind or "bool" in kind
+    values = numpy.array([int(word) for word in words] if is_whole else [_number(word) for word in words])
     if "float" in kind:
         values = values.astype(numpy.complex64 if "complex" in kind else numpy.float32)
     if "sparse" not in kind and "diagonal" not in kind:

@@ -2,12 +2,13 @@
 
 import re
 import warnings
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 
 from exactbisim.errors import InputError
 from exactbisim.model.limits import MAX_TEXT_BYTES, quoted
 from exactbisim.readers.saved import mat5, mat73, npz, octave
-from exactbisim.readers.saved.variables import Listing, system_among, unpacked
+from exactbisim.readers.saved.variables import Listing, SavedVariable, by_name, system_among, unpacked
 from exactbisim.readers.text import decoded
 from exactbisim.readers.workspace import Found
 
@@ -20,15 +21,27 @@ def read_saved(
     is_numpy = data.startswith(b"PK\x03\x04") or (suffix == ".npz" and not data.startswith(b"MATLAB "))
     if is_numpy and entry is not None:
         raise InputError("entry (--entry) serves only for .ifs and .mat files, and this file holds one system")
+    with guarded(".npz" if is_numpy else ".mat"):
+        listing = npz.variables(data) if is_numpy else _from_matlab(data)
+        return system_among(listing, variables, entry, given, has_flat_lists=is_numpy)
+
+
+def listed(data: bytes) -> dict[str, SavedVariable]:
+    """The variables of a .mat file that a script loads."""
+    with guarded(".mat"):
+        return by_name(_from_matlab(data))
+
+
+@contextmanager
+def guarded(kind: str) -> Iterator[None]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            listed = npz.variables(data) if is_numpy else _from_matlab(data)
-            return system_among(listed, variables, entry, given, has_flat_lists=is_numpy)
+            yield
     except InputError:
         raise
     except Exception as error:  # on a damaged file the libraries raise nearly every kind of exception
-        raise InputError(f"it is damaged, or is not a {'.npz' if is_numpy else '.mat'} file: {quoted(error)}") from None
+        raise InputError(f"it is damaged, or is not a {kind} file: {quoted(error)}") from None
 
 
 def _from_matlab(data: bytes) -> Listing:

@@ -2,7 +2,6 @@
 
 import math
 import zlib
-from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeAlias
@@ -50,14 +49,19 @@ def unpacked(packed: bytes | memoryview, name: str, limit: int) -> bytes:
     return contents
 
 
+def by_name(listing: Listing) -> dict[str, SavedVariable]:
+    saved: dict[str, SavedVariable] = {}
+    for name, variable in listing:
+        saved[name] = unreadable(name, "is repeated") if name in saved else variable
+        at_most(len(saved), MAX_VARIABLES, "or more variables and fields", "it")
+    return saved
+
+
 def system_among(
     listing: Listing, variables: Mapping[str, str], entry: str | None, given: Collection[str], has_flat_lists: bool
 ) -> Found:
     """`given` has the keys that the caller supplies."""
-    saved, counts = {}, Counter[str]()
-    for name, variable in listing:
-        saved[name], counts[name] = variable, counts[name] + 1
-        at_most(len(saved), MAX_VARIABLES, "or more variables and fields", "it")
+    saved = by_name(listing)
     shapes = {name: variable.shape for name, variable in saved.items()}
     try:
         names = workspace.choose(shapes, variables, entry)
@@ -66,8 +70,6 @@ def system_among(
         raise InputError(f"{error}. {OBJECTS}" if hint else str(error)) from None
     keys: dict[str, Any] = {}
     for key, name in names.items():
-        if counts[name] > 1:
-            raise InputError(f"the variable {name} is repeated")
         if key in ("U", "levels") and {"U", "levels"} & {*given}:
             keys[key] = None  # it is replaced, and may well be the long record of a simulation
         elif key in ("A", "B", "U", "levels"):

@@ -46,7 +46,7 @@ REFUSED = [
     ("syms x\nA = subs(x*(1 +/- 0.1), x, 1);", "tolerance"),
     ("t = 1; syms x(t)\nA = t;", "makes t a symbol"),
     ("syms M [2 2]\nA = subs(M, M, 1);", "makes M a symbol"),
-    ("A = diff([1 3], 1);", "where a symbol belongs"),
+    ("A = jacobian([1 3], 1);", "where a symbol belongs"),
     ("A = vpa(1/3, 2);", "vpa"),
     ("A = eval('2');", "calls eval"),
 ]

@@ -48,9 +48,11 @@ def _select(subscript: Subscript, extent: int) -> _Selection:
     return _Selection(positions, shape)
 
 
-def _check_count(subscripts: Sequence[Subscript]) -> None:
-    if not 1 <= len(subscripts) <= 2:
+def _of_matrix(subscripts: Sequence[Subscript]) -> Sequence[Subscript]:
+    """A third subscript of 1 changes nothing."""
+    if not subscripts or any(list(_select(further, 1).positions) != [0] for further in subscripts[2:]):
         raise Unknown(f"has {len(subscripts)} subscripts, but only matrices are worked out")
+    return subscripts[:2]
 
 
 def _inside(selection: _Selection, extent: int) -> Sequence[int]:
@@ -60,8 +62,7 @@ def _inside(selection: _Selection, extent: int) -> Sequence[int]:
 
 
 def read(matrix: Matrix, subscripts: Sequence[Subscript]) -> Value:
-    _check_count(subscripts)
-    if len(subscripts) == 2:
+    if len(subscripts := _of_matrix(subscripts)) == 2:
         rows, columns = (_inside(_select(s, extent), extent) for s, extent in zip(subscripts, matrix.shape))
         result = _block(matrix, rows, columns)
     else:
@@ -85,8 +86,9 @@ def _block(matrix: Matrix, rows: Sequence[int], columns: Sequence[int]) -> Matri
 
 def _places(shape: Place, subscripts: Sequence[Subscript], given: Place) -> tuple[Place, list[Place]]:
     """The shape after writing something of shape `given`, and the places written, column by column."""
-    _check_count(subscripts)
-    rows, columns = shape
+    if shape == (0, 0) and None in subscripts[2:]:  # the colon would take its length from what is written
+        raise Unknown("makes an array that is not a matrix")
+    subscripts, (rows, columns) = _of_matrix(subscripts), shape
     if len(subscripts) == 1:
         positions = _select(subscripts[0], rows * columns).positions
         if (end := max(positions, default=-1) + 1) > rows * columns:
@@ -131,10 +133,9 @@ def write(matrix: Matrix, subscripts: Sequence[Subscript], value: Value, in_plac
 
 def delete(matrix: Matrix, subscripts: Sequence[Subscript]) -> Value:
     """`matrix(subscripts) = []`."""
-    _check_count(subscripts)
     if len(subscripts) == 1 and 1 in matrix.shape and subscripts[0] is not None:
         subscripts = [None, *subscripts] if matrix.rows == 1 else [*subscripts, None]
-    if len(subscripts) == 1 or sum(subscript is None for subscript in subscripts) != 1:
+    if len(subscripts) != 2 or sum(subscript is None for subscript in subscripts) != 1:
         raise Unknown("deletes something other than whole rows or columns")
     kept: list[Sequence[int]] = []
     for subscript, extent in zip(subscripts, matrix.shape):

@@ -79,7 +79,7 @@ class Naming:
                 names.setdefault(wishes[k], k)
         served, counts = set(names.values()), dict[str, int]()
         for k in [k for k in reversed(kept) if k not in served]:
-            name = stem = f"{wishes[k]}_line{self.all[k].line}" if wishes[k] else "term"
+            name = stem = f"{wishes[k]}_line{int(self.all[k].line)}" if wishes[k] else "term"
             while name in names or name == "term":
                 counts[stem] = counts.get(stem, 0) + 1
                 name = f"{stem}_{counts[stem]}"

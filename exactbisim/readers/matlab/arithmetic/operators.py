@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from exactbisim.readers.matlab.arithmetic import algebra, scalars
 from exactbisim.readers.matlab.arithmetic.formula import Scalar
-from exactbisim.readers.matlab.arithmetic.ledger import Unknown, current, spend
+from exactbisim.readers.matlab.arithmetic.ledger import MAX_ELEMENTS, Unknown, current, spend
 from exactbisim.readers.matlab.arithmetic.scalars import ONE, ZERO, derive
 from exactbisim.readers.matlab.arithmetic.values import (
     EMPTY,
@@ -26,6 +26,7 @@ from exactbisim.readers.matlab.arithmetic.values import (
     settled,
 )
 from exactbisim.readers.matlab.syntax.nodes import String
+from exactbisim.readers.ranges import matlab_count, octave_count
 
 _COMPARISONS = {
     **{"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge},
@@ -149,12 +150,15 @@ def steps(*bounds: Value) -> tuple[int, Callable[[int], Scalar]]:
     first, *middle, last = (scalars.fixed(as_scalar(bound)) for bound in bounds)
     step = middle[0] if middle else ONE
     count = 0
-    if scalars.sign_of(step):  # MATLAB allows for its rounding at the end of a range, so the double has no say
-        count = 1 + scalars.decide(math.floor, derive("/", derive("-", last, first), step), as_double=False)
+    if scalars.sign_of(step):
+        count = max(0, 1 + scalars.decide(math.floor, derive("/", derive("-", last, first), step), as_double=False))
+        in_doubles = octave_count if current().is_octave else matlab_count
+        if count <= MAX_ELEMENTS and count != in_doubles(first.double, step.double, last.double):
+            raise scalars.changed_by_rounding()
     if step is ONE and first.is_plain and first.text.isdigit():
         start = scalars.integer(first)
-        return max(count, 0), lambda k: scalars.whole(start + k)
-    return max(count, 0), lambda k: derive("+", first, derive("*", scalars.whole(k), step))
+        return count, lambda k: scalars.whole(start + k)
+    return count, lambda k: derive("+", first, derive("*", scalars.whole(k), step))
 
 
 def colon(*bounds: Value) -> Value:

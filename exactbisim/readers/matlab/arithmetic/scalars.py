@@ -161,21 +161,25 @@ def bracketed(inner: Scalar) -> Scalar:
 
 
 def is_zero(number: Scalar) -> bool:
-    """Whether it is the plain number zero, which a matrix need not store."""
-    return not number.value and not number.has_names
+    """Whether it is the plain number zero, in doubles too, which a matrix need not store."""
+    return not number.value and not number.double and not number.has_names
+
+
+def _is(number: Scalar, value: int) -> bool:
+    return number.is_plain and number.value == value == number.double
 
 
 def derive(sign: str, left: Scalar, right: Scalar) -> Scalar:
     """`left sign right` as a step of a matrix operation: tidied, since nobody typed it."""
-    if right.is_plain and right.value == (0 if sign in "+-" else 1):
+    if _is(right, 0 if sign in "+-" else 1):
         return left
     if sign == "*" and (is_zero(left) or is_zero(right)):
         return ZERO
-    if left.is_plain and sign in "+*" and left.value == (0 if sign == "+" else 1):
+    if sign in "+*" and _is(left, 0 if sign == "+" else 1):
         return right
-    if left.is_plain and sign in "-*" and left.value == (0 if sign == "-" else -1):
+    if sign in "-*" and _is(left, 0 if sign == "-" else -1):
         return negated(right)
-    if sign == "*" and right.is_plain and right.value == -1:
+    if sign == "*" and _is(right, -1):
         return negated(left)
     if sign == "/" and is_zero(left) and right.value:
         return ZERO
@@ -214,8 +218,12 @@ def decide(question: Callable[[Fraction | float], int], number: Scalar, *, as_do
     if high is not low and question(high) != answer:
         raise Unknown("decides by a number that is uncertain, or too close to call")
     if as_double and not (math.isfinite(number.double) and question(number.double) == answer):
-        raise Unknown("decides by a number that MATLAB's rounding changes", advice="use round, or whole numbers")
+        raise changed_by_rounding()
     return answer
+
+
+def changed_by_rounding() -> Unknown:
+    return Unknown("decides by a number that MATLAB's rounding changes", advice="use round, or whole numbers")
 
 
 def sign_of(number: Scalar) -> int:

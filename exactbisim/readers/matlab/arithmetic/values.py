@@ -97,7 +97,14 @@ class Equations:
     residuals: Matrix
 
 
-Value: TypeAlias = Scalar | bool | Matrix | str | Struct | Cell | Closure | Sampled | Equations
+@dataclass(frozen=True, eq=False)
+class NotDouble:
+    """Integers, singles or truth values from a file. MATLAB's arithmetic rounds them, so only `double` takes them."""
+
+    matrix: Matrix
+
+
+Value: TypeAlias = Scalar | bool | Matrix | str | Struct | Cell | Closure | Sampled | Equations | NotDouble
 Held: TypeAlias = Value | Unknown
 
 
@@ -107,6 +114,7 @@ def check_size(rows: int, columns: int) -> None:
 
 
 EMPTY = Matrix(0, 0, {})
+UNSET = Matrix(0, 0, {})  # unlike [], which is double, it takes the class of what is first written into it
 
 
 def known(held: Held) -> Value:
@@ -141,6 +149,8 @@ def as_scalar(value: Held) -> Scalar:
     if isinstance(value, Sampled):
         advice = "for the exact hold, name the continuous matrices with --variables and add --time continuous"
         raise Unknown("calls c2d, whose entries are not worked out", value.hold.line, advice)
+    if isinstance(value, NotDouble):
+        raise Unknown("computes with saved numbers that are not doubles", advice="convert them with double")
     kinds = {str: "text", Cell: "a cell array", Closure: "a function", Equations: "an equation"}
     raise Unknown(f"computes with {kinds.get(type(value), 'a struct or a model')}")
 
@@ -157,9 +167,15 @@ def settled(value: Value) -> Value:
     return value
 
 
+def as_double(value: Value) -> Value:
+    return settled(value.matrix) if isinstance(value, NotDouble) else value
+
+
 def shape_of(value: Held) -> Place:
     if isinstance(value := known(value), Matrix | Cell):
         return value.rows, value.columns
+    if isinstance(value, NotDouble):
+        return value.matrix.shape
     if isinstance(value, Sampled | Equations):
         return (value.continuous if isinstance(value, Sampled) else value.residuals).shape
     if isinstance(value, Struct) and (value.is_model or value.others):

@@ -8,10 +8,10 @@ from functools import cache, partial, reduce
 from itertools import accumulate
 
 from exactbisim.model.expressions.parser import FUNCTIONS
-from exactbisim.readers.matlab.arithmetic import algebra, scalars
+from exactbisim.readers.matlab.arithmetic import algebra, indexing, scalars
 from exactbisim.readers.matlab.arithmetic.formula import Scalar
 from exactbisim.readers.matlab.arithmetic.ledger import Unknown, spend
-from exactbisim.readers.matlab.arithmetic.operators import binary, entrywise, is_true, join, pairwise, unary
+from exactbisim.readers.matlab.arithmetic.operators import binary, colon, entrywise, is_true, join, pairwise, unary
 from exactbisim.readers.matlab.arithmetic.scalars import ONE, combine, derive, whole
 from exactbisim.readers.matlab.arithmetic.values import (
     EMPTY,
@@ -20,6 +20,7 @@ from exactbisim.readers.matlab.arithmetic.values import (
     Matrix,
     Struct,
     Value,
+    as_double,
     as_matrix,
     as_scalar,
     as_text,
@@ -97,6 +98,22 @@ def _sum(value: Value, dimension: Value | None = None) -> Value:
     return _reduced(partial(derive, "+"), value, dimension)
 
 
+def _difference(value: Value, by: Value = ONE, dimension: Value | None = None) -> Value:
+    """`diff`: the derivative by a symbol, or else differences of neighbours, taken `by` times."""
+    if dimension is None and isinstance(by, Scalar) and by.is_symbolic:
+        return symbols.diff(value, by)
+    if any(entry.is_symbolic for entry in as_matrix(value).entries.values()):
+        raise Unknown("calls diff on symbols without naming the one to differentiate by")
+    for _ in range(1 if by is EMPTY else scalars.integer(as_scalar(by))):
+        matrix = as_matrix(value)
+        axis = int(matrix.rows == 1) if dimension is None else scalars.integer(as_scalar(dimension)) - 1
+        if axis not in (0, 1) or (length := matrix.shape[axis]) < 2:
+            raise Unknown("calls diff along fewer than two entries")
+        later, earlier = (colon(whole(first), whole(first + length - 2)) for first in (2, 1))
+        value = binary("-", *(indexing.read(matrix, [None, at] if axis else [at, None]) for at in (later, earlier)))
+    return value
+
+
 def _column(value: Value) -> Value:
     if 1 not in (matrix := as_matrix(value)).shape:
         raise Unknown("has a matrix where only a vector is worked out")
@@ -159,7 +176,7 @@ def _same_text(fold: Callable[[str], str], left: Value, right: Value) -> bool:
 _ENTRYWISE: dict[str, Callable[[Scalar], Scalar]] = {
     **{name: partial(scalars.function, name) for name in (*FUNCTIONS, "ln", "arcsin", "arccos", "arctan")},
     **{name: partial(_rounded, name) for name in _ROUNDINGS},
-    **dict.fromkeys(("double", "real", "conj", "simplify", "expand", "vpa"), lambda x: x),
+    **dict.fromkeys(("real", "conj", "simplify", "expand", "vpa"), lambda x: x),
     "deg2rad": _radians,
     "rad2deg": _degrees,
     "asind": lambda x: _degrees(scalars.function("asin", x)),
@@ -173,6 +190,7 @@ _OF_VALUES: dict[str, Callable[..., Value]] = {
     **dict.fromkeys(("pi", "π"), scalars.pi),
     **dict.fromkeys(("transpose", "ctranspose"), partial(unary, "'")),
     **dict.fromkeys(("inv", "inverse"), _inverse),
+    "double": lambda x: entrywise(lambda entry: entry, as_double(x)),
     "true": lambda: True,
     "false": lambda: False,
     "full": lambda x: as_matrix(x),
@@ -196,7 +214,7 @@ _OF_VALUES: dict[str, Callable[..., Value]] = {
     "poly": _polynomial,
     "sym": symbols.sym,
     "subs": symbols.subs,
-    "diff": symbols.diff,
+    "diff": _difference,
     "jacobian": symbols.jacobian,
     "dot": _dot,
     "cross": _cross,

@@ -23,8 +23,10 @@ from exactbisim.readers.matlab.arithmetic.values import (
     Equations,
     Held,
     Matrix,
+    NotDouble,
     Struct,
     Value,
+    as_double,
     as_matrix,
     as_scalar,
     from_list,
@@ -61,6 +63,8 @@ def _within(numbers: Sequence[Scalar]) -> list[str]:
 
 def numeric(held: Held) -> Held:
     """What a variable holds, or an `Unknown` if a symbol is left in it."""
+    if isinstance(held, NotDouble):
+        return as_double(held)
     if isinstance(held, Cell):
         return Cell(held.rows, held.columns, {place: numeric(item) for place, item in held.items.items()})
     entries = held.entries.values() if isinstance(held, Matrix) else [held] if isinstance(held, Scalar) else []

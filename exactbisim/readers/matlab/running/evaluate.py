@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from typing import cast
 
 from exactbisim.model.limits import MAX_ENTRIES, quoted
 from exactbisim.readers.matlab.arithmetic import indexing, operators, scalars
@@ -9,6 +10,7 @@ from exactbisim.readers.matlab.arithmetic.formula import Scalar
 from exactbisim.readers.matlab.arithmetic.ledger import COST_OF_CALL, MAX_CALLS, Unknown, current, spend
 from exactbisim.readers.matlab.arithmetic.values import (
     EMPTY,
+    UNSET,
     Cell,
     Closure,
     Held,
@@ -61,6 +63,8 @@ class Evaluator:
                 return self._brackets(node)
             case nodes.Table():
                 return _table(node)
+            case nodes.Stored():
+                return cast(Value, node.read())
             case nodes.Text():
                 return node.value
             case nodes.Field():
@@ -87,6 +91,27 @@ class Evaluator:
             result = operators.binary(sign, result, self.value(operand))
         return result
 
+    def condition(self, node: Expression) -> bool:
+        """In an `if` or a `while`, | and & stop at a left side that settles them, as || and && do."""
+        return operators.is_true(self._short_circuited(node))
+
+    def _short_circuited(self, node: Expression) -> Value:
+        if isinstance(node, nodes.Unary) and node.operator == "(":
+            return self._short_circuited(node.operand)
+        if not isinstance(node, nodes.Chain) or (sign := node.operators[0]) not in ("|", "&"):
+            return self.value(node)
+        left, settles = self._short_circuited(node.operands[0]), sign == "|"
+        for operand in node.operands[1:]:
+            if not isinstance(left, Matrix) and operators.is_true(left) == settles:
+                return settles
+            right = self._short_circuited(operand)
+            result = operators.binary(sign, left, right)
+            is_open = settles and isinstance(left, Matrix) and not as_matrix(result).count
+            if is_open and (operators.is_true(left) or operators.is_true(right)):
+                raise Unknown("has | between a true array and an empty one in a condition", advice="write ||")
+            left = result
+        return left
+
     def _brackets(self, node: nodes.Brackets) -> Value:
         if not node.is_cell:
             return operators.join([operators.join(list(map(self.value, row)), 1) for row in node.rows], 0)
@@ -110,14 +135,14 @@ class Evaluator:
 
     def _call(self, name: str, arguments: Sequence[Expression] | None, count: int) -> list[Held]:
         if name in self.functions:
-            return self.functions[name]([self.held(argument) for argument in arguments or ()], count)
+            return self.functions[name](self.arguments(arguments or ()), count)
         if name in ("subs", "eval") and arguments and len(arguments) == 1:
             if isinstance(value := self.value(arguments[0]), str):
                 raise library.not_worked_out(name)
             return [symbols.with_variables(value, self._variable)]
         if name in library.NAMES:
-            look = self._glance if name in _ASK_SHAPE else self.held
-            return library.call(name, [look(argument) for argument in arguments or ()], count)
+            listed = list(map(self._glance, arguments or ())) if name in _ASK_SHAPE else self.arguments(arguments or ())
+            return library.call(name, listed, count)
         if name == "exist" and arguments and len(arguments) == 2 and self.value(arguments[1]) == "var":
             return [self._exists(as_text(self.value(arguments[0])))]
         if arguments is not None or name in ("rand", "randn"):
@@ -132,6 +157,18 @@ class Evaluator:
             raise Unknown(f"has {name}, which is not a finite number")
         advice = "write exp(1)" if name == "e" else f"set {name} before that line"
         raise Unknown(f"uses {name}, which has no value there", advice=advice)
+
+    def arguments(self, listed: Sequence[Expression]) -> list[Held]:
+        """`options{:}` stands for all of its cells."""
+        found: list[Held] = []
+        for node in listed:
+            match node:
+                case nodes.Index(base, (nodes.Mark(":"),), True) if isinstance(cell := self.held(base), Cell):
+                    spend(cell.rows * cell.columns)
+                    found += [cell.items.get((i, j), EMPTY) for j in range(cell.columns) for i in range(cell.rows)]
+                case _:
+                    found.append(self.held(node))
+        return found
 
     def _variable(self, name: str) -> Held | None:
         if self.depth:
@@ -200,7 +237,7 @@ class Evaluator:
         if isinstance(new, Unknown) and not step.in_braces:
             return new
         if step.in_braces:
-            cell = Cell(0, 0, {}) if old is EMPTY else known(old)
+            cell = Cell(0, 0, {}) if old in (EMPTY, UNSET) else known(old)
             if not isinstance(cell, Cell):
                 raise Unknown("has braces after something that is no cell array")
             subscripts = self._subscripts(cell, step)
@@ -212,17 +249,17 @@ class Evaluator:
         subscripts = self._subscripts(matrix, step)
         if new is None:
             return indexing.delete(matrix, subscripts)
-        if old is EMPTY:
+        if old is UNSET:
             matrix = Matrix(0, 0, {}, as_matrix(new).is_logical)
         return indexing.write(matrix, subscripts, known(new), in_place)
 
     def _with_field(self, old: Held, name: str, rest: Sequence[nodes.Index | nodes.Field], new: Held | None) -> Held:
-        if isinstance(old, Unknown) or old is EMPTY:
+        if isinstance(old, Unknown) or old in (EMPTY, UNSET):
             old = Struct({}, old if isinstance(old, Unknown) else None)
         if not isinstance(old, Struct):
             raise Unknown(f"sets the field {name} of something that is no struct")
         try:
-            inner = self.changed(old.fields.get(old.key(name), old.others or EMPTY), rest, new, False)
+            inner = self.changed(old.fields.get(old.key(name), old.others or UNSET), rest, new, False)
         except Unknown as why:
             inner = why.at(0)
         spend(len(old.fields) // 100)

@@ -10,7 +10,7 @@ from functools import partial
 from exactbisim.readers.matlab.arithmetic import indexing, operators, scalars
 from exactbisim.readers.matlab.arithmetic.formula import Scalar
 from exactbisim.readers.matlab.arithmetic.ledger import COST_OF_CALL, MAX_CALLS, Unknown, current, spend
-from exactbisim.readers.matlab.arithmetic.values import EMPTY, Held, Matrix, Struct, Value, as_matrix
+from exactbisim.readers.matlab.arithmetic.values import EMPTY, UNSET, Held, Matrix, Struct, Value, as_matrix
 from exactbisim.readers.matlab.running.effects import Effects
 from exactbisim.readers.matlab.running.evaluate import Evaluator
 from exactbisim.readers.matlab.running.needs import needed
@@ -48,6 +48,7 @@ class Script:
         if main.inputs:  # as when it is run with none, so that `if nargin < 1` sets the defaults
             scope.set("nargin", scalars.ZERO, main.line)
         _Call(self, scope).run(main.body)
+        _conform(main.declarations, main.outputs, scope)
         return scope
 
     def _call(self, function: nodes.Function, arguments: Sequence[Held], count: int) -> list[Held]:
@@ -63,11 +64,13 @@ class Script:
         counts = {"nargin": scalars.whole(len(arguments)), "nargout": scalars.whole(count)}
         for name, held in (*counts.items(), *zip(function.inputs, arguments)):
             scope.set(name, held, function.line)
+        _conform(function.declarations, function.inputs, scope)
         self.calls += 1
         try:
             (call := _Call(self, scope)).run(function.body)
         finally:
             self.calls -= 1
+        _conform(function.declarations, function.outputs, scope)
         return [call.evaluator.held(nodes.Name(name), function.line) for name in function.outputs]
 
 
@@ -99,8 +102,17 @@ class _Call:
                     self.loop(statement)
                 case nodes.Try():
                     self.attempt(statement)
+                case nodes.Included():
+                    self.include(statement)
                 case nodes.Jump():
                     raise _Leave(statement.word)
+
+    def include(self, statement: nodes.Included) -> None:
+        try:
+            self.block(statement.body)
+        except _Leave as leave:
+            if leave.word != "return":
+                raise
 
     def begin(self, statement: Statement, is_certain: bool) -> None:
         script, ledger = self.script, current()
@@ -135,7 +147,7 @@ class _Call:
         while isinstance(step := path[0].base if path else target, nodes.Index | nodes.Field):
             path.insert(0, step)
         variable = self.scope.variables.get(name)
-        old = variable.held if variable else self.scope.others or EMPTY
+        old = variable.held if variable else self.scope.others or UNSET
         held = None if held is None else self.labelled(held, nodes.dotted(target), line)
         is_private = bool(variable and variable.is_private)
         try:
@@ -161,7 +173,7 @@ class _Call:
     def choose(self, choice: nodes.Choice) -> None:
         for k, condition in enumerate(choice.conditions):
             try:
-                is_taken = operators.is_true(self.evaluator.value(condition))
+                is_taken = self.evaluator.condition(condition)
             except Unknown as why:
                 return self.skip(choice.bodies[k:], _through(why.at(choice.line), choice.line, "a condition"))
             if is_taken:
@@ -202,7 +214,9 @@ class _Call:
 
     def steps(self, loop: nodes.Loop) -> Iterator[None]:
         if loop.variable is None:
-            while operators.is_true(self.evaluator.value(loop.head)):
+            if loop.tests_last:
+                yield
+            while self.evaluator.condition(loop.head) != loop.tests_last:
                 current().step()
                 yield
             return
@@ -244,6 +258,18 @@ class _Call:
                 yield from (word for word in self.forget(statement.blocks, why) if word == "return")
             else:
                 yield from self.forget(statement.blocks, why)
+
+
+def _conform(declarations: Sequence[nodes.Declaration], names: Sequence[str], scope: Scope) -> None:
+    """An `arguments` block reshapes and converts. What it would change becomes unknown."""
+    for declared in declarations:
+        held = scope.variables[declared.name].held if declared.name in scope.variables else None
+        if declared.name in names and isinstance(held, Matrix | Scalar | bool):
+            matrix = as_matrix(held)
+            fits = len(declared.sides) in (0, 2) and declared.kind in ("", "logical" if matrix.is_logical else "double")
+            if not fits or any(side not in (":", str(own)) for side, own in zip(declared.sides, matrix.shape)):
+                cause = f"gives {declared.name} another size or class in an arguments block"
+                scope.forget(declared.name, Unknown(cause, declared.line, "pass it with that size and class"))
 
 
 def _widest(target: Expression) -> Expression:

@@ -55,6 +55,11 @@ class _Search:
                 return True
             case nodes.Loop():
                 return self.loop(statement, live)
+            case nodes.Included():
+                outer, self.results = self.results, frozenset(live)  # where a `return` in it leads
+                found = self.block(statement.body, live)
+                self.results = outer
+                return found
             case nodes.Jump() if statement.word == "return" or not self.loops:
                 live |= self.results
                 return bool(self.needed)

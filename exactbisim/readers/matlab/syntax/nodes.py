@@ -1,6 +1,6 @@
 """A script as a tree of statements and expressions. Nodes are compared by identity."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeAlias
@@ -8,6 +8,26 @@ from typing import TypeAlias
 
 class String(str):
     """Text in double quotes, which MATLAB compares as a whole and does not join in brackets."""
+
+
+class Line(int):
+    """A line of another file than the script. In a message it reads "3 of values.m"."""
+
+    file: str
+
+    def __new__(cls, number: int, file: str) -> "Line":
+        line = super().__new__(cls, number)
+        line.file = file
+        return line
+
+    def __str__(self) -> str:
+        return f"{int(self)} of {self.file}"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Line) and (int(self), self.file) == (int(other), other.file)
+
+    def __hash__(self) -> int:
+        return hash((int(self), self.file))
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +78,13 @@ class Table:
 
 
 @dataclass(frozen=True, eq=False)
+class Stored:
+    """A variable of a saved file."""
+
+    read: Callable[[], object]
+
+
+@dataclass(frozen=True, eq=False)
 class Unary:
     """A sign, `~`, the transpose `'`, or `(` for round brackets."""
 
@@ -95,7 +122,20 @@ class Lambda:
 
 
 Expression: TypeAlias = (
-    Number | Text | Name | Handle | Mark | Unsupported | Brackets | Table | Unary | Chain | Index | Field | Lambda
+    Number
+    | Text
+    | Name
+    | Handle
+    | Mark
+    | Unsupported
+    | Brackets
+    | Table
+    | Stored
+    | Unary
+    | Chain
+    | Index
+    | Field
+    | Lambda
 )
 
 
@@ -179,6 +219,7 @@ class Command(Statement):
     """An expression on its own. `clear a b` is held as `clear('a', 'b')`, which MATLAB takes it for."""
 
     value: Expression
+    unread: str = ""  # why the file that it names could not be read
 
     @property
     def expressions(self) -> tuple[Expression, ...]:
@@ -203,11 +244,12 @@ class Choice(Statement):
 
 @dataclass(frozen=True, eq=False)
 class Loop(Statement):
-    """`for variable = head`, or `while head` if there is no variable."""
+    """`for variable = head`, or `while head` if there is no variable. With `tests_last` it is `do ... until head`."""
 
     variable: str | None
     head: Expression
     body: Block
+    tests_last: bool = False
 
     @property
     def expressions(self) -> tuple[Expression, ...]:
@@ -229,6 +271,17 @@ class Try(Statement):
 
 
 @dataclass(frozen=True, eq=False)
+class Included(Statement):
+    """What another script or a saved file does, in the place of the call. A `return` ends only this."""
+
+    body: Block
+
+    @property
+    def blocks(self) -> tuple[Block, ...]:
+        return (self.body,)
+
+
+@dataclass(frozen=True, eq=False)
 class Jump(Statement):
     """`break`, `continue` or `return`."""
 
@@ -243,6 +296,16 @@ def statements(*blocks: Iterable[Statement]) -> Iterator[Statement]:
             yield from statements(*statement.blocks)
 
 
+@dataclass(frozen=True)
+class Declaration:
+    """A line of an `arguments` block, such as `v (:,1) double`."""
+
+    line: int
+    name: str
+    sides: tuple[str, ...]
+    kind: str
+
+
 @dataclass(frozen=True, eq=False)
 class Function:
     """A nested function shares the variables of the one around it."""
@@ -252,6 +315,7 @@ class Function:
     outputs: tuple[str, ...]
     body: Block
     is_nested: bool = False
+    declarations: tuple[Declaration, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,19 +15,31 @@ from exactbisim.model.limits import MAX_NESTING, quoted
 from exactbisim.readers.matlab.syntax import nodes
 from exactbisim.readers.matlab.syntax.nodes import Block, Expression, Statement
 from exactbisim.readers.matlab.syntax.precedence import grouped
-from exactbisim.readers.matlab.syntax.source import KEYWORDS, TABLE, TOLERANCE, Piece, Source, original, prepare
+from exactbisim.readers.matlab.syntax.source import (
+    ARGUMENTS,
+    KEYWORDS,
+    TABLE,
+    TOLERANCE,
+    Piece,
+    Source,
+    original,
+    prepare,
+)
 
 _LANGUAGE = Language(tree_sitter_matlab.language())
 _KEYWORD = re.compile(rf"(?:{KEYWORDS})\b")
 _OPERATIONS = {f"{kind}_operator" for kind in ("binary", "unary", "postfix", "comparison", "boolean", "not")} | {
     "range"
 }
+_DECLARATION = re.compile(r"([\w.]+) *(?:\(([^)]*)\))? *([A-Za-z][\w.]*)?")
+_FUNCTION = re.compile(r"function\b(?:[^=(]*=)? *(\w+)")
 _JUMPS = ("break_statement", "continue_statement", "return_statement")
 
 
-def parse(text: str) -> nodes.Program:
+def parse(text: str, file: str = "") -> nodes.Program:
+    """`file` names one beside the script. Its lines then carry that name, and so do its local functions."""
     source = prepare(text)
-    pieces = list(_without_declarations(source.pieces))
+    pieces = _with_while_for_do(_with_declarations(source.pieces))
     if pieces and pieces[0].code.startswith("classdef"):
         raise InputError("it defines a class, but only scripts and functions are read")
     if head := next((piece for piece in pieces if piece.fault and _KEYWORD.match(piece.code)), None):
@@ -39,18 +51,41 @@ def parse(text: str) -> nodes.Program:
             # A last `end` is often left behind when the head of a function is commented out.
             if pieces.pop().code != "end" or (tree := _tree(pieces)).has_error:
                 raise error
-    return _Builder(pieces, source).program(tree)
+    return _Builder([_in_file(piece, file) for piece in pieces] if file else pieces, source, file).program(tree)
 
 
-def _without_declarations(pieces: Iterable[Piece]) -> Iterator[Piece]:
-    """Leave out the `arguments` blocks at the start of functions. An argument that has a default stays unknown."""
-    is_at_start = is_inside = False
+def _in_file(piece: Piece, file: str) -> Piece:
+    declarations = tuple(replace(each, line=nodes.Line(each.line, file)) for each in piece.declarations)
+    return replace(piece, line=nodes.Line(piece.line, file), declarations=declarations)
+
+
+def _with_declarations(pieces: Iterable[Piece]) -> list[Piece]:
+    """Move the `arguments` blocks into the heads of their functions. An argument that has a default stays unknown."""
+    kept: list[Piece] = []
+    is_inside = False
     for piece in pieces:
-        if is_inside or (is_at_start and re.fullmatch(r"arguments( *\(\w+\))?", piece.code)):
+        if is_inside and piece.code != "end" and (found := _DECLARATION.match(piece.code)):
+            sides = tuple(side.strip() for side in found[2].split(",")) if found[2] else ()
+            declared = nodes.Declaration(piece.line, original(found[1]), sides, found[3] or "")
+            kept[-1] = replace(kept[-1], declarations=(*kept[-1].declarations, declared))
+        elif is_inside or (ARGUMENTS.fullmatch(piece.code) and kept and re.match(r"function\b", kept[-1].code)):
             is_inside = piece.code != "end"
         else:
-            is_at_start = bool(re.match(r"function\b", piece.code))
-            yield piece
+            kept.append(piece)
+    return kept
+
+
+def _with_while_for_do(pieces: list[Piece]) -> list[Piece]:
+    """Octave's `do ... until c` becomes a `while c ... end` that is marked as such."""
+    open_loops = []
+    for k, piece in enumerate(pieces):
+        if piece.code == "do":
+            open_loops.append(k)
+        elif open_loops and (found := re.fullmatch(r"until\b(.+)", piece.code, re.S)):
+            start = open_loops.pop()
+            pieces[start] = Piece(pieces[start].line, f"while {found[1]}", piece.fault, tests_last=True)
+            pieces[k] = Piece(piece.line, "end")
+    return pieces
 
 
 def _tree(pieces: list[Piece]) -> Node:
@@ -78,13 +113,11 @@ def _child(node: Node, kind: str) -> Node | None:
     return next((child for child in node.named_children if child.type == kind), None)
 
 
-def _identifiers(node: Node | None) -> tuple[str, ...]:
-    return tuple(original(_written(child)) for child in node.named_children) if node else ()
-
-
 class _Builder:
-    def __init__(self, pieces: list[Piece], source: Source) -> None:
-        self.pieces, self.source = pieces, source
+    def __init__(self, pieces: list[Piece], source: Source, file: str) -> None:
+        self.pieces, self.source, self.file = pieces, source, file
+        heads = [_FUNCTION.match(piece.code) for piece in pieces] if file else []
+        self.local = {original(head[1]) for head in heads[1:] if head}  # the first of a function file is not local
         self.functions: dict[str, nodes.Function] = {}
         self.depth = self.open_functions = 0
 
@@ -93,6 +126,13 @@ class _Builder:
         is_function_file = self.functions and not body
         main = min(self.functions.values(), key=lambda function: function.line) if is_function_file else None
         return nodes.Program(main or nodes.Function(0, (), (), body), self.functions)
+
+    def name(self, written: str) -> str:
+        name = original(written.strip())
+        return f"{name}_of_{self.file.removesuffix('.m')}" if name in self.local else name
+
+    def identifiers(self, node: Node | None) -> tuple[str, ...]:
+        return tuple(self.name(_written(child)) for child in node.named_children) if node else ()
 
     def piece(self, node: Node) -> Piece:
         return self.pieces[node.start_point[0]]
@@ -123,9 +163,9 @@ class _Builder:
                 return self.choice(node, line)
             case "for_statement":
                 variable, head = (_child(node, "iterator") or children[0]).named_children
-                return nodes.Loop(line, original(_written(variable)), self.expression(head), self.body(node))
+                return nodes.Loop(line, self.name(_written(variable)), self.expression(head), self.body(node))
             case "while_statement":
-                return nodes.Loop(line, None, self.expression(children[0]), self.body(node))
+                return nodes.Loop(line, None, self.expression(children[0]), self.body(node), piece.tests_last)
             case "try_statement":
                 return nodes.Try(line, self.body(node), self.rescue(_child(node, "catch_clause"), line))
             case "spmd_statement":
@@ -134,7 +174,7 @@ class _Builder:
                 self.function(node, line)
                 return None
             case "command" if len(children) == 1 and _written(node).strip().isidentifier():
-                return self.lone_word(original(_written(node).strip()), piece)
+                return self.lone_word(self.name(_written(node)), piece)
             case "command":
                 return _faulty(replace(piece, fault="has a syntax error"))
             case kind if kind in _JUMPS:
@@ -143,7 +183,7 @@ class _Builder:
 
     def lone_word(self, word: str, piece: Piece) -> Statement:
         if word in ("exit", "quit"):
-            return nodes.Jump(piece.line, "return")
+            return nodes.Command(piece.line, nodes.Name("error")) if self.file else nodes.Jump(piece.line, "return")
         return nodes.Command(piece.line, nodes.Name(word))
 
     def rescue(self, clause: Node | None, line: int) -> Block:
@@ -165,22 +205,23 @@ class _Builder:
 
     def function(self, node: Node, line: int) -> None:
         output = _child(node, "function_output")
-        outputs = _identifiers(output and (_child(output, "multioutput_variable") or output))
+        outputs = self.identifiers(output and (_child(output, "multioutput_variable") or output))
         self.open_functions += 1
         body = self.body(node)
         self.open_functions -= 1
-        inputs = _identifiers(_child(node, "function_arguments"))
-        name = original(_written(node.child_by_field_name("name") or node))
+        inputs = self.identifiers(_child(node, "function_arguments"))
+        name = self.name(_written(node.child_by_field_name("name") or node))
+        declarations = self.piece(node).declarations
         if name in self.functions:
             raise InputError(f"line {line}: the function {name} is defined twice")
-        self.functions[name] = nodes.Function(line, inputs, outputs, body, is_nested=self.open_functions > 0)
+        self.functions[name] = nodes.Function(line, inputs, outputs, body, self.open_functions > 0, declarations)
 
     def expression(self, node: Node) -> Expression:
         kind = node.type
         if kind == "number":
             return nodes.Number(_written(node))
         if kind == "identifier":
-            name = original(_written(node))
+            name = self.name(_written(node))
             return self.numbered(name.removeprefix(TABLE), self.source.tables) if TABLE in name else nodes.Name(name)
         if kind in _OPERATIONS:
             return grouped(self.tokens(node))
@@ -198,9 +239,9 @@ class _Builder:
             case "spread_operator" | "end_keyword" | "ignored_argument":
                 return nodes.Mark(_written(node))
             case "lambda":
-                return nodes.Lambda(_identifiers(_child(node, "arguments")), self.expression(children[-1]))
+                return nodes.Lambda(self.identifiers(_child(node, "arguments")), self.expression(children[-1]))
             case "handle_operator":
-                return nodes.Handle(original(_written(node)[1:].strip()))
+                return nodes.Handle(self.name(_written(node)[1:]))
         return nodes.Unsupported(f"has {quoted(_written(node))}, which is not read")
 
     def numbered(self, number: str, listed: Sequence[str | nodes.Table]) -> Expression:

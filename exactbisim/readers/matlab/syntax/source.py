@@ -12,13 +12,14 @@ from dataclasses import dataclass
 from exactbisim.errors import InputError
 from exactbisim.model.expressions.parser import PLAIN_DECIMAL, plain
 from exactbisim.model.limits import MAX_NESTING
-from exactbisim.readers.matlab.syntax.nodes import String, Table
+from exactbisim.readers.matlab.syntax.nodes import Declaration, String, Table
 
 TOLERANCE = "+ plus_or_minus_ + "  # stands for ±, which MATLAB lacks, and binds as + does
 TABLE = "table_of_decimals_"
 KEYWORDS = (
     "if|elseif|else|end|for|parfor|while|switch|case|otherwise|try|catch|function|break|continue|return|classdef|spmd"
 )
+ARGUMENTS = re.compile(r"arguments( *\([\w, ]+\))?")
 
 _BLOCK_MARK = re.compile(r"^[^\S\n]*+[%#]([{}])[^\S\n]*+$", re.M)
 _CONTINUATION = r"\.\.\.[^\n]*+\n?(?:[^\S\n]*+[%#][^\n]*+\n)*+"
@@ -31,10 +32,10 @@ _COMMAND = re.compile(
     rf"(?!(?:{KEYWORDS}|until)\b)([A-Za-z]\w*+)[^\S\n]++"
     r"(?![(={,;%#\n]|\.\.\.|[-+*/\\^<>&|~!=:.']++(?:\s|$)|\.?[-+*/^]=|\+\+|--\s*+[;,]|\.\w[^\n;]*=)"
 )
-_OPENS_BLOCK = re.compile(r"(else|try|otherwise|end|case \w+)\b(?=[^\S\n]++\w)")
-_CLOSER = re.compile(r"(?<=\s)(?:end|else|elseif|case|otherwise|catch)\b")
+_OPENS_BLOCK = re.compile(r"(else|try|otherwise|do|end|case \w+)\b(?=[^\S\n]++\w)")
+_CLOSER = re.compile(r"(?<=\s)(?:end|else|elseif|case|otherwise|catch|until)\b")
 _SPACED_FIELD = re.compile(r"(?<=\w)\s++(?=\.[A-Za-z])")
-_ENDS_IN_KEYWORD = re.compile(r"\b(?:if|elseif|while|switch|case)\s*$")
+_ENDS_IN_KEYWORD = re.compile(r"\b(?:if|elseif|while|until|switch|case)\s*$")
 _UPDATE = re.compile(r"([\w.]++(?:\([^=]*\))?)\s*+(\.?[-+*/^])=(.*)", re.S)
 _COUNTING = re.compile(r"([\w.]++)\s*+([-+])\2|([-+])\3\s*+([\w.]++)")
 _SPELLINGS = (
@@ -57,6 +58,8 @@ class Piece:
     line: int
     code: str
     fault: str = ""
+    tests_last: bool = False  # of a `while` that stands for Octave's `do`
+    declarations: tuple[Declaration, ...] = ()  # of the function that it begins
 
 
 @dataclass(frozen=True)
@@ -69,6 +72,11 @@ class Source:
 def prepare(text: str) -> Source:
     cutter = _Cutter(_without_blocks(text) + "\n")
     return Source(tuple(cutter.pieces()), tuple(cutter.texts), tuple(cutter.tables))
+
+
+def table_of(text: str) -> Table | None:
+    rows = tuple(row for row in re.split("[;\n]", text) if row.strip())
+    return Table(rows) if rows and all(map(_TABLE_ROW.fullmatch, rows)) else None
 
 
 def original(name: str) -> str:
@@ -107,6 +115,7 @@ def _as_matlab(code: str) -> str:
 class _Cutter:
     def __init__(self, text: str) -> None:
         self.text, self.at, self.line = text, 0, 1
+        self.is_declaring = False  # in an `arguments` block, where `v double` is no command
         self.texts: list[str] = []
         self.tables: list[Table] = []
 
@@ -118,11 +127,12 @@ class _Cutter:
                 continue
             if found := self._take(_OPENS_BLOCK):
                 code = found[0]
-            elif found := self._take(_COMMAND):
+            elif not self.is_declaring and (found := self._take(_COMMAND)):
                 code = self._command(found[1])
             else:
                 code, fault = self._statement()
             code, copies = _as_matlab(code), list[str]()
+            self.is_declaring = code != "end" if self.is_declaring else bool(ARGUMENTS.fullmatch(code))
             while len(copies) < MAX_NESTING and (found := _CHAINED.fullmatch(code)):  # Octave's a = b = 1
                 code = found[2]
                 copies.insert(0, f"{found[1]} = {found[3]}")
@@ -189,10 +199,9 @@ class _Cutter:
 
     def _took_table(self) -> bool:
         found = _TABLE.match(self.text, self.at)
-        rows = [row for row in re.split("[;\n]", found[1]) if row.strip()] if found else []
-        if not rows or not all(map(_TABLE_ROW.fullmatch, rows)):
+        if not found or not (table := table_of(found[1])):
             return False
-        self.tables.append(Table(tuple(rows)))
+        self.tables.append(table)
         return bool(self._take(_TABLE))
 
     def _starts_text(self, code: list[str], in_matrix: bool) -> bool:
