@@ -44,7 +44,7 @@ def narrow_classes(task: Task, wanted: Fraction, budget: Budget) -> Outcome:
     # Asking for classes selects Algorithm 2.
     best = with_classes(task.request.classes or (2 if task.request.paper else None))
     try:
-        while best.classes and not best.is_narrow(wanted):
+        while best.classes and not best.classes.polytopes and not best.is_narrow(wanted):  # Convex narrows its own
             best = _narrowed(best, task.system, wanted, budget, with_classes)
     except (_OutOfReach, OutOfTime) as error:
         cause = str(error) or "the time ran out"

@@ -13,6 +13,7 @@ from exactbisim.errors import InputError
 from exactbisim.model.entries import exact_number, gaussian_matrix
 from exactbisim.model.exact import to_flint, to_fmpq
 from exactbisim.model.system import System
+from exactbisim.search.convex.classes import MAX_POLYTOPES, MAX_STATES
 from exactbisim.search.decide import Request
 
 
@@ -41,6 +42,19 @@ def diameter_of(diameter: object) -> Fraction | None:
     return wanted
 
 
+def task_of(system: System, request: Request, diameter: Fraction | None, unbounded: bool, convex: bool) -> Task:
+    for name, value in (("unbounded", unbounded), ("convex", convex)):
+        if value not in (True, False):
+            raise InputError(f"{name}: expected True or False, not {value!r}")
+    if convex and (request.paper or unbounded):
+        other = "the method 'paper' makes cells" if request.paper else "polytopes are bounded"
+        raise InputError(f"convex: it does not go with {'that method' if request.paper else 'unbounded'}, as {other}")
+    for count, most, things in ((len(system.A), MAX_STATES, "states"), (len(system.U), MAX_POLYTOPES, "inputs")):
+        if convex and count > most:
+            raise InputError(f"convex: the limit is {most} {things}, and the system has {count}; cells take more")
+    return Task(system, request, diameter, unbounded, convex)
+
+
 def decide(task: Task, budget: Budget) -> Outcome:
     """`certify`, once its options are read."""
     outcome = attempt(task, budget) if task.diameter is None else narrow_classes(task, task.diameter, budget)
@@ -54,6 +68,7 @@ def certify(
     classes: int | None = None,
     diameter: object = None,
     unbounded: bool = False,
+    convex: bool = False,
     gamma: object = None,
     transform: object = None,
     timeout: float | None = 60,
@@ -63,15 +78,13 @@ def certify(
     `classes` asks for at least so many, and `diameter` for enough that each is at most so wide in the 1-norm. With
     method="paper", either selects Algorithm 2 of Fan and Tarraf; `gamma` (their ρ + ε) and `transform` (their T) are
     checked if given, and chosen if not. `unbounded` lets an unstable or marginal plant have unbounded classes.
-    `timeout` is in seconds, or None.
+    `convex` asks for polytopes, which are otherwise tried only under tolerances. `timeout` is in seconds, or None.
 
     >>> certify(System(A="1/3", U=[0, 1])).summary["classes"]
     2
     """
     if not isinstance(system, System):
         raise InputError(f"system: expected a System (from System(...) or load(path)), not {type(system).__name__}")
-    if unbounded not in (True, False):
-        raise InputError(f"unbounded: expected True or False, not {unbounded!r}")
-    task = Task(system, request_of(method, classes, gamma, transform), diameter_of(diameter), unbounded)
+    task = task_of(system, request_of(method, classes, gamma, transform), diameter_of(diameter), unbounded, convex)
     outcome = decide(task, budget_of(timeout))
     return Result(outcome.verdict, summary_of(task, outcome), outcome.record, (task, outcome))

@@ -16,7 +16,8 @@ from exactbisim.errors import InputError, InvalidCertificate
 from exactbisim.machine.base import Machine
 from exactbisim.machine.build import machine_of
 from exactbisim.model.algebraic.of_system import denotes
-from exactbisim.model.enclosure.of_system import contains, contains_continuous
+from exactbisim.model.enclosure.of_system import contains, contains_continuous, contains_parts
+from exactbisim.model.special_case import is_within
 from exactbisim.model.system import System
 from exactbisim.readers.text import read_bytes
 
@@ -104,7 +105,12 @@ def _compared(record: Record, statement: str, system: System | None) -> tuple[Ce
 def _for_its_box(record: Record, certificate: Certificate, system: System) -> tuple[Certificate, str]:
     """The same claim for the whole discrete-time box, and its statement, if that is valid and holds the system."""
     wider = replace(certificate, continuous=None, algebraic=None)
-    if certificate.box and wider != certificate and _is_about(wider, system, "system", "system"):
+    if (
+        certificate.box
+        and not certificate.parts
+        and wider != certificate
+        and _is_about(wider, system, "system", "system")
+    ):
         with suppress(InvalidCertificate):
             return wider, accept(about_the_box(record))
     cause = "the certificate is about another system (A, B, U, the order of U and the sampling time all count)"
@@ -115,14 +121,23 @@ def _is_about(certificate: Certificate, system: System, rule: str, place: str) -
     try:
         if certificate.algebraic:
             return denotes(certificate.algebraic, system)
-        if certificate.continuous:
-            return contains_continuous(certificate.continuous, system)
+        if certificate.parts and certificate.source is not None and system is not certificate.system:
+            return is_within(system, certificate.system)  # parts are made for the coordinates of their own source
+        plant, parts = certificate.continuous, certificate.parts
+        if plant and not contains_continuous(plant, system):
+            return False
+        if parts:
+            return contains_parts(certificate.plant, parts, system, is_sampled=not plant)
+        if plant:
+            return True
         return contains(certificate.plant, system)
     except InputError as error:
         raise InvalidCertificate(rule, place, str(error)) from None
 
 
 def _relation(certificate: Certificate) -> str:
+    if certificate.parts:
+        return "The box and its parts hold"
     is_box = certificate.plant.radius or (certificate.continuous and certificate.continuous.dt_radius)
     return "The box holds" if is_box and not certificate.algebraic else "The numbers are those of"
 

@@ -1,5 +1,6 @@
 """What was asked of `certify`, and what came of it. Routes and reports work with these; users get a dict of them."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -8,6 +9,7 @@ from typing import Any, Literal
 from exactbisim.certificate.record import Record
 from exactbisim.certificate.types import Block
 from exactbisim.model.numbers import Matrix
+from exactbisim.model.polyhedra import Union
 from exactbisim.model.system import System
 from exactbisim.search.decide import Request
 from exactbisim.search.sharp.open_pairs import Approach
@@ -24,6 +26,8 @@ class Task:
     request: Request = field(default_factory=Request)
     diameter: Fraction | None = None
     unbounded: bool = False
+    convex: bool = False
+    most_blocks: float = math.inf  # of inputs that any classes can tell apart, as far as is known
     any_classes: bool = False  # only the verdict counts, so no nicer classes are sought
 
 
@@ -36,10 +40,12 @@ class Classes:
     refinements: int
     diameter: Fraction | None
     is_finest: bool
-    depth: int
-    radius: Fraction
-    contraction: Fraction
+    margin: Fraction | None  # how far each point of the attractor lies inside its class, in the 1-norm
+    depth: int | None = None  # these three are for cells
+    radius: Fraction | None = None
+    contraction: Fraction | None = None
     C: Matrix | None = None
+    polytopes: Sequence[Union] = ()  # by class, if they are convex
 
 
 @dataclass(frozen=True)

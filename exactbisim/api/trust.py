@@ -28,6 +28,8 @@ def unchecked_step(certificate: Certificate, system: System) -> str:
     values = resolved(system)
     if certificate.algebraic:
         return "That these algebraic numbers are the entries given rests on exact algebra outside the checker."
+    if certificate.parts:
+        return "That the box and its parts hold the plant rests on the ball arithmetic of Arb, outside the checker."
     if not certificate.continuous and values.dt is not None:
         return "That the box holds the sampled plant rests on the ball arithmetic of Arb, outside the checker."
     if values.rational and isinstance(values.dt, Fraction | None):

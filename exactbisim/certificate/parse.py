@@ -7,9 +7,9 @@ from functools import lru_cache
 from typing import Any
 
 from exactbisim.certificate import links, types
-from exactbisim.certificate.polyhedra import Irregularity, Multipliers, Proof, Steps
+from exactbisim.certificate.polyhedra import Bounding, Image, Irregularity, Multipliers, Proof, Steps
 from exactbisim.certificate.record import Record
-from exactbisim.model.enclosure.box import Algebraic, Continuous, Enclosure, Radii
+from exactbisim.model.enclosure.box import Algebraic, Cell, Continuous, Enclosure, Part, Radii
 from exactbisim.model.numbers import Matrix, Vector, from_text
 from exactbisim.model.polyhedra import Inequality, Union
 
@@ -27,12 +27,13 @@ def parse(record: Record) -> types.Certificate:
         algebraic=_algebraic(system["algebraic"]) if "algebraic" in system else None,
         source=deepcopy(system.get("source")),
         claim=read(claim, record["proof"]),
+        parts=tuple(map(_part, system.get("parts", ()))),
     )
 
 
 def has_only_a_box(record: Record) -> bool:
     """Whether the system is just its A, B and U, so that the checker's statement is all there is to say of it."""
-    return not {"source", "continuous", "algebraic"} & record["system"].keys()
+    return not {"source", "continuous", "algebraic", "parts"} & record["system"].keys()
 
 
 def is_continuous(record: Record) -> bool:
@@ -75,6 +76,14 @@ def _continuous(system: Record) -> Continuous:
     is_exact = not any(any(row) for matrix in (spread.A, spread.B, spread.U) for row in matrix)
     matrices = Enclosure(A, B, U, None if is_exact else spread)
     return Continuous(matrices, from_text(plant["dt"]), from_text(radii.get("dt", "0")))
+
+
+def _part(part: Record) -> Part:
+    cell = None
+    if given := part.get("cell"):
+        sides = tuple((low, high) for low, high in _matrix(given["sides"]))
+        cell = Cell(sides, tuple(given["degrees"]), given["order"])
+    return Part(tuple(map(_matrix, part["corners"])), _matrix(part["radius"]), cell)
 
 
 def _algebraic(field: Record) -> Algebraic:
@@ -127,9 +136,15 @@ def _reduction(claim: Record, proof: Record) -> types.Reduction:
     return types.Reduction(C, W, _enclosure(claim["system"]), from_text(claim["disturbance"]), ellipsoid)
 
 
+def _decay(decay: Record) -> types.Decay:
+    return types.Decay(_matrix(decay["P"]), from_text(decay["rate"]))
+
+
 def _connected(claim: Record, proof: Record) -> types.Claim:
     if decay := proof.get("decay"):
-        return types.Connectedness(types.Decay(_matrix(decay["P"]), from_text(decay["rate"])), _links(proof))
+        return types.Connectedness(
+            tuple(map(_decay, decay)) if isinstance(decay, list) else _decay(decay), _links(proof)
+        )
     return types.Connectedness(_norm(proof), _links(proof))
 
 
@@ -175,8 +190,9 @@ def _polyhedra(claim: Record, proof: Record) -> types.Claim:
             points=[list(_matrix(points)) for points in proof["points"]],
             disjoint=list(map(_multipliers, proof["disjoint"])),
             transitions=list(map(list, claim["transitions"])),
-            images=[[list(map(_steps, members)) for members in row] for row in proof["images"]],
+            images=[[list(map(_image, members)) for members in row] for row in proof["images"]],
             regularity=regularity,
+            boxes=[list(map(_bounding, members)) for members in proof["boxes"]] if "boxes" in proof else None,
         ),
     )
 
@@ -190,8 +206,19 @@ def _inequality(g: Record) -> Inequality:
 
 
 def _multipliers(terms: list[list[Any]]) -> Multipliers:
-    return tuple((index, from_text(weight).numerator) for index, weight in terms)
+    return tuple((index, int(weight) if len(weight) < 600 else from_text(weight).numerator) for index, weight in terms)
 
 
 def _steps(steps: list[Any]) -> Steps:
     return [step if isinstance(step, int) else _multipliers(step) for step in steps]
+
+
+def _bounding(box: Record) -> Bounding:
+    lower, upper = _matrix(box["ends"])
+    return Bounding(lower, upper, _steps(box["steps"]))
+
+
+def _image(image: Any) -> Steps | Image:
+    if isinstance(image, list):
+        return _steps(image)
+    return Image(image["target"], [list(map(_multipliers, rows)) for rows in image["multipliers"]])

@@ -13,7 +13,7 @@ from typing import Any, ClassVar
 from exactbisim.certificate.links import Link
 from exactbisim.certificate.polyhedra import Proof
 from exactbisim.errors import InputError, InvalidCertificate
-from exactbisim.model.enclosure.box import Algebraic, Continuous, Enclosure
+from exactbisim.model.enclosure.box import Algebraic, Continuous, Enclosure, Part
 from exactbisim.model.numbers import Matrix
 from exactbisim.model.polyhedra import Union
 from exactbisim.model.system import System
@@ -136,7 +136,7 @@ class Connectedness:
     """A is stable, and the attractor is connected."""
 
     kind: ClassVar[str] = "connected"
-    stability: Norm | Decay
+    stability: Norm | Decay | tuple[Decay, ...]  # the last has one for each part
     links: tuple[Link, ...]
 
 
@@ -171,6 +171,7 @@ class Certificate:
     algebraic: Algebraic | None
     source: Mapping[str, Any] | None  # the keys of a system file, as the user gave them
     claim: Claim
+    parts: tuple[Part, ...] = ()  # if there are any, the claim is only about the plants that lie in one
 
     @property
     def plant(self) -> Enclosure:

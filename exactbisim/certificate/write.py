@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from exactbisim.certificate.links import Cover, Filter, Link, Volume
-from exactbisim.certificate.polyhedra import Irregularity, Multipliers, Proof, Steps
+from exactbisim.certificate.polyhedra import Bounding, Image, Irregularity, Multipliers, Proof, Steps
 from exactbisim.certificate.record import Record
 from exactbisim.certificate.types import (
     Bisimulation,
@@ -17,16 +17,22 @@ from exactbisim.certificate.types import (
     QuadraticNorm,
     Reduction,
 )
-from exactbisim.model.enclosure.box import Algebraic, Continuous, Enclosure
+from exactbisim.model.enclosure.box import Algebraic, Continuous, Enclosure, Part
 from exactbisim.model.numbers import matrix_text, text
 from exactbisim.model.polyhedra import Inequality, Union
 from exactbisim.model.system import System, definition, is_plain, resolved
 
 KEYS_OF_VERSION_2 = {"continuous", "algebraic", "reduction", "decay", "volumes", "filters"}
+KEYS_OF_VERSION_3 = {"parts", "boxes"}
 
 
 def envelope(
-    system: System, box: Enclosure | None, claim: Record, proof: Record, plant: Continuous | Algebraic | None = None
+    system: System,
+    box: Enclosure | None,
+    claim: Record,
+    proof: Record,
+    plant: Continuous | Algebraic | None = None,
+    parts: Sequence[Part] = (),
 ) -> Record:
     """The whole record, in the oldest version of the format that can hold it. Only a continuous plant needs no box."""
     embedded = ({"name": system.name} if system.name else {}) | (_enclosure(box) if box else {})
@@ -35,6 +41,8 @@ def envelope(
         embedded["continuous"] = _continuous(plant)
     elif plant:
         embedded["algebraic"] = _algebraic(plant)
+    if parts:
+        embedded["parts"] = list(map(_part, parts))
     is_repeated = not box and not system.parameters and resolved(system).rational and isinstance(system.dt, Fraction)
     if not is_plain(system) and not is_repeated:  # a source that only repeats a large plant would double the file
         embedded["source"] = definition(system, as_matrices=True)
@@ -42,7 +50,8 @@ def envelope(
 
 
 def _whole(embedded: Record, claim: Record, proof: Record) -> Record:
-    version = 2 if KEYS_OF_VERSION_2 & {*embedded, *claim, *proof} else 1
+    keys = {*embedded, *claim, *proof}
+    version = 3 if keys & KEYS_OF_VERSION_3 else 2 if keys & KEYS_OF_VERSION_2 else 1
     return {"format": "exactbisim-certificate", "version": version, "system": embedded, "claim": claim, "proof": proof}
 
 
@@ -71,6 +80,13 @@ def _continuous(plant: Continuous) -> Record:
     if plant.dt_radius or (radii and any(map(any, (*radii.A, *radii.B)))):
         A, B = (radii.A, radii.B) if radii else ([[0] * len(row) for row in M] for M in (matrices.A, matrices.B))
         record["radius"] = {"A": matrix_text(A), "B": matrix_text(B), "dt": text(plant.dt_radius)}
+    return record
+
+
+def _part(part: Part) -> Record:
+    record: Record = {"corners": list(map(matrix_text, part.corners)), "radius": matrix_text(part.radius)}
+    if cell := part.cell:
+        record["cell"] = {"sides": matrix_text(cell.sides), "degrees": list(cell.degrees), "order": cell.order}
     return record
 
 
@@ -155,10 +171,16 @@ def _reduction(reduction: Reduction) -> tuple[Record, Record]:
     return claim, proof
 
 
+def _decay(decay: Decay) -> Record:
+    return {"P": matrix_text(decay.P), "rate": text(decay.rate)}
+
+
 def connected_claim(found: Connectedness) -> tuple[Record, Record]:
     proof: Record
     if isinstance(found.stability, Decay):
-        proof = {"decay": {"P": matrix_text(found.stability.P), "rate": text(found.stability.rate)}}
+        proof = {"decay": _decay(found.stability)}
+    elif isinstance(found.stability, tuple):
+        proof = {"decay": list(map(_decay, found.stability))}
     else:
         proof = _contraction(found.stability)
     return {"kind": "connected"}, proof | _links(found.links)
@@ -193,8 +215,10 @@ def polyhedra_claim(names: Sequence[str], classes: Sequence[Union], found: Proof
     proof: Record = {
         "points": list(map(matrix_text, found.points)),
         "disjoint": list(map(_multipliers, found.disjoint)),
-        "images": [[list(map(_steps, members)) for members in row] for row in found.images],
+        "images": [[list(map(_image, members)) for members in row] for row in found.images],
     }
+    if found.boxes:
+        proof["boxes"] = [list(map(_bounding, members)) for members in found.boxes]
     if isinstance(found.regularity, Irregularity):
         claim["regular"] = False
         proof["irregular"] = {
@@ -218,3 +242,13 @@ def _multipliers(terms: Multipliers) -> list[list[int | str]]:
 
 def _steps(steps: Steps) -> list[Any]:
     return [step if isinstance(step, int) else _multipliers(step) for step in steps]
+
+
+def _bounding(box: Bounding) -> Record:
+    return {"ends": matrix_text((box.lower, box.upper)), "steps": _steps(box.steps)}
+
+
+def _image(image: Steps | Image) -> Any:
+    if not isinstance(image, Image):
+        return _steps(image)
+    return {"target": image.target, "multipliers": [list(map(_multipliers, rows)) for rows in image.multipliers]}

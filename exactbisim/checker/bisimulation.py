@@ -123,7 +123,9 @@ def statement_of(cells: Cells, eta: int, claim: dict[str, Any], system: System) 
     if reduction:
         where = "within an invariant ellipsoid" if "ellipsoid" in reduction else "with no bound on the rest of x"
         statement += f" They are made from y = Cx (coordinates: {cells.plant.n}), {where}."
-    if eta and system.plant.is_box:
+    if not eta:
+        statement += system.drift()
+    elif system.plant.is_box:
         statement += " Each system refines them by its own maps."
     if "paper" in claim:
         where = " at the midpoint" * cells.plant.is_box

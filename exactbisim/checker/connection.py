@@ -117,9 +117,14 @@ def check_connected(system: System, claim: Any, proof: Any) -> str:
     plant, stability = system.plant, "decay" if isinstance(proof, dict) and "decay" in proof else "norm contraction"
     fields(proof, "proof", f"{stability} links covers", "volumes filters")
     if "decay" in proof:
-        decay = fields(proof["decay"], "proof.decay", "P rate")
-        P, rate = matrix(decay["P"], "proof.decay.P", plant.n, plant.n), rational(decay["rate"], "proof.decay.rate")
-        rule_decay(plant.balls[0], bool(plant.dt), P, rate, Fraction(0), "proof.decay")
+        parts = system.parts or [[plant.balls[0]]]
+        decays = items(proof["decay"], "proof.decay", len(parts)) if system.parts else [proof["decay"]]
+        for index, (corners, decay) in enumerate(zip(parts, decays)):
+            place, states = f"proof.decay[{index}]" if system.parts else "proof.decay", range(plant.n)
+            P = matrix(fields(decay, place, "P rate")["P"], f"{place}.P", plant.n, plant.n)
+            rate = rational(decay["rate"], f"{place}.rate")
+            for corner in corners:
+                rule_decay(corner.part(states, states), bool(plant.dt), P, rate, Fraction(0), place)
     else:
         rule_contraction(system.box, proof, "proof")
     rule_spanning(system, [list(range(plant.q))], proof)

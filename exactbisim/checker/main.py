@@ -14,6 +14,7 @@ from .system import System
 MAX_BYTES = 2**28
 CLAIMS = {"bisimulation": check_bisimulation, "connected": check_connected, "polyhedra": check_polyhedra}
 VERSION_2 = {"system": {"continuous", "algebraic"}, "claim": {"reduction"}, "proof": {"decay", "volumes", "filters"}}
+VERSION_3 = {"system": {"parts"}, "proof": {"boxes"}}
 
 
 def unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -37,9 +38,12 @@ def check_certificate(certificate: Any, tick: Callable[[], None] = lambda: None)
     record = fields(certificate, "certificate", "format version system claim proof")
     require(record["format"] == "exactbisim-certificate", "format", "format", "this is no exactbisim certificate")
     version = record["version"]
-    require(type(version) is int and version in (1, 2), "format", "version", "this checker reads versions 1 and 2")
-    new = any(isinstance(record[part], dict) and keys & record[part].keys() for part, keys in VERSION_2.items())
-    require(version == 1 + new, "format", "version", f"its keys are those of version {1 + new}")
+    require(type(version) is int and version in (1, 2, 3), "format", "version", "this checker reads versions 1 to 3")
+    least = 1
+    for number, added in ((2, VERSION_2), (3, VERSION_3)):
+        if any(isinstance(record[part], dict) and keys & record[part].keys() for part, keys in added.items()):
+            least = number
+    require(version == least, "format", "version", f"its keys are those of version {least}")
     kind = record["claim"].get("kind") if isinstance(record["claim"], dict) else None
     if not isinstance(kind, str) or kind not in CLAIMS:
         reject("format", "claim.kind", f"expected one of {', '.join(CLAIMS)}")

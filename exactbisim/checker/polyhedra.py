@@ -5,6 +5,8 @@ from itertools import combinations, product
 from typing import Any
 
 from .algebra import Mat, matrix
+from .balls import Ball
+from .plant import Plant
 from .reading import count, fields, integer, items, require, spend
 from .system import System
 
@@ -45,12 +47,19 @@ def rule_member(members: list[Polyhedron], value: Any, place: str, n: int) -> Ma
     return point
 
 
+def read_multipliers(value: Any, size: int, rule: str, place: str) -> list[tuple[int, int]]:
+    """Positions among so many inequalities, each with a positive weight."""
+    terms = [items(term, place, 2) for term in items(value, place)]
+    spend(size + 100 * len(terms))
+    multipliers = [(count(i, place, 0, size - 1), integer(w, place)) for i, w in terms]
+    require(all(weight > 0 for _, weight in multipliers), rule, place, "a multiplier is not positive")
+    return multipliers
+
+
 def rule_motzkin(region: Polyhedron, value: Any, place: str) -> None:
     """A positive combination of the inequalities reads c ≤ 0 with c > 0, or c < 0 with c ≥ 0: the region is empty."""
-    terms = [items(term, place, 2) for term in items(value, place)]
-    spend(len(region) + 100 * len(terms))
-    used, weights = zip(*((region[count(i, place, 0, len(region) - 1)], integer(w, place)) for i, w in terms))
-    require(min(weights) > 0, "motzkin", place, "a multiplier is not positive")
+    positions, weights = zip(*read_multipliers(value, len(region), "motzkin", place))
+    used = [region[i] for i in positions]
     *a, c = (Mat([weights]) @ Mat.of([row.entries() for row, _ in used])).rows[0]
     require(not any(a), "motzkin", place, "the variables do not cancel")
     require(c > 0 or (c == 0 and any(strict for _, strict in used)), "motzkin", place, "the sum is no contradiction")
@@ -70,6 +79,45 @@ def rule_cases(region: Polyhedron, targets: list[Polyhedron], steps: Any, place:
             spend(10 * len(target) * longest, kept=(len(cases) + len(target)) * longest // 4)  # cases share their rows
             cases += [[*case, *target[:i], (row * -1, not strict)] for i, (row, strict) in enumerate(target)][::-1]
     require(not cases, "cases", place, "a case is left open")
+
+
+def rule_bounded(member: Polyhedron, value: Any, place: str, n: int) -> Mat:
+    """The polyhedron lies between two points, entry by entry. Returns them as rows."""
+    ends = matrix(fields(value, place, "ends steps")["ends"], f"{place}.ends", 2, n)
+    sides = Mat.stacked([Mat.identity(n), ends.row(0) * -1]).T * -1, Mat.stacked([Mat.identity(n), ends.row(1) * -1]).T
+    rule_cases(member, [[(side.row(i), False) for side in sides for i in range(n)]], value["steps"], f"{place}.steps")
+    return ends
+
+
+def rule_image(member: Polyhedron, ends: Mat, corner: Ball, target: Polyhedron, value: Any, place: str) -> None:
+    """Each member of the corner sends (x, u) into the target, if x is in `member` and (x, u) between the two `ends`.
+
+    For each row of the target, the multipliers add its negation after the step to rows of `member`. What does not
+    cancel is bounded over the box, and the sum is then a contradiction.
+    """
+    n, proofs = corner.mid.height, items(value, place, len(target))
+    if not target:
+        return
+    rows = Mat.stacked([row for row, _ in [*target, *member]])
+    linear, constants = rows.part(range(len(target)), range(n)), [row[n] for row in rows.rows]
+    slopes, errors = linear @ corner.mid, abs(linear) @ corner.rad
+    # With the denominator of `rows` taken out, all is put over `den`.
+    den, (lower, upper) = corner.mid.den * corner.rad.den, ends.rows
+    for k, (terms, (_, strict)) in enumerate(zip(proofs, target)):
+        *used, (last, weight) = read_multipliers(terms, len(member) + 1, "image", place)
+        require(last == len(member) and all(i < last for i, _ in used), "format", place, "the target's row comes last")
+        bits = max(w for _, w in [*used, (last, weight)]).bit_length()
+        spend((len(used) + 8) * ends.width, bits + den.bit_length() + ends.bits, rows.bits + slopes.bits + errors.bits)
+        slope, height = [weight * corner.rad.den * x for x in slopes.rows[k]], weight * constants[k]
+        for i, w in used:
+            slope[:n] = [x - w * den * y for x, y in zip(slope, rows.rows[len(target) + i][:n])]
+            height -= w * constants[len(target) + i]
+        height *= den * ends.den
+        for x, error, low, high in zip(slope, errors.rows[k], lower, upper):
+            error *= weight * corner.mid.den
+            height += max(x * low + error * abs(low), x * high + error * abs(high))
+        is_enough = height < 0 or (height == 0 and (not strict or any(member[i][1] for i, _ in used)))
+        require(is_enough, "image", place, "the image is not shown to keep an inequality of the target")
 
 
 def rule_regular(members: list[Polyhedron], points: list[Mat], proofs: Any, place: str) -> None:
@@ -92,13 +140,32 @@ def rule_irregular(classes: list[list[Polyhedron]], value: Any, place: str, n: i
         rule_motzkin(interior_of(member), terms, f"{place}.flat[{index}]")
 
 
+def preimages_of(union: list[Polyhedron], plant: Plant, u: int) -> list[Polyhedron]:
+    columns: list[list[Fraction | int]] = [[*plant.A.T.row(j).entries(), 0] for j in range(plant.n)]
+    step = Mat.of([*columns, [*plant.digits.row(u).entries(), 1]]).T  # takes (x, 1) to (Ax + Bu, 1)
+    return [[(row @ step, strict) for row, strict in member] for member in union]
+
+
+def check_image(
+    system: System, member: Polyhedron, box: Mat, u: int, union: list[Polyhedron], value: Any, place: str
+) -> None:
+    """All corners send the polyhedron into the same one of the union, which is convex."""
+    target = union[count(fields(value, place, "target multipliers")["target"], place, 0, len(union) - 1)]
+    middle, radius, corners = system.box.U.row(u), system.box.U_radius.row(u), system.corners()
+    ends = Mat.stacked([box.T, Mat.stacked([middle - radius, middle + radius]).T]).T
+    for corner, rows in zip(corners, items(value["multipliers"], f"{place}.multipliers", len(corners))):
+        rule_image(member, ends, corner, target, rows, place)
+
+
 def check_polyhedra(system: System, claim: Any, proof: Any) -> str:
-    plant = system.box
-    require(not plant.is_box, "format", "system.radius", "a claim about polyhedra needs an exact system")
+    plant, bounded = system.box, isinstance(proof, dict) and "boxes" in proof
+    require(bounded or not plant.is_box, "format", "system.radius", "without proof.boxes the system must be exact")
     n, size, regular = plant.n, len(items(claim.get("classes"), "claim.classes")), claim.get("regular")
-    fields(claim, "claim", "kind classes transitions" + " regular" * (size > 1))
+    fields(claim, "claim", "kind classes transitions regular" if size > 1 else "kind classes transitions")
     require(size == 1 or type(regular) is bool, "format", "claim.regular", "expected true or false")
-    fields(proof, "proof", "points disjoint images " + {True: "regular", False: "irregular", None: ""}[regular])
+    fields(
+        proof, "proof", "points disjoint images " + {True: "regular", False: "irregular", None: ""}[regular], "boxes"
+    )
     classes = [read_class(value, f"claim.classes[{i}]", n) for i, value in enumerate(claim["classes"])]
     for i, (members, given) in enumerate(zip(classes, items(proof["points"], "proof.points", size))):
         points = [rule_member(members, point, f"proof.points[{i}]", n) for point in items(given, "proof.points")]
@@ -113,19 +180,23 @@ def check_polyhedra(system: System, claim: Any, proof: Any) -> str:
         rule_motzkin(region, terms, f"proof.disjoint[{i}]")
 
     table, images = items(claim["transitions"], "claim.transitions", size), items(proof["images"], "proof.images", size)
-    for u in range(plant.q):
-        columns: list[list[Fraction | int]] = [[*plant.A.T.row(j).entries(), 0] for j in range(n)]
-        step = Mat.of([*columns, [*plant.digits.row(u).entries(), 1]]).T  # takes (x, 1) to (Ax + Bu, 1)
-        for i, members in enumerate(classes):
+    for i, members in enumerate(classes):
+        listed = items(items(proof["boxes"], "proof.boxes", size)[i], "proof.boxes", len(members)) if bounded else []
+        boxes = [rule_bounded(*pair, f"proof.boxes[{i}][{j}]", n) for j, pair in enumerate(zip(members, listed))]
+        for u, given in enumerate(items(images[i], f"proof.images[{i}]", plant.q)):
             target = classes[count(items(table[i], "claim.transitions", plant.q)[u], "claim.transitions", 0, size - 1)]
-            preimages = [[(row @ step, strict) for row, strict in member] for member in target]
-            proofs = items(items(images[i], f"proof.images[{i}]", plant.q)[u], f"proof.images[{i}][{u}]", len(members))
-            for j, steps in enumerate(proofs):
-                rule_cases(members[j], preimages, steps, f"proof.images[{i}][{u}][{j}]")
+            preimages = [] if bounded else preimages_of(target, plant, u)
+            for j, value in enumerate(items(given, f"proof.images[{i}][{u}]", len(members))):
+                if bounded:
+                    check_image(system, members[j], boxes[j], u, target, value, f"proof.images[{i}][{u}][{j}]")
+                else:
+                    rule_cases(members[j], preimages, value, f"proof.images[{i}][{u}][{j}]")
     if size == 1:
-        return "The one union of polyhedra is non-empty and invariant under each input. One class is no bisimulation."
+        invariant = "The one union of polyhedra is non-empty and invariant under each input."
+        return f"{invariant} One class is no bisimulation.{system.drift()}"
     return (
         f"The {size} classes (unions of polyhedra) are non-empty and disjoint, and each input sends each class into "
         "the class that claim.transitions names: they are a finite uniform bisimulation on an invariant set. "
         + ("It is regular." if regular else "It is not regular.")
+        + system.drift()
     )

@@ -4,8 +4,7 @@ from collections.abc import Callable
 
 import click
 
-from exactbisim.api.certify import decide, diameter_of, request_of
-from exactbisim.api.outcome import Task
+from exactbisim.api.certify import decide, diameter_of, request_of, task_of
 from exactbisim.api.reports.advice import advice_for
 from exactbisim.api.reports.report import report_text
 from exactbisim.api.reports.summary import summary_of
@@ -32,6 +31,7 @@ from exactbisim.model.system import System
 @click.option("--gamma", metavar="G", help="The paper's ρ(A) + ε.")
 @click.option("--transform", metavar="T", help='The paper\'s T, real or complex: "[1 1; 0 1]".')
 @click.option("--unbounded", is_flag=True, help="For an unstable or marginal plant, look for unbounded classes.")
+@click.option("--convex", is_flag=True, help="Make the classes polytopes, given by their inequalities.")
 @timeout_option("the search and its check")
 @system_options
 @json_option
@@ -44,6 +44,7 @@ def command(
     gamma: str | None,
     transform: str | None,
     unbounded: bool,
+    convex: bool,
     timeout: float,
     read: Callable[[str], System],
     as_json: bool,
@@ -55,7 +56,7 @@ def command(
     """
     check_output(output, system)
     request, widest = request_of(method, classes, gamma, transform), diameter_of(diameter)
-    task = Task(read(system), request, widest, unbounded)
+    task = task_of(read(system), request, widest, unbounded, convex)
     with status_line() as show:
         outcome = decide(task, budget := budget_of(timeout, show))
     write_certificate(output, outcome.record)

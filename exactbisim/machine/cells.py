@@ -16,7 +16,7 @@ from exactbisim.machine.entry import steps_to_enter
 from exactbisim.machine.membership import Straddles
 from exactbisim.machine.region import PointBox, Region
 from exactbisim.model.numbers import Vector, text
-from exactbisim.rigorous.dynamics import Word, blocks_of_class
+from exactbisim.rigorous.dynamics import Word, blocks_of_class, word_label
 
 MAX_FAMILIES = 800  # parts of a box in which one point is located
 
@@ -46,12 +46,7 @@ class CellMachine(Machine):
         return blocks_of_class(state, len(self._blocks), self._eta)
 
     def label(self, state: int) -> str:
-        """The inputs that lead into the class, by index, newest first; "|" separates alternatives."""
-        names = []
-        for block in (self._blocks[digit] for digit in self._digits(self._state(state))):
-            name = "|".join(" ".join(f"u{letter}" for letter in word) for word in block[:6]) + "|…" * (len(block) > 6)
-            names.append(f"({name})" if self._eta and len(block) > 1 else name)
-        return " ".join(names)
+        return word_label([self._blocks[digit] for digit in self._digits(self._state(state))])
 
     def _step(self, state: int, letter: int) -> int:
         if self._eta:

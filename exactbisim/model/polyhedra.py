@@ -1,11 +1,13 @@
 """Polyhedra with strict and weak inequalities, and their unions: the classes that a user writes down."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from math import gcd, lcm
+from operator import mul
 
+from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.model.numbers import Matrix, Vector
 
 
@@ -57,3 +59,24 @@ def lies_in(point: Vector, union: Iterable[Polyhedron]) -> bool:
 
 def class_of(point: Vector, classes: Iterable[Union]) -> int | None:
     return next((index for index, union in enumerate(classes) if lies_in(point, union)), None)
+
+
+def pulled_back(system: Enclosure, rows: Sequence[Inequality], letter: int) -> Polyhedron:
+    """The states that this input sends into the polyhedron, in an exact system."""
+    columns = [*zip(*system.A), [sum(map(mul, row, system.U[letter])) for row in system.B]]
+
+    def before(g: Inequality) -> Inequality:
+        *a, moved = (sum((x * y for x, y in zip(g.a, column) if x), Fraction(0)) for column in columns)
+        return Inequality(tuple(a), g.b - moved, g.strict)
+
+    return tuple(map(before, rows))
+
+
+def box_sides(lower: Vector, upper: Vector) -> Polyhedron:
+    """−x_i ≤ −lower_i for each state, and then x_i ≤ upper_i."""
+    n = len(lower)
+    return tuple(
+        Inequality(tuple(Fraction(sign * (i == j)) for j in range(n)), sign * ends[i], False)
+        for sign, ends in ((-1, lower), (1, upper))
+        for i in range(n)
+    )

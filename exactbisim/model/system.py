@@ -13,7 +13,7 @@ from exactbisim.model.entries import Entries, Entry, Reader, counted, placed
 from exactbisim.model.expressions.parser import NAME, parse, plain
 from exactbisim.model.limits import MAX_PARAMETERS, at_most, quoted
 from exactbisim.model.numbers import text
-from exactbisim.model.resolution import Resolved, Written, expressions, resolve, without_idle_dt
+from exactbisim.model.resolution import Resolved, Scope, Written, expressions, resolve, without_idle_dt
 
 TIMES = ("discrete", "continuous")
 
@@ -209,6 +209,10 @@ def _unpickle(keys: dict[str, Any], name: str | None, notes: tuple[str, ...]) ->
 def resolved(system: System) -> Resolved:
     """The values of the entries. It is a function, as are those below, to keep it out of the public class."""
     return system._resolved
+
+
+def scope_of(system: System) -> Scope:
+    return Scope(system._written)
 
 
 def definition(system: System, as_matrices: bool = False) -> dict[str, Any]:

@@ -163,3 +163,13 @@ def blocks_of_class(number: int, blocks: int, refinements: int) -> Word:
         number, digit = divmod(number, blocks)
         digits.append(digit)
     return tuple(reversed(digits))
+
+
+def word_label(blocks: Sequence[Sequence[Word]]) -> str:
+    """The inputs that lead into a class, by index, newest first; "|" separates the alternatives of one block."""
+    names = []
+    for block in blocks:
+        words = [" ".join(f"u{letter}" for letter in word) for word in block[:6]]
+        name = "|".join([*words, "…"] if len(block) > 6 else words)
+        names.append(f"({name})" if len(blocks) > 1 and len(block) > 1 else name)
+    return " ".join(names)

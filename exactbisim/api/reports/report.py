@@ -140,7 +140,8 @@ def _classes(classes: Classes) -> Iterator[tuple[str, str]]:
         which = f"with C = [{entries}]" if entries else f"which has {counted(len(C), 'coordinate')}"
         yield "model", f"the classes are read from y = Cx, {which}"
     refined = f", refined {counted(classes.refinements, 'time')}" if classes.refinements else ""
-    yield "cells", f"depth {classes.depth}, radius {number(classes.radius)}{refined}"
+    if classes.radius is not None:
+        yield "cells", f"depth {classes.depth}, radius {number(classes.radius)}{refined}"
     if classes.diameter is None:
         yield "diameter", "infinite, since the classes leave the rest of the state free"
     else:

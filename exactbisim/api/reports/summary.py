@@ -38,6 +38,7 @@ def _classes(classes: Classes) -> dict[str, Any]:
         "refinements": classes.refinements,
         "diameter": _text(classes.diameter),
         "contraction": _text(classes.contraction),
+        "margin": _text(classes.margin),
         "finest": classes.is_finest,
         "blocks": [list(map(list, block)) for block in classes.blocks],
     }

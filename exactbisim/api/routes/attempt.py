@@ -16,18 +16,23 @@ from dataclasses import replace
 
 from exactbisim.api.outcome import Outcome, Task
 from exactbisim.api.routes.few_modes import FewModes, Unbounded, has_slow_mode
+from exactbisim.api.routes.tolerances import Convex, StableParts
 from exactbisim.api.routes.whole_state import NotQuick, QuickWholeState, WholeState
 from exactbisim.budget import SECOND, Budget, OutOfTime
 from exactbisim.errors import InputError
 from exactbisim.isolation import isolated
+from exactbisim.model.enclosure.of_system import has_tolerances
 from exactbisim.model.system import is_plain
 from exactbisim.rigorous.stability import MAX_EXACT_STATES
+from exactbisim.search.convex.classes import MAX_STATES
+from exactbisim.search.decide import Request
 
 MAX_PLAIN_STATES, MAX_BOX_STATES = 256, 59  # the checker's limits for a rational discrete system, and for any other
 FEW_STATES = 3  # of so few, FewModes has little to leave out
 MAX_PREFERRED_STATES = 55  # the whole state takes about (n/26)⁴ seconds, and this is a third of the default timeout
 BRIEF_EFFORT = 3 * SECOND  # most small systems take less; so does a slow mode that the inputs leave alone
 PREFERRED_EFFORT = 15 * SECOND  # for nicer classes than those in hand: a quarter of the default timeout
+NONE_CONVEX = "No convex classes were found either."
 NONE_UNBOUNDED = (
     "No unbounded classes were found. They need stable modes that tell the inputs apart, and that rational "
     "coordinates part from the other modes."
@@ -38,10 +43,39 @@ def attempt(task: Task, budget: Budget) -> Outcome:
     T, n = task.request.transform, len(task.system.A)
     if T and (T[0].nrows(), T[0].ncols()) != (n, n):
         raise InputError(f"transform: T is {T[0].nrows()}×{T[0].ncols()} but A is {n}×{n}")
-    outcome = _by_the_table(task, budget)
+    outcome = _convex(task, budget) if task.convex else _by_the_table(task, budget)
+    if outcome.cause == "box too wide" and _bears_parts(task) and not task.convex:
+        outcome = _with_parts(task, outcome, budget)
     if task.unbounded and outcome.verdict in ("unstable", "marginal"):
         return _unbounded(task, outcome, budget)
     return outcome
+
+
+def _bears_parts(task: Task) -> bool:
+    return has_tolerances(task.system) and not task.request.paper and len(task.system.A) <= MAX_STATES
+
+
+def _with_parts(task: Task, too_wide: Outcome, budget: Budget) -> Outcome:
+    if (connected := StableParts.take(task, budget)).is_decided:
+        return connected
+    if too_wide.open_pairs and all(near.within == 0 for near in too_wide.open_pairs):  # its middle is connected
+        return too_wide
+    found = Convex.take(task, budget)
+    return found if found.cause != "box too wide" else replace(too_wide, notes=(*too_wide.notes, NONE_CONVEX))
+
+
+def _convex(task: Task, budget: Budget) -> Outcome:
+    """The other routes say quickly where no classes exist, and how many blocks there are."""
+    plain = replace(task, request=Request(), diameter=None, any_classes=True)
+    with budget.at_most(BRIEF_EFFORT):
+        known = _by_the_table(plain, budget)
+        if known.cause == "box too wide" and has_tolerances(task.system):
+            known = StableParts.take(task, budget)
+        if known.is_decided and not known.classes:
+            return known
+        if known.classes and known.classes.is_finest:
+            task = replace(task, most_blocks=known.count)
+    return Convex.take(task, budget)
 
 
 def _by_the_table(task: Task, budget: Budget) -> Outcome:

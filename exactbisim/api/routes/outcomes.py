@@ -14,9 +14,10 @@ from exactbisim.machine.diameter import diameters
 from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.model.enclosure.of_system import has_tolerances
 from exactbisim.model.exact import to_fractions
-from exactbisim.model.numbers import matrix_text, text
+from exactbisim.model.numbers import approximate, matrix_text, round_down, round_up, text
 from exactbisim.rigorous.algebra import largest_row_sum
 from exactbisim.rigorous.dynamics import Pair
+from exactbisim.search.convex.classes import MAX_POLYTOPES, ConvexClasses
 from exactbisim.search.decide import Search, Separated
 from exactbisim.search.paper.loop import Row
 from exactbisim.search.sharp.classes import MAX_WORDS
@@ -117,6 +118,7 @@ def classes_of(certificate: Certificate) -> Classes:
         claim.refinements,
         diameter if isinstance(diameter, Fraction) else None,
         claim.finest is not None,
+        None,
         claim.depth,
         claim.radius,
         claim.norm.gamma,
@@ -139,6 +141,28 @@ def separated(task: Task, record: Record, statement: str, found: Separated, sear
         notes.append("d_k, l_k and κ are those of the box's midpoint, and k may be larger so that all of it is closed.")
     message, classes = qualified(statement, certificate, task.system), classes_of(certificate)
     return Outcome("separated", message, record, tuple(notes), classes, paper=_paper(found, search, claim))
+
+
+def convex(task: Task, record: Record, statement: str, found: ConvexClasses, margin: Fraction | None) -> Outcome:
+    certificate, blocks = parse(record), [[(u,) for u in block] for block in found.blocks]
+    widths = [[max(ends) - min(ends) for ends in zip(*corners)] for corners in found.corners]
+    diameter, is_finest = (
+        round_up(max(sum(sides, Fraction(0)) for sides in widths), 4),
+        len(blocks) == len(task.system.U),
+    )
+    margin = margin and round_down(margin, 2)
+    classes = Classes(len(widths), blocks, found.memory - 1, diameter, is_finest, margin, polytopes=found.claim.classes)
+    return Outcome("separated", qualified(statement, certificate, task.system), record, classes=classes)
+
+
+def with_shortfall(task: Task, outcome: Outcome) -> Outcome:
+    """For convex classes."""
+    notes, cause = [], f"No more convex classes were found, in up to {MAX_POLYTOPES} polytopes."
+    if outcome.count < (wanted := task.request.classes or 0):
+        notes.append(f"{text(wanted)} classes were asked for and not reached; {outcome.count} is the best found.")
+    if task.diameter and not outcome.is_narrow(task.diameter):
+        notes.append(f"The diameter {approximate(task.diameter)} was asked for, and the classes do not reach it.")
+    return replace(outcome, notes=tuple(f"{note} {cause}" for note in notes))
 
 
 def undecided(task: Task, cause: Cause, message: str, search: Search | None, blocked: list[Pair]) -> Outcome:

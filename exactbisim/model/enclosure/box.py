@@ -35,6 +35,24 @@ class Continuous:
 
 
 @dataclass(frozen=True)
+class Cell:
+    """How a part was made: the sides of its cell, and the degrees and the order of the polynomial over that."""
+
+    sides: tuple[tuple[Fraction, Fraction], ...]
+    degrees: tuple[int, ...]
+    order: int
+
+
+@dataclass(frozen=True)
+class Part:
+    """The plants whose [A B] lies within `radius`, entry by entry, of the convex hull of the `corners`."""
+
+    corners: tuple[Matrix, ...]
+    radius: Matrix
+    cell: Cell | None = None
+
+
+@dataclass(frozen=True)
 class Algebraic:
     """Each of A, B and U as coefficients of θ⁰, θ¹, …, where θ is a root of `polynomial` in `interval`."""
 

@@ -2,16 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from fractions import Fraction
 from itertools import combinations, product
-from operator import mul
 from typing import TypeVar
 
 from exactbisim.budget import Budget
 from exactbisim.certificate.polyhedra import Irregularity, Proof, Steps
 from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.model.numbers import Vector
-from exactbisim.model.polyhedra import Inequality, Polyhedron, Union, class_of, lies_in
+from exactbisim.model.polyhedra import Polyhedron, Union, class_of, lies_in, pulled_back
 from exactbisim.search.polyhedra import refutation
 from exactbisim.search.polyhedra.feasibility import Feasibility
 from exactbisim.search.polyhedra.refutation import Refutation, successor
@@ -46,14 +44,14 @@ def decide(system: Enclosure, classes: Sequence[Union], budget: Budget) -> Proof
             disjoint.append(terms)
 
     transitions: list[list[int]] = [[] for _ in classes]
-    images: list[list[list[Steps]]] = [[] for _ in classes]
+    images: list[list[Sequence[Steps]]] = [[] for _ in classes]
     for index, letter in product(range(len(classes)), range(len(system.U))):
         budget.say(f"following class {index + 1} of {len(classes)} under input {letter + 1} of {len(system.U)}")
         start = points[index][0]
         target = class_of(successor(system, start, letter), classes)
         if target is None:
             return refutation.departure(system, classes, index, letter, start)
-        found = _cover_all(solver, classes[index], _preimage(system, classes[target], letter))
+        found = _cover_all(solver, classes[index], [pulled_back(system, p, letter) for p in classes[target]])
         if isinstance(found, _Outside):
             return refutation.departure(system, classes, index, letter, start, found.point)
         transitions[index].append(target)
@@ -123,14 +121,3 @@ def _interior(region: Polyhedron) -> Polyhedron:
 
 def _relaxed(region: Polyhedron) -> Polyhedron:
     return tuple(replace(g, strict=False) for g in region)
-
-
-def _preimage(system: Enclosure, union: Union, letter: int) -> Union:
-    columns = list(zip(*system.A))
-    shift = [sum(map(mul, row, system.U[letter])) for row in system.B]
-
-    def pulled_back(g: Inequality) -> Inequality:
-        *a, moved = (sum((x * y for x, y in zip(g.a, column) if x), Fraction(0)) for column in (*columns, shift))
-        return Inequality(tuple(a), g.b - moved, g.strict)
-
-    return tuple(tuple(map(pulled_back, member)) for member in union)

@@ -41,12 +41,8 @@ class Feasibility:
 
     def multipliers(self, region: Polyhedron) -> Multipliers | None:
         self._budget.tick()
-        weights = _opposite_pair(region) or self._combination(region)
-        if not weights:
-            return None
-        scaled = {index: weight * region[index].scale for index, weight in weights.items()}
-        unit = Fraction(gcd(*(w.numerator for w in scaled.values())), lcm(*(w.denominator for w in scaled.values())))
-        return tuple((index, int(weight / unit)) for index, weight in scaled.items())
+        weights = opposite_pair(region) or self._combination(region)
+        return whole_multipliers(region, weights) if weights else None
 
     def _combination(self, region: Polyhedron) -> dict[int, Fraction]:
         if not region:
@@ -87,7 +83,14 @@ class Feasibility:
         return "".join(f"(declare-const v{i} Real)" for i in new)
 
 
-def _opposite_pair(region: Polyhedron) -> dict[int, Fraction]:
+def whole_multipliers(region: Polyhedron, weights: dict[int, Fraction]) -> Multipliers:
+    """From weights for the directions of the inequalities, to the least integers for the inequalities themselves."""
+    scaled = {index: weight * region[index].scale for index, weight in weights.items()}
+    unit = Fraction(gcd(*(w.numerator for w in scaled.values())), lcm(*(w.denominator for w in scaled.values())))
+    return tuple((index, int(weight / unit)) for index, weight in scaled.items())
+
+
+def opposite_pair(region: Polyhedron) -> dict[int, Fraction]:
     """Two parallel inequalities that exclude each other. That settles boxes and grids without the solver."""
     seen: dict[tuple[int, ...], list[int]] = {}
     for j, g in enumerate(region):

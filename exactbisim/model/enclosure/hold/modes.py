@@ -6,7 +6,7 @@ tolerance is applied. Soundness needs nothing of the basis but that Arb inverts 
 """
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import TypeAlias
@@ -43,7 +43,7 @@ def modes(M: Mapping[Place, Value], states: int, size: int, nominal: Box) -> Mod
     for place, value in M.items():
         if isinstance(value, Term) and value.size > _LARGEST_TERM:
             return None
-        for coefficient, factors in _expanded(value, 1):
+        for coefficient, factors in expanded(value, 1, lambda term: term.size <= _TOLERANCE_SIZE):
             exponents: Counter[Term] = Counter()
             for factor, exponent in factors:
                 exponents[factor] += exponent
@@ -63,19 +63,19 @@ def _value(product: tuple[tuple[Term, int], ...]) -> Value:
     return apply("product", [ONE, *(x if k == 1 else apply("power", [x, Fraction(k)]) for x, k in product)])
 
 
-def _expanded(value: Value, sign: int) -> Polynomial:
-    """The value, or for sign −1 its inverse, multiplied out as far as that stays short."""
+def expanded(value: Value, sign: int, stays_whole: Callable[[Term], bool]) -> Polynomial:
+    """The value, or for sign −1 its inverse, multiplied out as far as that stays short. Some sums may stay whole."""
     if not isinstance(value, Term):
         return [(value**sign, ())]
     found: Polynomial = []
     if value.op == "inverse":
-        return _expanded(value.args[0], -sign)
-    if value.op == "sum" and sign > 0 and value.size > _TOLERANCE_SIZE:
-        found = [summand for arg in value.args for summand in _expanded(arg, 1)]
+        return expanded(value.args[0], -sign, stays_whole)
+    if value.op == "sum" and sign > 0 and not stays_whole(value):
+        found = [summand for arg in value.args for summand in expanded(arg, 1, stays_whole)]
     elif value.op == "product" or (value.op == "power" and value.args[1] == 2):
         found = [(ONE, ())]
         for arg in value.args if value.op == "product" else value.args[:1] * 2:
-            more = _expanded(arg, sign)
+            more = expanded(arg, sign, stays_whole)
             found = [(a * b, x + y) for a, x in found for b, y in more]
             if len(found) > _MOST_SUMMANDS:
                 break

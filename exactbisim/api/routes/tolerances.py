@@ -1,0 +1,150 @@
+"""The routes that bear wide tolerances: convex classes, and stability part by part."""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import numpy as np
+
+from exactbisim.api.outcome import Outcome
+from exactbisim.api.routes import outcomes
+from exactbisim.api.routes.precision import own_numbers
+from exactbisim.api.routes.route import Route
+from exactbisim.budget import SECOND, Budget
+from exactbisim.certificate.record import Record
+from exactbisim.certificate.types import Connectedness, Polyhedra
+from exactbisim.certificate.write import connected_claim, envelope, polyhedra_claim
+from exactbisim.errors import InvalidCertificate
+from exactbisim.model.enclosure.box import Continuous, Enclosure, Part
+from exactbisim.model.enclosure.of_system import box_of, enclose, enclose_continuous, has_tolerances
+from exactbisim.model.enclosure.parts.coordinates import Coordinates
+from exactbisim.model.expressions.intervals import Unsure
+from exactbisim.model.system import System, resolved
+from exactbisim.search.convex.classes import MAX_POLYTOPES, ConvexClasses, ConvexSearch
+from exactbisim.search.convex.cutting import ever_finer, importance_in
+from exactbisim.search.convex.stability import stable_parts
+from exactbisim.search.large.hold import widened
+from exactbisim.search.large.plant import BalancedPlant
+from exactbisim.search.large.volume import reached_volumes, whole_volume
+from exactbisim.search.obstacles import Obstacle, TooWide
+
+BITS = 64
+MAX_LENGTH = 4  # of the words of a union, beyond what its class tells; longer ones gain little under tolerances
+FIRST_EFFORT, MORE_EFFORT = 40 * SECOND, 8 * SECOND  # for any classes, and then for more of them
+NO_FLOATS = (np.linalg.LinAlgError, OverflowError, Unsure)
+
+
+@dataclass(frozen=True)
+class Cover:
+    """What a claim about polytopes is made for: a box, or its `parts`. With `plant`, the checker proves the hold."""
+
+    box: Enclosure
+    parts: tuple[Part, ...] = ()
+    plant: Continuous | None = None
+
+    def record(self, system: System, claim: Polyhedra) -> Record:
+        written = polyhedra_claim(claim.names, claim.classes, claim.proof)
+        return envelope(system, self.box, *written, self.plant, self.parts)
+
+
+def covers(system: System, budget: Budget) -> Iterator[Cover]:
+    """Ever closer ones. The first leaves nothing to Arb but the entries themselves."""
+    values = resolved(system)
+    box = enclose(system, BITS, budget.tick)
+    if values.dt is not None:
+        plant = enclose_continuous(system, 2 * BITS, budget.tick)
+        try:
+            wider = widened(box, BalancedPlant(plant), BITS, budget)
+        except TooWide:
+            pass
+        else:
+            yield Cover(wider, plant=plant)
+    if values.dt is None or not has_tolerances(system):
+        yield Cover(box)
+    if has_tolerances(system):
+        with suppress(*NO_FLOATS):
+            coordinates = Coordinates(values, values.dt, budget.tick)
+            yield from (
+                Cover(box_of(parts, box), parts) for parts in ever_finer(coordinates, importance_in(box), budget)
+            )
+
+
+class Convex(Route):
+    """Classes that are polytopes, or unions of them: one for each word of recent inputs."""
+
+    def decide(self) -> Outcome:
+        self.budget.say("enclosing the system")
+        self._searches: list[tuple[Cover, ConvexSearch]] = []
+        self._covers, best = covers(self.system, self.budget), None
+        with self.budget.at_most(FIRST_EFFORT):
+            best = self._first(1, 2)
+        if not best:
+            where = "that serve all of it " if has_tolerances(self.system) else ""
+            cause = f"no convex classes {where}were found, in up to {MAX_POLYTOPES} polytopes"
+            raise TooWide(cause) if where else Obstacle(cause)
+        with self.budget.optional(MORE_EFFORT):
+            while best.count < min(self.task.most_blocks, len(set(self.system.U))) and (
+                more := self._first(1, best.count + 1)
+            ):
+                best = more
+        with self.budget.optional(FIRST_EFFORT):
+            blocks, memory = best.count, 2
+            while not best.fulfils(self.task) and (more := self._first(memory, blocks)):
+                best, memory = more, memory + 1
+        return outcomes.with_shortfall(self.task, best)
+
+    def _each_search(self) -> Iterator[tuple[Cover, ConvexSearch]]:
+        """A cover is made when it is first needed, and kept."""
+        yield from list(self._searches)
+        for cover in self._covers:
+            with suppress(TooWide, *NO_FLOATS):
+                self._searches.append((cover, ConvexSearch(cover.box, cover.parts, self.budget)))
+                yield self._searches[-1]
+
+    def _first(self, memory: int, blocks: int) -> Outcome | None:
+        """With the shortest words, and then the plainest cover, that tell so many blocks of the last inputs."""
+        diameter = math.inf if self.task.diameter is None else 0.98 * float(min(self.task.diameter, Fraction(10**300)))
+        for length in range(memory, memory + MAX_LENGTH + 3 * (not has_tolerances(self.system))):
+            if len(self.system.U) ** length > MAX_POLYTOPES:
+                break
+            for cover, search in self._each_search():
+                with suppress(Obstacle, InvalidCertificate, *NO_FLOATS):
+                    if found := search.classes(length, memory, blocks, diameter):
+                        return self._outcome(cover, found)
+        return None
+
+    def _outcome(self, cover: Cover, found: ConvexClasses) -> Outcome:
+        record, margin = cover.record(self.system, found.claim), None
+        statement = self.checked(record)
+        if found.inner and not self.task.any_classes:
+            with suppress(InvalidCertificate):
+                self.checked(replace(cover, plant=None).record(self.system, found.inner))
+                margin = _margin(found.claim, found.inner)
+        return outcomes.convex(self.task, record, statement, found, margin)
+
+
+def _margin(claim: Polyhedra, inner: Polyhedra) -> Fraction | None:
+    """The inner classes hold the attractor in their closure, and each of their rows lies so far inside its own."""
+    members = (pair for unions in zip(claim.classes, inner.classes) for pair in zip(*unions))
+    least = min((g.b - h.b) / max(map(abs, g.a)) for pair in members for g, h in zip(*pair))
+    return least if least > 0 else None
+
+
+class StableParts(Route):
+    """Proves `connected` by a volume, for a plant whose stability needs more than one Lyapunov matrix."""
+
+    def decide(self) -> Outcome:
+        given = own_numbers(self.system, BITS, self.budget)
+        plant, continuous = BalancedPlant(given), given if isinstance(given, Continuous) else None
+        if not (volumes := whole_volume(plant) or reached_volumes(plant, self.budget)) and plant.q > 1:
+            raise TooWide("no volume shows that the pieces of all its plants meet")
+        coordinates = Coordinates(resolved(self.system), None, self.budget.tick)
+        try:
+            found = stable_parts(coordinates, np.array(plant.box.A, float), bool(continuous), self.budget)
+        except NO_FLOATS:
+            raise Obstacle("the plant's numbers span more than floating point can") from None
+        parts, decays = zip(*found)
+        claim, proof = connected_claim(Connectedness(decays, volumes))
+        return self.connected(envelope(self.system, None if continuous else plant.box, claim, proof, continuous, parts))
