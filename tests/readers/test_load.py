@@ -145,10 +145,10 @@ def test_ifs_entries(read):
 
 def test_the_flags_reach_load(tmp_path):
     @click.command()
-    @click.argument("path")
+    @click.argument("system")
     @system_options
-    def command(path, read):
-        click.echo(read(path) == System(-1, U=[0, 2], time="continuous", dt="0.1"))
+    def command(system, read):
+        click.echo(read(system) == System(-1, U=[0, 2], time="continuous", dt="0.1"))
 
     (tmp_path / "s.toml").write_text("A = -1\nU = 1")
     ran = CliRunner().invoke(command, [str(tmp_path / "s.toml"), "--inputs=0 2", "--time=continuous", "--dt=0.1"])

@@ -113,3 +113,25 @@ def test_the_flag(cli, tmp_path):
     for bad, cause in (("Ad", "write pairs"), ("A=Ad B=Bd", "write pairs"), ("A=Ad,A=A", "named twice")):
         ran = cli("certify", path, "--variables", bad)
         assert ran.code == 2 and cause in ran.err
+
+
+@pytest.mark.parametrize(("field", "value", "cause"), [("f", B, "offset"), ("InputDelay", 0.3, "delay")])
+def test_what_a_struct_attaches_to_its_plant_is_refused(read, field, value, cause):
+    with pytest.raises(InputError, match=f"{cause}.*recipes.*--variables p.{field}="):
+        read({"p": PLANT | {field: value}})
+    assert read({"p": PLANT | {field: value}}, variables={f"p.{field}": ""}) == DISCRETE
+    assert read({"p": PLANT | {field: 0 * value}}) == DISCRETE
+
+
+@pytest.mark.parametrize("suffix", [".mat", ".npz"])
+def test_other_input_matrices_and_other_pairs_are_named(read, suffix):
+    with pytest.raises(InputError, match="B=Gamma"):
+        read({"A": A, "Gamma": B}, suffix)
+    assert "--variables A=F,B=G" in " ".join(read(PLANT | {"F": A, "G": B}, suffix).notes)
+
+
+@pytest.mark.parametrize("suffix", [".mat", ".npz"])
+def test_a_saved_transfer_function(read, suffix):
+    assert read({"numerator": 1, "denominator": [4, -1]}, suffix).A == ((0.25,),)
+    named = {"numerator": "num", "denominator": "den"}
+    assert read(PLANT | {"num": [1], "den": [4, -1]}, suffix, variables=named).A == ((0.25,),)

@@ -115,7 +115,7 @@ class Folder:
         try:
             if name == "load":
                 return self._load(arguments, target, statement.line, variables)
-            if name in ("run", "source") and len(words := words_in(arguments) or ()) == 1:
+            if name in ("run", "source") and len(words := words_in(arguments) or []) == 1:
                 return self._script(self._found(words[0], ".m"), statement.line, variables)
             if not arguments and f"{name}.m" not in self._names and self._names & {f"{name}.slx", f"{name}.mdl"}:
                 return nodes.Included(statement.line, ())  # it opens a Simulink model

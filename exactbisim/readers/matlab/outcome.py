@@ -4,21 +4,24 @@ import re
 from collections.abc import Iterator, Mapping
 
 from exactbisim.errors import InputError
+from exactbisim.model import attached
+from exactbisim.readers.matlab.arithmetic import properties
 from exactbisim.readers.matlab.arithmetic.formula import Scalar
 from exactbisim.readers.matlab.arithmetic.ledger import Unknown
+from exactbisim.readers.matlab.arithmetic.transfer import CHOICE_OF_STATE, is_transfer
 from exactbisim.readers.matlab.arithmetic.values import Held, HeldModel, Matrix, Sampled, Struct, shape_of
 from exactbisim.readers.matlab.functions.symbols import numeric
 from exactbisim.readers.matlab.running.effects import assigned
 from exactbisim.readers.matlab.running.scope import Scope
 from exactbisim.readers.matlab.syntax import nodes
-from exactbisim.readers.matlab.usage.signs import Sign
-from exactbisim.readers.matlab.usage.timing import Evidence, continuous_flags
-from exactbisim.readers.workspace import check_ignored, choose, descriptors, listing
+from exactbisim.readers.matlab.usage.timing import flags_for
+from exactbisim.readers.workspace import choose, listing
 
 _DEEPEST_FIELD = 3
 _SAVE = "or run the script yourself and save the matrices in a .mat file"
 _WAYS_OUT = {"U": "give the inputs with --inputs or --levels", "dt": "give --dt"}
-_LIKE_A = re.compile(r"a|A\w{1,4}")
+_SAME_IN_A_FILE = (attached.DELAY, attached.OFFSET, attached.DISTURBANCE, attached.DESCRIPTOR, attached.UNKNOWN)
+LIKE_A = re.compile(r"a|A\w{1,4}")
 
 
 class Outcome:
@@ -30,7 +33,7 @@ class Outcome:
         for name in filter(None, variables.values()):
             if name not in self.held and (why := self._missing(name)):
                 self.held[name] = why
-        self.shapes = {name: _shape(held) for name, held in self.held.items()}
+        self.shapes = {name: shape_or_none(held) for name, held in self.held.items()}
 
     def _flat(self, name: str, held: Held) -> Iterator[tuple[str, Held]]:
         asked = [each for each in self.variables.values() if each.startswith(f"{name}.")]
@@ -39,7 +42,9 @@ class Outcome:
             return
         spelt = {held.key(field): field for field in (each.removeprefix(f"{name}.") for each in asked)}
         for key, inner in held.fields.items():
-            yield from self._flat(f"{name}.{spelt.get(key, key)}", inner)
+            why = properties.field(held, key) if key in ("A", "B") else None
+            if not held.is_model or key in (*"ABCD", "Ts"):
+                yield from self._flat(f"{name}.{spelt.get(key, key)}", why if isinstance(why, Unknown) else inner)
 
     def _missing(self, name: str) -> Unknown | None:
         """Why a variable or a field that the script never sets might exist all the same."""
@@ -52,7 +57,7 @@ class Outcome:
 
     def check_functions(self, program: nodes.Program) -> None:
         """Say so if the only state matrix is in a local function, as in the one that `ode45` calls."""
-        if "A" in self.variables or self._squares() or any(name.rpartition(".")[2] == "A" for name in self.held):
+        if "A" in self.variables or self.squares() or any(name.rpartition(".")[2] == "A" for name in self.held):
             return
         for name, function in program.functions.items():
             lines = [each.line for each in nodes.statements(function.body) if "A" in assigned(each)]
@@ -64,7 +69,7 @@ class Outcome:
 
     def choose(self) -> dict[str, str]:
         """The name that holds each key."""
-        if not any(name.endswith(".A") for name in self.held):
+        if not any(name.endswith(".A") for name in self.held) and "numerator" not in self.variables:
             self.check_present("A", "A")
         try:
             return choose(self.shapes, self.variables)
@@ -82,7 +87,7 @@ class Outcome:
         if not is_continuous:
             raise InputError(
                 f"line {self.lines(names['A'])[-1]}: {names['A']} and {names['B']} are what c2d gives on line "
-                f"{A.hold.line}, which is rounded: add {continuous_flags(A.hold.step)} for the exact hold of the "
+                f"{A.hold.line}, which is rounded: add {flags_for(A.hold.step)} for the exact hold of the "
                 f"plant that it samples; {_SAVE}"
             )
         self.held |= {names[each.key]: numeric(each.continuous) for each in (A, B)}
@@ -97,56 +102,33 @@ class Outcome:
         last = [why.line, *self.lines(name)][-1]
         culprit = "that line" if why.line in (0, last) else f"line {why.line}"
         advice = _WAYS_OUT.get({"levels": "U", "Ts": "dt"}.get(key, key))
+        if not advice and why.advice in _SAME_IN_A_FILE:
+            advice = why.advice
         advice = advice or f"{why.advice or f'write {name} out in numbers'}; {_SAVE}"
-        if key == "A" and "A" not in self.variables and (rivals := list(filter(_LIKE_A.fullmatch, self._squares()))):
+        if key == "A" and why.advice == CHOICE_OF_STATE and (functions := [*filter(self._is_transfer, self.held)]):
+            advice += f"; or take the transfer function itself, as in --variables A={functions[-1]}"
+        if key == "A" and "A" not in self.variables and (rivals := list(filter(LIKE_A.fullmatch, self.squares()))):
             advice += f"; or, if the plant is {listing(rivals)}, say --variables A={rivals[0]},B=NAME"
         return InputError(f"line {last}: {name} cannot be worked out, as {culprit} {why.cause}; {advice}")
 
-    def _squares(self) -> list[str]:
+    def _is_transfer(self, name: str) -> bool:
+        return is_transfer(self.held[name])
+
+    def squares(self) -> list[str]:
         return [name for name, shape in self.shapes.items() if shape and shape[0] == shape[1] > 1 and name != "A"]
 
-    def check_present(self, key: str, name: str, since: str = "") -> None:
+    def check_present(self, key: str, name: str, since: str = "", or_else: str = _SAVE) -> None:
         """A variable that is not there must be known not to be, and not have been cleared after `since` was set."""
         if name in self.held or key in self.variables:
             return
         if why := self._missing(name):
             hint = ", or say --variables B= if B is the identity" * (key == "B")
-            advice = f"{why.advice or f'set {name}'}{hint}; {_SAVE}"
+            advice = f"{why.advice or f'set {name}'}{hint}; {or_else}"
             raise InputError(f"the script does not set {name}, but line {why.line} {why.cause}; {advice}")
         line, turn = self.scope.cleared.get(name, (0, 0))
         if line and turn >= getattr(self.scope.variables.get(since.partition(".")[0]), "turn", 0):
             raise InputError(f"line {line} clears {name}, so it is gone at the end of the script: remove that line")
 
-    def check_choice(self, names: Mapping[str, str], unused: list[str], evidence: Evidence, signs: list[Sign]) -> None:
-        """Refuse where the script shows that other variables than `names` make up its plant."""
-        A, direct, shapes = names["A"], evidence.direct, self.shapes
-        if sign := next((sign for sign in direct if sign.is_descriptor), None):
-            raise InputError(f"{sign}, so it is a descriptor system Eẋ = Ax + Bu: give E\\A and E\\B as A and B")
-        sign = next((sign for sign in direct if sign.partner and sign.subject.name == A), None)
-        if sign and "B" not in names and "B" not in self.variables:
-            raise InputError(
-                f"there is no variable B, and line {sign.line} has {sign.partner} in its place: "
-                f"say --variables B={sign.partner}, or B= if B is the identity"
-            )
-        if shapes[A] == (1, 1) and "A" not in self.variables and not direct:
-            used = {sign.subject.name for sign in signs}
-            if rivals := [name for name in self._squares() if name in used or _LIKE_A.fullmatch(name)]:
-                raise InputError(
-                    f"{A} is a single number, and the plant may rather be {listing(rivals)}: "
-                    f"choose with --variables A={rivals[0]},B=NAME, or A={A}"
-                )
-        explained = {"a", "b"} if direct and "B" in names else set()
-        explained |= {
-            E for E in descriptors(names, shapes) if direct or shapes[E] == (1, 1) or _is_identity(self.held[E])
-        }
-        check_ignored(names, shapes, [name for name in unused if name not in explained], self.variables)
 
-
-def _shape(held: Held) -> tuple[int, int] | None:
+def shape_or_none(held: Held | None) -> tuple[int, int] | None:
     return shape_of(held) if isinstance(held, Matrix | Sampled | Scalar | bool) else None
-
-
-def _is_identity(held: Held) -> bool:
-    if not isinstance(matrix := held, Matrix):
-        return False
-    return len(matrix.entries) == matrix.rows and all(i == j and x.value == 1 for (i, j), x in matrix.entries.items())

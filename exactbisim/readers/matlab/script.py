@@ -9,24 +9,29 @@ from exactbisim.errors import InputError
 from exactbisim.model.entries import exact_number
 from exactbisim.model.expressions.values import Value
 from exactbisim.model.limits import MAX_ENTRIES, MAX_INPUTS, at_most
+from exactbisim.readers.matlab import transfer_plant
 from exactbisim.readers.matlab.arithmetic import ledger, naming, scalars
 from exactbisim.readers.matlab.arithmetic.formula import Scalar
 from exactbisim.readers.matlab.arithmetic.ledger import Unknown
 from exactbisim.readers.matlab.arithmetic.values import EMPTY, Cell, Held, Matrix, as_matrix, as_scalar, as_text
+from exactbisim.readers.matlab.doubts import Doubts
 from exactbisim.readers.matlab.folder import Folder
 from exactbisim.readers.matlab.outcome import Outcome
 from exactbisim.readers.matlab.running.effects import assigned
+from exactbisim.readers.matlab.running.evaluate import Evaluator
 from exactbisim.readers.matlab.running.execute import Script
 from exactbisim.readers.matlab.syntax import nodes
 from exactbisim.readers.matlab.usage import timing
+from exactbisim.readers.matlab.usage.inputs import Inputs
 from exactbisim.readers.matlab.usage.signs import CONTINUOUS, DISCRETE, Signs
-from exactbisim.readers.workspace import Found, listing, unused_note, with_step
+from exactbisim.readers.matlab.usage.systems import transfer_functions
+from exactbisim.readers.workspace import COEFFICIENTS, Found, choose, listing, unused_note, with_step
 
 T = TypeVar("T")
 Rows = list[list[Scalar]]
 Steps = dict[str, Scalar]  # under "dt" and "Ts"
 
-_INPUTS, _STEPS = ("U", "levels"), ("dt", "Ts")
+_PLANT, _INPUTS, _STEPS = ("A", "B", *COEFFICIENTS), ("U", "levels"), ("dt", "Ts")
 
 
 def read_script(text: str, folder: Folder, variables: Mapping[str, str], given: Mapping[str, Any]) -> Found:
@@ -39,14 +44,9 @@ def read_script(text: str, folder: Folder, variables: Mapping[str, str], given: 
             found = _Reading(folder.program(text), variables, given).found()
     except RecursionError:
         raise InputError("an expression, or a chain of calls, is nested too deeply") from None
-    read = [f"these files beside the script were read too: {', '.join(map(_printable, folder.read))}"] * bool(
-        folder.read
-    )
+    files = ", ".join(name if name.isprintable() else repr(name) for name in folder.read)
+    read = [f"these files beside the script were read too: {files}"] if files else []
     return replace(found, notes=(*found.notes, *read, *folder.reader.notes))
-
-
-def _printable(name: str) -> str:
-    return name if name.isprintable() else repr(name)
 
 
 class _Reading:
@@ -55,43 +55,79 @@ class _Reading:
         self.replaced = {*(_INPUTS if given.keys() & _INPUTS else ()), *(_STEPS if "dt" in given else ())}
         _supply(program, given)
         ledger.current().is_octave = any("pkg" in each.names for each in nodes.statements(program.main.body))
-        signs = Signs(variables.get("A", "A"))
-        script = Script(program, signs.watch)
+        self.made = transfer_functions(program.main.body)
+        self.signs = Signs(variables.get("A") or variables.get("denominator") or "A")
+        self.inputs = Inputs(self.signs.lineage, _set_in_loops(program.main.body))
+        script = Script(program, self._watch)
         self.outcome = Outcome(script.run(self._results(program)), variables)
         ledger.current().is_needed = False
-        self.used = {name for statement in script.needed & script.seen for name in statement.names}
-        self.outcome.check_functions(program)
-        self.names = self.outcome.choose()
-        self.evidence, self.signs = timing.gather(signs, program, script.seen, self.names["A"]), signs.found
+        needed = script.needed & script.seen
+        self.used = {name for statement in needed for name in statement.names}
+        self.used_fields = _fields_read(needed)
+        self.transfer = self._chosen_transfer(needed)
+        if self.transfer:
+            self.names = choose(self.outcome.shapes, {**variables, "A": self.transfer, "B": ""})
+            del self.names["A"]
+        else:
+            self.outcome.check_functions(program)
+            self.names = self.outcome.choose()
+        state = self.transfer or self.names.get("A") or self.names["denominator"]
+        self.evidence = timing.gather(self.signs, program, script.seen, state)
         self.notes: list[str] = []
 
+    def _watch(self, statement: nodes.Statement, evaluator: Evaluator) -> None:
+        self.signs.evaluator = evaluator  # by which the lineage tells scalars from matrices
+        self.inputs.watch(statement, evaluator)
+        self.signs.watch(statement, evaluator)
+
     def _results(self, program: nodes.Program) -> set[str]:
-        """The variables that must be worked out. Without an A, a struct may hold the system."""
+        """The variables that must be worked out. Without an A, a struct or a transfer function may hold the system."""
         keys = [key for key in ("A", "B", *_INPUTS, *_STEPS) if key not in self.replaced]
         names = {self.variables.get(key, key) for key in keys}
         body = [statement for statement in nodes.statements(program.main.body) if isinstance(statement, nodes.Assign)]
-        targets = {nodes.dotted(target) or "" for statement in body for target in statement.targets}
-        if "A" not in targets and "A" not in self.variables:
-            names |= {target for target in targets if target.endswith(".A")}
+        values = {nodes.dotted(target) or "": statement.value for statement in body for target in statement.targets}
+        if "numerator" in self.variables or ("A" not in values and "A" not in self.variables):
+            names |= {self.variables.get(key, key) for key in COEFFICIENTS}
+        if "A" not in self.variables and "numerator" not in self.variables:
+            names |= {target for target in values if target.endswith(".A") and "A" not in values}
+            is_matrix = isinstance(A := values.get("A"), nodes.Brackets | nodes.Table) and len(A.rows) > 1
+            names |= set() if is_matrix else {*self.made}
         return {name.partition(".")[0] for name in names}
 
+    def _chosen_transfer(self, needed: Collection[nodes.Statement]) -> str | None:
+        with_signs = {sign.subject.name for sign in self.signs.found}
+        read = {name for each in needed if isinstance(each, nodes.Assign) for name in nodes.names_in(each.value)}
+        name = transfer_plant.chosen(self.outcome, self.made, with_signs, read)
+        if name and self.variables.get("B"):
+            raise InputError(f"{name} is a transfer function, which needs no B: leave B out of --variables")
+        if name and name.partition(".")[0] not in self.used:  # a function made it, so what it needs was not worked out
+            raise InputError(f"the plant may be the transfer function {name}: say --variables A={name}")
+        return name
+
     def found(self) -> Found:
-        A, outcome = self.names["A"], self.outcome
+        outcome = self.outcome
         self._unsample()
-        matrices = {key: rows for key in ("A", "B", *_INPUTS) if (rows := self._rows(key)) is not None}
-        if "B" not in self.names:
-            outcome.check_present("B", "".join(A.rpartition(".")[:2]) + "B", A)
+        matrices = {key: rows for key in (*_PLANT, *_INPUTS) if (rows := self._rows(key)) is not None}
+        if "A" in self.names and "B" not in self.names:
+            outcome.check_present("B", "".join(self.names["A"].rpartition(".")[:2]) + "B", self.names["A"])
         texts, steps = self._texts(), self._steps()
         chosen = {self.names[key] for key in (*matrices, *texts, *steps)}
-        unused = [name for name in outcome.held if name not in chosen and name.partition(".")[0] not in self.used]
-        outcome.check_choice(self.names, unused, self.evidence, self.signs)
+        unused = [name for name in outcome.held if name not in chosen and not self._is_used(name)]
         self.notes.append(self._origin(matrices.keys() - self.replaced))
+        if "A" in self.names:
+            doubts = Doubts(outcome, self.names, self.signs, self.inputs)
+            doubts.check(unused, self.evidence)
+            self.notes += doubts.notes()
         if "tf2ss" in self.used:
             self.notes.append(
                 "tf2ss gives MATLAB's controller canonical form; the classes depend on that choice of state"
             )
         states_time = "time" in texts
-        texts |= self._time(texts, steps, matrices["A"])
+        if self.transfer:
+            coefficients, texts["time"] = self._transfer_function(self.transfer, steps)
+            matrices |= coefficients
+        else:
+            texts |= self._time(texts, steps, matrices.get("A", []))
         numbers = {number for rows in matrices.values() for row in rows for number in row}
         time = str(self.given.get("time", texts.get("time"))).strip().lower()
         if time == CONTINUOUS:
@@ -102,6 +138,31 @@ class _Reading:
         self._check_swept(keys["parameters"])
         unused = [name for name in unused if outcome.shapes[name] not in (None, (1, 1))]
         return Found(keys, (*self.notes, *unused_note(unused)), is_time_assumed="time" not in {*keys, *self.given})
+
+    def _is_used(self, name: str) -> bool:
+        """Whether the plant is computed from it. Beside A in a struct, that is asked of the field itself."""
+        struct = self.names.get("A", "").rpartition(".")[0]
+        return (
+            name in self.used_fields
+            if struct and name.startswith(f"{struct}.")
+            else name.partition(".")[0] in self.used
+        )
+
+    def _transfer_function(self, name: str, steps: Steps) -> tuple[dict[str, Rows], str]:
+        """Its coefficients, and its time, which it always states."""
+        rows, step, held_for = transfer_plant.parts(self.outcome, name)
+        if step.value:
+            return rows, DISCRETE
+        if held_for:
+            self.evidence = replace(self.evidence, step=(self.outcome.lines(name)[-1], held_for))
+            self.notes.append(f"the plant is the continuous transfer function that {name} samples")
+        if not self.given.keys() & {"time", "dt"}:
+            flags = timing.continuous_flags(self.evidence, steps.get("Ts") or steps.get("dt"))
+            also = "" if self._has_inputs() else "; and give the inputs with --inputs or --levels"
+            raise InputError(
+                f"the plant is the transfer function {name}, which is continuous in time: add {flags}{also}"
+            )
+        return rows, CONTINUOUS
 
     def _unsample(self) -> None:
         if hold := self.outcome.unsample(self.names, str(self.given.get("time")).strip().lower() == CONTINUOUS):
@@ -163,8 +224,10 @@ class _Reading:
             more = f" and {len(numbers) - 6} more" * (len(numbers) > 6)
             return f"{name} comes from line{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:6]))}{more}"
 
-        parts = {"B": "B is the identity"} | {key: lines(self.names[key]) for key in keys}
-        return "; ".join(parts[key] for key in ("A", "B", *_INPUTS) if key in parts)
+        parts = {"B": "B is the identity"} if "A" in self.names else {}
+        parts |= {"A": f"the transfer function {lines(self.transfer)}"} if self.transfer else {}
+        parts |= {key: lines(self.names[key]) for key in keys}
+        return "; ".join(parts[key] for key in (*_PLANT, *_INPUTS) if key in parts)
 
     def _time(self, texts: dict[str, str], steps: Steps, A: Rows) -> dict[str, str]:
         """What the signs add. A time that is stated, by the user or in the script, comes before them."""
@@ -176,7 +239,7 @@ class _Reading:
         elif sign := timing.shown_time(self.evidence, steps.get("Ts") or steps.get("dt"), self._has_inputs()):
             self.notes.append(f"time is discrete, as {sign}")
             return {} if "dt" in self.given else {"time": DISCRETE}
-        elif "dt" not in self.given and any(timing.is_discretised(A, step) for step in steps.values()):
+        elif A and "dt" not in self.given and any(timing.is_discretised(A, step) for step in steps.values()):
             self.notes.append("time is discrete, as A is the identity for a sampling time of zero")
             return {"time": DISCRETE}
         return {}
@@ -200,6 +263,8 @@ class _Reading:
             line, step = self.evidence.step
             self.notes.append(f"the sampling time is that of line {line}")
             return steps if values == {step.value} else {"dt": step}
+        elif values and not is_named and (doubt := timing.doubt_of_step(self.evidence, values)):
+            raise InputError(f"{doubt}, so {listing(self.names[key] for key in steps)} may not be it: give --dt")
         elif values:
             self.notes.append(f"{listing(self.names[key] for key in steps)} is taken as the sampling time")
         return steps
@@ -212,7 +277,7 @@ class _Reading:
         self.notes += names.notes()
         entries = {number: names.entry(number) for number in numbers}
         keys: dict[str, Any] = {key: [[entries[x] for x in row] for row in rows] for key, rows in matrices.items()}
-        channels = len((keys.get("B") or keys["A"] or [[]])[0])
+        channels = len((keys.get("B") or keys.get("A", [[0]]) or [[]])[0])
         for key in [key for key in _INPUTS if len(keys.get(key, ())) == 1 and (key == "levels" or channels == 1)]:
             keys[key] = keys[key][0]  # a row is MATLAB's flat list
         return keys | {key: names.entry(step) for key, step in steps.items()} | {"parameters": names.parameters()}
@@ -225,6 +290,16 @@ def _supply(program: nodes.Program, given: Mapping[str, Any]) -> None:
     for name, value in values.items():
         if value is not None and name not in own:
             ledger.current().supplied[name] = scalars.named(scalars.rational(value), name, 0)
+
+
+def _set_in_loops(body: nodes.Block) -> set[str]:
+    loops = [statement for statement in nodes.statements(body) if isinstance(statement, nodes.Loop)]
+    return {name for statement in nodes.statements(loops) for name in assigned(statement)}
+
+
+def _fields_read(statements: Collection[nodes.Statement]) -> set[str | None]:
+    values = [statement.value for statement in statements if isinstance(statement, nodes.Assign)]
+    return {nodes.dotted(part) for part in nodes.parts(*values) if isinstance(part, nodes.Field)}
 
 
 def _durations(steps: Steps) -> set[Value]:

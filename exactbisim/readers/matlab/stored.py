@@ -78,12 +78,13 @@ def _value(array: Any, reader: Reader) -> Value:
         return str(array.flat[0])
     if array.ndim != 2:
         raise InputError("it is not a matrix")
+    rows, columns = array.shape
     if array.dtype.kind == "O":
-        return Cell(*array.shape, {(i, j): _value(cell, reader) for (i, j), cell in numpy.ndenumerate(array)})
+        return Cell(rows, columns, {(i, j): _value(array[i, j], reader) for i in range(rows) for j in range(columns)})
     if array.dtype.kind not in "biuf":
         raise InputError("its entries are not real numbers")
     numbers = array.astype(int) if array.dtype.kind == "b" else array
     places = ((int(i), int(j)) for i, j in numpy.argwhere(numbers))
     entries = ((at, scalars.rational(reader.rational(numbers[at]), float(numbers[at]))) for at in places)
-    matrix = filled(*array.shape, entries)
+    matrix = filled(rows, columns, entries)
     return settled(matrix) if array.dtype == float else NotDouble(matrix)

@@ -72,7 +72,7 @@ def system_among(
     for key, name in names.items():
         if key in ("U", "levels") and {"U", "levels"} & {*given}:
             keys[key] = None  # it is replaced, and may well be the long record of a simulation
-        elif key in ("A", "B", "U", "levels"):
+        elif key in ("A", "B", "U", "levels", *workspace.COEFFICIENTS):
             keys[key] = _matrix(_read(saved[name], name), name, key)
         elif (value := _single(saved[name], name, key, key in given)) is not None:
             keys[key] = value
@@ -81,10 +81,12 @@ def system_among(
     used = {name for key, name in names.items() if key in keys}
     unused = [name for name in saved if name not in used]
     identities = [name for name in workspace.descriptors(names, shapes) if _is_identity(saved[name], name)]
-    workspace.check_ignored(names, shapes, [name for name in unused if name not in identities], variables)
+    doubtful = [name for name in unused if name not in identities]
+    workspace.check_ignored(names, shapes, doubtful, variables, lambda name: _is_zero(saved[name], name))
     if fields := [key for key in keys if key.startswith("parameters.")]:
         keys["parameters"] = {key.removeprefix("parameters."): keys.pop(key) for key in fields}
     keys, notes = workspace.with_step(keys), workspace.unused_note(unused)
+    notes += workspace.pairs_note(workspace.other_pairs(names, shapes))
     if not has_flat_lists:
         notes += _turn_vectors(keys)
     return Found(keys, notes, is_time_assumed="time" not in keys and "time" not in given)
@@ -111,6 +113,13 @@ def _single(variable: SavedVariable, name: str, key: str, is_given: bool) -> Any
 
 def _dense(value: Any) -> Any:
     return value.toarray() if hasattr(value, "toarray") else value
+
+
+def _is_zero(variable: SavedVariable, name: str) -> bool:
+    if variable.shape is None:
+        return False
+    array = numpy.asarray(_dense(_read(variable, name)))
+    return array.dtype.kind in "biufc" and not array.any()
 
 
 def _is_identity(variable: SavedVariable, name: str) -> bool:

@@ -13,6 +13,8 @@ CONTINUOUS = [
     "s = ss(A, B, C, 0, 0);",
     "s = ss(A, B, C, 0, 'StateName', {'x', 'v'});",
     "s = ss(A, B, C);",
+    "s = linearSys('oven', A, B);",
+    "s = idss(A, B, C, 0, 'Ts', 0);",
     "[t, x] = ode45(@elsewhere, [0 1], [1; 0]);",
     "shows = false; if shows, step(ss(A, B, C, 0)), end",
     "names = {'StateName', 'x'}; s = ss(A, B, C, 0, names{:});",
@@ -60,6 +62,9 @@ SAMPLED = [
 DISCRETE = [
     "s = ss(A, B, C, 0, T); K = lqr(s, eye(2), 1, 0);",
     "s = ss(A, B, C, 0, -1);",
+    "s = idss(A, B, C, 0);",
+    "s = linearSysDT('oven', A, B, T);",
+    "s = LTISystem('B', B, 'A', A);",
     "s = ss(A, B, C, 0, 'Ts', T); step(s, 'r', s, 'b')",
     "K = dlqr(A, B, eye(2), 1);",
     "[A, B] = tf2ss(1, [1 3 2]); dstep(A, B, C, 0);",
@@ -99,6 +104,7 @@ def test_a_sign_of_discrete_time_settles_what_Ts_means(read, use):
     assert any(note.startswith("time is discrete, as line 2") for note in system.notes)
 
 
+@pytest.mark.filterwarnings("ignore:.*stable as a continuous plant")
 @pytest.mark.parametrize("use", NO_SIGN)
 def test_without_a_sign_discrete_time_is_assumed(read, use):
     assert any("discrete time was assumed" in note for note in read(PLANT + use).notes)
@@ -156,3 +162,32 @@ def test_an_earlier_Ts_is_not_the_step(matrix):
 def test_the_variables_of_a_simulation_do_no_harm(read):
     script = "A = 0.5; time = 0:0.1:9; dt = 0.1; Ts = 2; name = 3; [U, S] = svd(A);"
     assert read(script, time="discrete").A == read(script, time="continuous", dt=1).A == ((0.5,),)
+
+
+@pytest.mark.parametrize(
+    "use",
+    [
+        "F = expm(A*Ts/1000);",
+        "F = expm(1e-3*(Ts*A));",
+        "M = [A B; 0 0 0]*Ts/1000; F = expm(M);",
+        "F = expm([A*Ts/1000, B*Ts/1000; 0 0 0]);",
+        "F = expm(A*0.5);",
+        "F = eye(2) + A*(Ts/1000);",
+        "F = (eye(2) + A*Ts/4000)^4;",
+        "F = (eye(2) - A*Ts/2000)\\(eye(2) + A*Ts/2000);",
+        "for k = 1:9, x = x + Ts/1000*(A*x + B*u); end",
+        "for k = 1:9, x = x + A*x*Ts/1000; end",
+        "h = 0.5; for k = 1:9, k1 = A*x; y = x + h/2*k1; k2 = A*y; x = x + h/6*(2*k1 + 4*k2); end",
+        "d = c2d(ss(A, B, C, 0), Ts/1000);",
+    ],
+)
+def test_a_step_keeps_its_factor(read, use):
+    assert resolved(read(f"{PLANT}Ts = 500; {use}", time="continuous")).dt == Fraction(1, 2)
+
+
+@pytest.mark.parametrize(
+    "use", ["F = expm(A*Ts/rand);", "[F, G] = own(A, B, Ts/1000);", "F = expm(A*Ts/2); G = expm(A*Ts/4);"]
+)
+def test_Ts_is_not_taken_where_it_has_an_open_factor(read, use):
+    with pytest.raises(InputError, match="Ts may not be it: give --dt"):
+        read(f"{PLANT}Ts = 500; {use}", time="continuous")

@@ -1,10 +1,16 @@
 """What Octave's `save` writes."""
 
 import gzip
+import os
+import random
+import shutil
+import subprocess
+from fractions import Fraction
 
 import pytest
 
 from exactbisim import InputError, System, load
+from exactbisim.readers.saved.read import listed
 
 # As Octave 7.3 wrote them, with | for a line end and without the empty lines.
 SAVED = """# Created by Octave 7.3.0|# name: A|# type: matrix|# rows: 2|# columns: 2| 0.5 0.10000000000000001| 0 0.25
@@ -69,3 +75,38 @@ def test_each_type_of_variable(read):
 def test_other_formats_are_named(read, content, cause):
     with pytest.raises(InputError, match=cause):
         read(content)
+
+
+needs_octave = pytest.mark.skipif(
+    not shutil.which("octave") and not os.environ.get("CI"), reason="octave is not installed"
+)
+
+
+def run_octave(code, folder):
+    (folder / "driver.m").write_text(code)
+    subprocess.run(["octave", "--no-gui", "-qf", "driver.m"], cwd=folder, capture_output=True, check=True)
+
+
+@needs_octave
+def test_ranges_have_the_values_that_octave_gives_them(tmp_path):
+    draw, lines = random.Random(1), []
+    for k in range(1000):
+        first = Fraction(draw.randint(-3000, 3000), draw.choice([1, 10, 100]))
+        step = Fraction(draw.choice([-1, 1]) * draw.randint(1, 30), draw.choice([3, 10, 100, 1000]))
+        last = first + step * draw.choice([1, 2, 3, Fraction(5, 2), draw.randint(1, 40)])
+        lines.append(f"r{k} = {float(first)}:{float(step)}:{float(last)}; v{k} = [r{k}];\n")
+    run_octave("".join(lines) + "save ranges.mat", tmp_path)
+    saved = listed((tmp_path / "ranges.mat").read_bytes())
+    for k, line in enumerate(lines):
+        assert saved[f"r{k}"].read().ravel().tolist() == pytest.approx(saved[f"v{k}"].read().ravel().tolist()), line
+
+
+@needs_octave
+def test_an_object_in_a_version_6_file_does_no_harm(tmp_path):
+    for name, parent in (("lti", ""), ("ss", ", lti()")):
+        (tmp_path / f"@{name}").mkdir()
+        code = f"function s = {name}(), s = class(struct('a', 1, 'names', {{{{'x'}}}}), '{name}'{parent}); end"
+        (tmp_path / f"@{name}" / f"{name}.m").write_text(code)
+    run_octave("s = ss(); c = {s}; p.s = s; p.A = 0.5; B = 2; save -v6 six.mat s c p B; save -v7 seven.mat", tmp_path)
+    for name in ("six.mat", "seven.mat"):
+        assert load(tmp_path / name, U=[0, 1]) == System("0.5", 2, [0, 1])

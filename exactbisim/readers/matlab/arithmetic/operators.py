@@ -6,13 +6,14 @@ import operator
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
-from exactbisim.readers.matlab.arithmetic import algebra, scalars
+from exactbisim.readers.matlab.arithmetic import algebra, scalars, transfer
 from exactbisim.readers.matlab.arithmetic.formula import Scalar
 from exactbisim.readers.matlab.arithmetic.ledger import MAX_ELEMENTS, Unknown, current, spend
 from exactbisim.readers.matlab.arithmetic.scalars import ONE, ZERO, derive
 from exactbisim.readers.matlab.arithmetic.values import (
     EMPTY,
     Cell,
+    Complex,
     Equations,
     Matrix,
     Place,
@@ -24,6 +25,7 @@ from exactbisim.readers.matlab.arithmetic.values import (
     from_list,
     known,
     settled,
+    shape_of,
 )
 from exactbisim.readers.matlab.syntax.nodes import String
 from exactbisim.readers.ranges import matlab_count, octave_count
@@ -46,6 +48,8 @@ def is_true(value: Value) -> bool:
 def unary(sign: str, value: Value) -> Value:
     if sign == "(":
         return scalars.bracketed(value) if isinstance(value, Scalar) else value
+    if sign in "+-" and (isinstance(value, Complex) or transfer.is_transfer(value)):
+        return binary("*", scalars.whole(-1 if sign == "-" else 1), value)
     if sign == "'":
         return algebra.transpose(value) if isinstance(value, Matrix) else settled(as_matrix(value))
     if sign == "~":
@@ -60,7 +64,31 @@ def _has_symbol(value: Value) -> bool:
     return any(isinstance(entry, Scalar) and entry.is_symbolic for entry in entries)
 
 
+def complex_parts(value: Value) -> tuple[Value, Value]:
+    return (
+        (value.real, value.imaginary) if isinstance(value, Complex) else (value, settled(Matrix(*shape_of(value), {})))
+    )
+
+
+def _complex(sign: str, left: Value, right: Value) -> Value:
+    """Sums, products, and division by a real number."""
+    (a, b), (c, d) = (map(as_matrix, complex_parts(value)) for value in (left, right))
+    if sign in ("+", "-"):
+        return Complex(binary(sign, a, c), binary(sign, b, d))
+    if sign in ("/", "./") and not isinstance(right, Complex) and c.count == 1:
+        return Complex(binary("./", a, c), binary("./", b, c))
+    if sign != ".*" and (sign != "*" or 1 not in (a.count, c.count)):
+        as_scalar(left if isinstance(left, Complex) else right)  # which says that it is complex
+    ac, bd, ad, bc = (as_matrix(binary(".*", x, y)) for x, y in ((a, c), (b, d), (a, d), (b, c)))
+    return Complex(binary("-", ac, bd), binary("+", ad, bc))
+
+
 def binary(sign: str, left: Value, right: Value) -> Value:
+    if type(left) is not Scalar or type(right) is not Scalar:
+        if transfer.is_transfer(left) or transfer.is_transfer(right):
+            return transfer.binary(sign, left, right)
+        if isinstance(left, Complex) or isinstance(right, Complex):
+            return _complex(sign, left, right)
     if sign == "==" and current().symbols and (_has_symbol(left) or _has_symbol(right)):
         return Equations(as_matrix(binary("-", left, right)))
     if sign in _COMPARISONS and isinstance(left, Scalar) and isinstance(right, Scalar):
@@ -177,6 +205,10 @@ def join(values: Sequence[Value], axis: int) -> Value:
         return "".join(map(str, values))
     if values and len(residuals := [x.residuals for x in values if isinstance(x, Equations)]) == len(values):
         return Equations(as_matrix(join(residuals, axis)))
+    if any(isinstance(value, Complex) for value in values):
+        return Complex(*(join(parts, axis) for parts in zip(*map(complex_parts, values))))
+    if any(map(transfer.is_transfer, values)):
+        raise Unknown("makes a transfer function with several inputs or outputs", advice=transfer.CHOICE_OF_STATE)
     spend(len(values))
     blocks = [block for block in map(as_matrix, values) if block.shape != (0, 0)]
     if any(block.count for block in blocks):  # an empty block that does not fit is left out

@@ -75,8 +75,6 @@ ZERO, ONE = whole(0), whole(1)
 
 @lru_cache(maxsize=4096)
 def literal(written: str) -> Scalar:
-    if written[-1] in "ijIJ":
-        raise Unknown(f"has the complex number {written}, but entries must be real")
     usual = written.replace("d", "e").replace("D", "e")
     try:
         double = float(usual)

@@ -104,7 +104,15 @@ class NotDouble:
     matrix: Matrix
 
 
-Value: TypeAlias = Scalar | bool | Matrix | str | Struct | Cell | Closure | Sampled | Equations | NotDouble
+@dataclass(frozen=True, eq=False)
+class Complex:
+    """Two parts of one shape. It serves only to list the roots of a polynomial."""
+
+    real: "Value"
+    imaginary: "Value"
+
+
+Value: TypeAlias = Scalar | bool | Matrix | str | Struct | Cell | Closure | Sampled | Equations | NotDouble | Complex
 Held: TypeAlias = Value | Unknown
 
 
@@ -151,6 +159,8 @@ def as_scalar(value: Held) -> Scalar:
         raise Unknown("calls c2d, whose entries are not worked out", value.hold.line, advice)
     if isinstance(value, NotDouble):
         raise Unknown("computes with saved numbers that are not doubles", advice="convert them with double")
+    if isinstance(value, Complex):
+        raise Unknown("has a complex or imaginary number, but entries must be real")
     kinds = {str: "text", Cell: "a cell array", Closure: "a function", Equations: "an equation"}
     raise Unknown(f"computes with {kinds.get(type(value), 'a struct or a model')}")
 
@@ -174,8 +184,8 @@ def as_double(value: Value) -> Value:
 def shape_of(value: Held) -> Place:
     if isinstance(value := known(value), Matrix | Cell):
         return value.rows, value.columns
-    if isinstance(value, NotDouble):
-        return value.matrix.shape
+    if isinstance(value, NotDouble | Complex):
+        return shape_of(value.real if isinstance(value, Complex) else value.matrix)
     if isinstance(value, Sampled | Equations):
         return (value.continuous if isinstance(value, Sampled) else value.residuals).shape
     if isinstance(value, Struct) and (value.is_model or value.others):

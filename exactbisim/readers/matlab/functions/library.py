@@ -8,7 +8,7 @@ from functools import cache, partial, reduce
 from itertools import accumulate
 
 from exactbisim.model.expressions.parser import FUNCTIONS
-from exactbisim.readers.matlab.arithmetic import algebra, indexing, scalars
+from exactbisim.readers.matlab.arithmetic import algebra, indexing, scalars, transfer
 from exactbisim.readers.matlab.arithmetic.formula import Scalar
 from exactbisim.readers.matlab.arithmetic.ledger import Unknown, spend
 from exactbisim.readers.matlab.arithmetic.operators import binary, colon, entrywise, is_true, join, pairwise, unary
@@ -16,6 +16,7 @@ from exactbisim.readers.matlab.arithmetic.scalars import ONE, combine, derive, w
 from exactbisim.readers.matlab.arithmetic.values import (
     EMPTY,
     Cell,
+    Complex,
     Held,
     Matrix,
     Struct,
@@ -32,6 +33,7 @@ from exactbisim.readers.matlab.arithmetic.values import (
 from exactbisim.readers.matlab.functions import symbols
 from exactbisim.readers.matlab.functions.builders import BUILDERS
 from exactbisim.readers.matlab.functions.models import ADVICE, MODELS
+from exactbisim.readers.matlab.functions.transfers import TRANSFERS, with_roots
 
 Step = Callable[[Scalar, Scalar], Scalar]
 
@@ -148,8 +150,9 @@ def _convolution(left: Value, right: Value) -> Value:
 
 def _polynomial(value: Value) -> Value:
     """The characteristic polynomial, by Faddeev and LeVerrier. A vector lists the roots."""
+    if 1 in shape_of(value):
+        return from_list(1, len(expanded := with_roots(value)), expanded)
     matrix = as_matrix(value)
-    matrix = as_matrix(BUILDERS["diag"](matrix)) if 1 in matrix.shape else matrix
     identity = algebra.identity(matrix.rows, matrix.rows)
     coefficients, partial_sum = [ONE], identity
     for k in range(1, matrix.rows + 1):
@@ -163,7 +166,19 @@ def _trace(value: Value) -> Value:
     return settled(_sum(BUILDERS["diag"](value) if len(set(shape_of(value))) == 1 else EMPTY))
 
 
+def _conjugate(value: Value) -> Value:
+    return Complex(value.real, unary("-", value.imaginary)) if isinstance(value, Complex) else as_matrix(value)
+
+
+def _exponential(value: Value) -> Value:
+    if transfer.is_transfer(value):
+        raise transfer.delayed()
+    return entrywise(partial(scalars.function, "exp"), value)
+
+
 def _inverse(value: Value) -> Value:
+    if transfer.is_transfer(value):
+        return binary("/", ONE, value)
     if isinstance(value, Matrix):
         return algebra.solve(value, algebra.identity(value.rows, value.rows))
     return combine("/", ONE, as_scalar(value))
@@ -176,7 +191,7 @@ def _same_text(fold: Callable[[str], str], left: Value, right: Value) -> bool:
 _ENTRYWISE: dict[str, Callable[[Scalar], Scalar]] = {
     **{name: partial(scalars.function, name) for name in (*FUNCTIONS, "ln", "arcsin", "arccos", "arctan")},
     **{name: partial(_rounded, name) for name in _ROUNDINGS},
-    **dict.fromkeys(("real", "conj", "simplify", "expand", "vpa"), lambda x: x),
+    **dict.fromkeys(("real", "simplify", "expand", "vpa"), lambda x: x),
     "deg2rad": _radians,
     "rad2deg": _degrees,
     "asind": lambda x: _degrees(scalars.function("asin", x)),
@@ -191,6 +206,8 @@ _OF_VALUES: dict[str, Callable[..., Value]] = {
     **dict.fromkeys(("transpose", "ctranspose"), partial(unary, "'")),
     **dict.fromkeys(("inv", "inverse"), _inverse),
     "double": lambda x: entrywise(lambda entry: entry, as_double(x)),
+    "conj": _conjugate,
+    "exp": _exponential,
     "true": lambda: True,
     "false": lambda: False,
     "full": lambda x: as_matrix(x),
@@ -254,7 +271,14 @@ def _struct(arguments: Sequence[Held], outputs: int) -> list[Held]:
 
 
 # These may have several outputs, and an unknown argument spoils only its own part of the result.
-_OF_HELD = {"size": _size, "deal": _deal, "struct": _struct, "solve": symbols.solve, **MODELS}
+_OF_HELD: dict[str, Callable[[Sequence[Held], int], list[Held]]] = {
+    "size": _size,
+    "deal": _deal,
+    "struct": _struct,
+    "solve": symbols.solve,
+    **MODELS,
+    **TRANSFERS,
+}
 
 NAMES = frozenset({*_OF_VALUES, *_OF_HELD})
 

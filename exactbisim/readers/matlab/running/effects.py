@@ -4,9 +4,10 @@ import re
 from collections.abc import Callable, Sequence
 from fnmatch import fnmatchcase
 
+from exactbisim.readers.matlab.arithmetic import properties
 from exactbisim.readers.matlab.arithmetic.ledger import Unknown
 from exactbisim.readers.matlab.arithmetic.values import Closure, Struct
-from exactbisim.readers.matlab.functions import library, models, symbols
+from exactbisim.readers.matlab.functions import library, symbols
 from exactbisim.readers.matlab.functions.vocabulary import BUILT_IN, SOLVERS
 from exactbisim.readers.matlab.running.scope import Scope
 from exactbisim.readers.matlab.syntax import nodes
@@ -28,6 +29,7 @@ _CLEAR_NO_VARIABLE = ("functions", "mex", "java", "import", "-f", "-functions")
 _CLEAR_ALL = ("all", "-all", "-a", "variables", "-variables", "-v", "classes")
 _CLEAR_OPTIONS = {*_CLEAR_ALL, *_CLEAR_NO_VARIABLE, "-except", "-x", "-exclusive", "-global"}
 _WITHOUT_FILE = "put the file in the script's folder, or comment that line out if the plant does not need it"
+_LABEL = re.compile("(?i)name|unit|group|notes")
 _IDENTIFIER = re.compile(r"[A-Za-z]\w*")
 
 
@@ -235,5 +237,7 @@ def _set_property(arguments: Sequence[Expression], scope: Scope, line: int) -> N
     """`set(model, 'A', ...)` changes its first argument."""
     variable = scope.variables.get(name := nodes.root(arguments[0]) or "")
     keys = words_in(arguments[1::2])
-    if variable and isinstance(variable.held, Struct) and not (keys and all(map(models.is_label, keys))):
-        scope.forget(name, Unknown("changes a model with set", line))
+    if variable and isinstance(variable.held, Struct) and not (keys and all(map(_LABEL.search, keys))):
+        why = Unknown("changes a model with set")
+        objections = (properties.objection(key.capitalize(), why, sees_output=True) for key in keys or ())
+        scope.forget(name, next(filter(None, objections), why).at(line))

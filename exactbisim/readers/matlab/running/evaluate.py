@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import cast
 
 from exactbisim.model.limits import MAX_ENTRIES, quoted
-from exactbisim.readers.matlab.arithmetic import indexing, operators, scalars
+from exactbisim.readers.matlab.arithmetic import indexing, operators, properties, scalars
 from exactbisim.readers.matlab.arithmetic.formula import Scalar
 from exactbisim.readers.matlab.arithmetic.ledger import COST_OF_CALL, MAX_CALLS, Unknown, current, spend
 from exactbisim.readers.matlab.arithmetic.values import (
@@ -13,6 +13,7 @@ from exactbisim.readers.matlab.arithmetic.values import (
     UNSET,
     Cell,
     Closure,
+    Complex,
     Held,
     Matrix,
     Struct,
@@ -48,6 +49,8 @@ class Evaluator:
     def value(self, node: Expression) -> Value:
         spend(1)
         match node:
+            case nodes.Number() if node.written[-1] in "ijIJ":
+                return Complex(scalars.ZERO, scalars.literal(node.written[:-1]))
             case nodes.Number():
                 return scalars.literal(node.written)
             case nodes.Name() if variable := self.scope.variables.get(node.name):
@@ -152,7 +155,7 @@ class Evaluator:
         if name in current().supplied:
             return [current().supplied[name]]
         if name in ("i", "j"):
-            raise Unknown(f"has the imaginary unit {name}, but entries must be real")
+            return [Complex(scalars.ZERO, scalars.ONE)]
         if name.lower() in ("inf", "nan"):
             raise Unknown(f"has {name}, which is not a finite number")
         advice = "write exp(1)" if name == "e" else f"set {name} before that line"
@@ -281,4 +284,5 @@ def _table(node: nodes.Table) -> Value:
 def _field(base: Value, name: str) -> Held:
     if not isinstance(base, Struct):
         raise Unknown(f"takes the field {quoted(name)} of something that is no struct")
-    return base.fields.get(base.key(name), base.others or Unknown(f"takes the field {quoted(name)}, which is not set"))
+    held = properties.field(base, name)
+    return Unknown(f"takes the field {quoted(name)}, which is not set") if held is None else held

@@ -121,22 +121,8 @@ class Lambda:
     body: "Expression"
 
 
-Expression: TypeAlias = (
-    Number
-    | Text
-    | Name
-    | Handle
-    | Mark
-    | Unsupported
-    | Brackets
-    | Table
-    | Stored
-    | Unary
-    | Chain
-    | Index
-    | Field
-    | Lambda
-)
+Leaf: TypeAlias = Number | Text | Name | Handle | Mark | Unsupported | Table | Stored
+Expression: TypeAlias = Leaf | Brackets | Unary | Chain | Index | Field | Lambda
 
 
 def parts(*expressions: Expression) -> Iterator[Expression]:

@@ -298,6 +298,8 @@ def _faulty(piece: Piece) -> Statement:
     """An assignment of something unknown to every name that the statement might set."""
     if found := re.search(r"\b(evalc?|evalin|assignin|load|run|clear|clearvars|return|break|continue)\b", piece.code):
         raise InputError(f"line {piece.line} {piece.fault}, so it is not known what its {found[0]} does")
+    if re.match(r"cd +\.", piece.code):  # a command, although it looks like an operator
+        return nodes.Command(piece.line, nodes.Index(nodes.Name("cd"), (nodes.Text(piece.code[2:].strip()),)))
     signs = [sign.start() for sign in re.finditer(r"(?<![=<>~])=(?!=)|\+\+|--", piece.code)]
     names = dict.fromkeys(re.findall(r"\b[A-Za-z]\w*", piece.code[: max(signs, default=0)]))
     targets = tuple(nodes.Name(original(name)) for name in names)

@@ -12,7 +12,21 @@ from dataclasses import dataclass, field
 from exactbisim.readers.matlab.syntax import nodes
 from exactbisim.readers.matlab.syntax.nodes import Expression
 
-_KEEP_TIME = ("ss", "dss", "idss", "ssdata", "blkdiag", "double", "full", "sparse", "transpose")
+_KEEP_TIME = (
+    "ss",
+    "dss",
+    "idss",
+    "delayss",
+    "linearSys",
+    "linearSysDT",
+    "LTISystem",
+    "ssdata",
+    "blkdiag",
+    "double",
+    "full",
+    "sparse",
+    "transpose",
+)
 _SAMPLERS = frozenset({"c2d", "c2dm", "c2dt", "expm"})
 _STEP = re.compile(r"(?i)(\w+\.)?(d_?t\w?|t_?[sade0]?|h|tau|delta\w*|\w*(step|samp|period)\w*)")
 
@@ -59,6 +73,10 @@ def is_step(node: Expression) -> bool:
     return bool(_STEP.fullmatch(nodes.dotted(node) or ""))
 
 
+def has_step(node: Expression) -> bool:
+    return any(map(is_step, nodes.parts(node)))
+
+
 def _is_small(node: Expression) -> bool:
     """Whether it is a decimal such as 0.01 or 1e-3."""
     return isinstance(node, nodes.Number) and bool(re.fullmatch(r"0?\.[01]\d*|\de-\d+", node.written))
@@ -77,6 +95,9 @@ class Lineage:
             name = name[:-2]
         return self.latest.get(name or "")
 
+    def of_variable(self, name: str) -> Version:
+        return self.version(name) or self.version(name.partition(".")[0]) or Version(name)
+
     def defined(self, node: Expression) -> Expression:
         """What a name was last set to. Anything else stands for itself."""
         version = self.version(nodes.dotted(node))
@@ -92,7 +113,8 @@ class Lineage:
             corner = self.lead(node.rows[0][0])
             return None if corner is None or self.is_scalar(corner.name) else corner
         if isinstance(node, nodes.Index):
-            return self.lead(node.arguments[0] if called(node) in _KEEP_TIME and node.arguments else node.base)
+            arguments = node.arguments if called(node) in _KEEP_TIME else ()
+            return self.lead(next((x for x in arguments if not isinstance(x, nodes.Text)), node.base))
         if len(summed := terms(node)) > 1:
             is_shifted = any(self.is_identity(factor) for term in summed for factor in factors(term))
             return None if is_shifted else self.lead(summed[0])
@@ -109,16 +131,17 @@ class Lineage:
         return self.lead(node) or Version("", self.within(node))
 
     def euler(self, node: Expression) -> tuple[Version, Expression] | None:
-        """The matrix and the step in I + A*T."""
+        """The matrix and the term A*T in I + A*T."""
         summed = terms(node)
         signs = ("+", *chain.operators) if isinstance(chain := bare(node), nodes.Chain) else ()
         if len(summed) < 2 or not any(sign == "+" and self.is_identity(term) for sign, term in zip(signs, summed)):
             return None
-        for product in map(factors, summed):
+        for term in summed:
+            product = [inner for factor in factors(term) for inner in factors(factor)]
             steps = [factor for factor in product if is_step(factor) or (len(summed) == 2 and _is_small(factor))]
             others = [factor for factor in product if factor not in steps and not self.is_identity(factor)]
-            if steps and others and (matrix := self.lead(others[0])):
-                return matrix, steps[0]
+            if steps and (matrix := next(filter(None, map(self.lead, others)), None)):
+                return matrix, term
         return None
 
     def record(self, statement: nodes.Assign) -> None:

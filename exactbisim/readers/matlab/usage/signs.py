@@ -1,19 +1,22 @@
 """Signs that a matrix belongs to continuous or to discrete time, such as that it goes into `lqr` or into `dlqr`."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 from exactbisim.readers.matlab.arithmetic.formula import Scalar
-from exactbisim.readers.matlab.arithmetic.ledger import current
+from exactbisim.readers.matlab.arithmetic.ledger import Unknown, current
 from exactbisim.readers.matlab.arithmetic.naming import lone_reference
-from exactbisim.readers.matlab.arithmetic.values import Matrix, Struct, as_matrix
+from exactbisim.readers.matlab.arithmetic.scalars import ONE, ZERO, derive
+from exactbisim.readers.matlab.arithmetic.values import Held, Matrix, Struct, as_matrix
+from exactbisim.readers.matlab.functions import models
 from exactbisim.readers.matlab.functions.vocabulary import SOLVERS
 from exactbisim.readers.matlab.running.evaluate import Evaluator
+from exactbisim.readers.matlab.running.scope import Scope
 from exactbisim.readers.matlab.syntax import nodes
 from exactbisim.readers.matlab.syntax.nodes import Expression, Statement
-from exactbisim.readers.matlab.usage.lineage import Lineage, Version, called, factors, is_step, terms
+from exactbisim.readers.matlab.usage.lineage import Lineage, Version, bare, called, factors, has_step, is_step, terms
+from exactbisim.readers.matlab.usage.steps import multiplier
 
 CONTINUOUS, DISCRETE = "continuous", "discrete"
 
@@ -22,18 +25,16 @@ _RESPONSES = ("step", "impulse", "lsim", "bode", "nyquist", "nichols", "printsys
 _TAKE_A = {
     CONTINUOUS: {
         **{"lqr": 4, "lqr2": 4, "lqry": 6, "lqrd": 5, "lqe": 5, "lqe2": 5, "lqed": 6, "care": 3, "icare": 3, "are": 3},
-        **{"lyap": 2, "lyapchol": 2, "c2d": 3, "c2dm": 5, "c2dt": 5, "linearSys": 2},
+        **{"lyap": 2, "lyapchol": 2, "c2d": 3, "c2dm": 5, "c2dt": 5},
         **dict.fromkeys(("initial", "sigma", "margin", "dcgain", "pck", "ltisys", *_RESPONSES), 4),
     },
     DISCRETE: {
         **{"dlqr": 4, "dlqry": 6, "dlqe": 5, "dare": 3, "idare": 3, "dlyap": 2, "dlyapchol": 2, "dgram": 2, "d2cm": 5},
         **dict.fromkeys(("dstep", "dimpulse", "dinitial", "dlsim", "dbode", "dnyquist"), 4),
-        **{"linearSysDT": 3},
     },
 }
-_MODELS = {"ss": 4, "dss": 5, "idss": 6, "tf": 2, "zpk": 3}  # and the number of arguments before the sampling time
+_TRANSFERS = {"tf": 2, "zpk": 3}  # and the number of arguments before the sampling time
 _HINTS = {*SOLVERS, "tf2ss", "jacobian"}  # which mostly serve continuous plants, whatever their arguments
-_WITHOUT_B = re.compile("lyap|lqe|tf|zpk|are")  # whose second argument need not be the input matrix
 _RATE = re.compile(r"(?i)\w*(dot|deriv|punto|ponto)\w*|d_?[xzyq]\w*")
 _STATE = re.compile(r"(?i)[xz]\w*|\w*state\w*")
 _NEXT = re.compile(r"(?i)[xz]\w*(next|new|plus|pred\w*|k_?p?1)")
@@ -42,15 +43,14 @@ _VARIABLE_OF = {"s": CONTINUOUS, "z": DISCRETE}
 
 @dataclass(frozen=True)
 class Sign:
-    """`evidence` completes "line 7 ...". `step` samples the subject, and `partner` names the B that goes with it."""
+    """`evidence` completes "line 7 ...". `step` samples the subject, unless it is a stage that `may_be_part` of one."""
 
     time: str
     line: int
     evidence: str
     subject: Version
     step: Scalar | None = None
-    partner: str | None = None
-    is_descriptor: bool = False
+    may_be_part: bool = False
 
     def __str__(self) -> str:
         return f"line {self.line} {self.evidence}"
@@ -60,12 +60,16 @@ class Signs:
     """Shown the statements of one script or function in turn, it gathers their signs. `state` names A."""
 
     def __init__(self, state: str) -> None:
-        self.state = state
+        self.state, self.evaluator = state, Evaluator(Scope(), {})
         self.lineage = Lineage(state, self._is_scalar)
         self.products: dict[str | None, list[tuple[Version, str]]] = {}  # the terms A*x that each name was last set to
         self.found: list[Sign] = []
         self.samplings: list[Sign] = []  # every c2d, whatever it samples
         self.hints: list[Sign] = []  # every call of one of _HINTS
+        self.scalings: list[Sign] = []  # where Ts or dt has a factor, so that it may not itself be the step
+        self.backward: list[Sign] = []  # every I - A*T, which with I + A*T makes Tustin's step of 2T
+        self.multiples: dict[Version, tuple[Version, Scalar | None]] = {}  # A and T, for the M of M = A*T
+        self.powers: dict[Expression, Expression] = {}  # the exponent of each base
 
     def watch(self, statement: Statement, evaluator: Evaluator) -> None:
         self.evaluator, self.line = evaluator, statement.line
@@ -75,13 +79,19 @@ class Signs:
                     self._call(name, node.arguments)
             elif isinstance(node, nodes.Chain) and node.operators[0] in ("+", "-"):
                 self._sum(node)
+            elif isinstance(node, nodes.Chain) and node.operators == ("^",):
+                self.powers[bare(node.operands[0])] = node.operands[1]
             elif isinstance(node, nodes.Chain) and node.operators == ("==",):  # a constraint of predictive control
                 self._equation(nodes.root(node.operands[0]) or "", node.operands[1])
         if isinstance(statement, nodes.Assign) and statement.targets:
             self._equation(name := nodes.root(statement.targets[0]) or "", statement.value)
             self.products[name] = list(self._products(statement.value))[:4]
             is_euler = self.lineage.euler(statement.value)
+            is_product = not isinstance(statement.value, nodes.Index) and len(terms(statement.value)) == 1
+            multiple = self._multiple(statement.value) if is_product and has_step(statement.value) else None
             self.lineage.record(statement)
+            if multiple and name != self.state and (made := self.lineage.version(nodes.dotted(statement.targets[0]))):
+                self.multiples[made] = multiple
             if is_euler and (made := self.lineage.version(nodes.dotted(statement.targets[0]))):
                 self._note(DISCRETE, f"makes {made.name} by an Euler step", made)
 
@@ -98,17 +108,47 @@ class Signs:
 
     def _step(self, node: Expression) -> Scalar | None:
         """A statement is seen only once, so in a loop a step counts only if it cannot change."""
-        step = self._scalar(node)
-        is_fixed = not current().loops or isinstance(node, nodes.Number) or (step and lone_reference(step) is not None)
-        return step if is_fixed else None
+        variables = self.evaluator.scope.variables
+        inside = [variables[name].held for name in nodes.names_in(node) & variables.keys()] if current().loops else []
+        is_fixed = all(not isinstance(held, Scalar) or lone_reference(held) is not None for held in inside)
+        return self._scalar(node) if is_fixed else None
+
+    def _multiple(self, node: Expression) -> tuple[Version, Scalar | None] | None:
+        """A and T, in A*T, in [A B; 0 0]*T, and in a variable that was set so. T is None if it is not known."""
+        found: list[Version] = []
+
+        def unit(part: Expression) -> Scalar | None:
+            if found or is_step(part) or not (name := nodes.dotted(part)):
+                return None
+            own = self.lineage.version(name)
+            matrix, factor = self.multiples[own] if own in self.multiples else (self.lineage.lead(part), ONE)
+            found.extend([matrix] if matrix else [])
+            if factor is None:
+                raise Unknown("has a step that is not known")
+            return factor if matrix else None
+
+        try:
+            step = multiplier(node, unit, self._step)
+        except Unknown:
+            step = None
+        return (found[0], step) if found else None
 
     def _note(self, time: str, evidence: str, subject: Version, step: Scalar | None = None) -> None:
         self.found.append(Sign(time, self.line, evidence, subject, step))
 
+    def _note_scaling(self, subject: Version, node: Expression) -> None:
+        """`node` has the step in it, and at most one matrix."""
+        parts = [part for factor in factors(node) for part in factors(factor)]
+        numbers = [part for part in parts if is_step(part) or not self.lineage.within(part)]
+        if len(numbers) > 1 and {"Ts", "dt"} & set(map(nodes.dotted, numbers)):
+            self.scalings.append(Sign(CONTINUOUS, self.line, "gives the sampling time a factor", subject))
+
     def _call(self, name: str, arguments: Sequence[Expression]) -> None:
         time = next((time for time, least in _TAKE_A.items() if len(arguments) >= least.get(name, 99)), None)
-        partner = nodes.dotted(arguments[1]) if arguments[1:] and not _WITHOUT_B.search(name) else None
         step = None
+        if (first := self.lineage.lead(arguments[0])) and name not in _RESPONSES:
+            for argument in arguments[1:]:
+                self._note_scaling(first, argument)
         if name in ("c2d", "c2dm", "lqrd"):
             at = {"c2dm": 4, "lqrd": len(arguments) - 1}.get(name, 2 if self._is_matrix(arguments) else 1)
             step = self._step(arguments[at]) if at < len(arguments) else None
@@ -118,16 +158,23 @@ class Signs:
             self.hints.append(Sign(CONTINUOUS, self.line, f"calls {name}", Version("")))
         if time and self._is_matrix(arguments):
             subject = self.lineage.subject(arguments[0])
-            self.found.append(Sign(time, self.line, f"passes {_called(subject)} to {name}", subject, step, partner))
+            self._note(time, f"passes {_called(subject)} to {name}", subject, step)
         elif name in _RESPONSES and called(self.lineage.defined(arguments[0])) == "ss2tf":
             subject = Version("", self.lineage.within(arguments[0]))
             self._note(CONTINUOUS, f"passes {_called(subject)} to {name}", subject)
-        elif name in _MODELS and len(arguments) > 1 and not isinstance(arguments[1], nodes.Text):
-            self._model(name, arguments, partner)
+        elif name in models.MAKERS:
+            self._model(name, arguments)
+        elif name in _TRANSFERS and len(arguments) > 1 and not any(isinstance(x, nodes.Text) for x in arguments[:2]):
+            keys = (*map(str, range(_TRANSFERS[name])), "Ts")
+            step_given = models.by_name(keys, self.evaluator.arguments(arguments)).get("Ts", ZERO)
+            self._timed(name, Version("", self.lineage.within(*arguments)), step_given)
         elif name == "expm" or name in SOLVERS or (name == "real" and self._are_eigenvalues(arguments[0])):
-            steps = [self._step(factor) for factor in factors(arguments[0]) if is_step(factor) and name == "expm"]
+            if name == "expm" and (multiple := self._multiple(arguments[0])):
+                base, step = multiple
+                self._note(CONTINUOUS, f"passes {base.name} to expm", base, None if step is ONE else step)
+                self._note_scaling(base, self.lineage.defined(arguments[0]))
             for version in self.lineage.within(*arguments):
-                self._note(CONTINUOUS, f"passes {version.name} to {name}", version, steps[0] if steps else None)
+                self._note(CONTINUOUS, f"passes {version.name} to {name}", version)
         elif name == "damp" and (matrix := self.lineage.lead(arguments[0])) and not self._is_model(arguments[0]):
             self._note(CONTINUOUS, f"passes {matrix.name} to damp", matrix)
         elif name == "lmiterm" and isinstance(last := arguments[-1], nodes.Text) and last.value == "s":
@@ -144,7 +191,9 @@ class Signs:
 
     def _is_model(self, node: Expression) -> bool:
         maker = called(self.lineage.defined(node))
-        return maker in (*_MODELS, "c2d", "feedback") or isinstance(self.evaluator.held(node), Struct)
+        return maker in (*models.MAKERS, *_TRANSFERS, "c2d", "feedback") or isinstance(
+            self.evaluator.held(node), Struct
+        )
 
     def _are_eigenvalues(self, node: Expression) -> bool:
         return called(self.lineage.defined(node)) == "eig"
@@ -162,26 +211,20 @@ class Signs:
             parts += as_matrix(held).entries.values()
         return any(part and part.double <= -1 for part in parts)
 
-    def _model(self, name: str, arguments: Sequence[Expression], partner: str | None) -> None:
-        rest = arguments[_MODELS[name] :]
-        keyed = [after for key, after in pairwise(rest) if isinstance(key, nodes.Text) and key.value.lower() == "ts"]
-        given = keyed or [node for node in rest[:1] if self._may_be_step(node)]
-        is_discrete = bool(given) and ((step := self._scalar(given[0])) is None or step.value != 0)
-        is_transfer = name in ("tf", "zpk")
-        subject = Version("", self.lineage.within(*arguments)) if is_transfer else self.lineage.subject(arguments[0])
-        evidence = f"passes {_called(subject)} to {name} with {'a' if is_discrete else 'no'} sampling time"
-        time = DISCRETE if is_discrete else CONTINUOUS
-        self.found.append(Sign(time, self.line, evidence, subject, None, partner, name == "dss"))
+    def _model(self, name: str, arguments: Sequence[Expression]) -> None:
+        values = self.evaluator.arguments(arguments)
+        if (at := models.places_in(name, values).get("A", len(arguments))) < len(arguments):
+            self._timed(name, self.lineage.subject(arguments[at]), models.made(name, values).fields["Ts"])
 
-    def _may_be_step(self, node: Expression) -> bool:
-        """The name of a property, a list of them or a model to take them from may stand in the step's place."""
-        is_list = isinstance(node, nodes.Index) and node.in_braces
-        return not is_list and not isinstance(self.evaluator.held(node), str | Struct)
+    def _timed(self, name: str, subject: Version, step: Held) -> None:
+        is_discrete = not isinstance(step, Scalar) or step.value != 0
+        how = f" with {'a' if is_discrete else 'no'} sampling time" if name in ("ss", "dss", *_TRANSFERS) else ""
+        self._note(DISCRETE if is_discrete else CONTINUOUS, f"passes {_called(subject)} to {name}{how}", subject)
 
     def _sum(self, node: nodes.Chain) -> None:
         lineage, products = self.lineage, [factors(term) for term in terms(node)]
         if euler := lineage.euler(node):
-            self._note(CONTINUOUS, f"takes an Euler step with {euler[0].name}", euler[0], self._step(euler[1]))
+            self._euler(node, *euler)
         elif any(map(lineage.is_identity, products[0])) and (matrix := lineage.lead(node.operands[1])):
             for letter in sorted(nodes.names_in(*products[0]) & _VARIABLE_OF.keys()):
                 self._note(_VARIABLE_OF[letter], f"forms {letter}I - {matrix.name}", matrix)
@@ -189,6 +232,31 @@ class Signs:
         is_lyapunov = node.operators[0] == "+" and any(pair[::-1] in pairs and len(set(pair)) == 2 for pair in pairs)
         if is_lyapunov and any(self.state in pair for pair in pairs) and (matrix := lineage.version(self.state)):
             self._note(CONTINUOUS, f"forms {self.state}'P + P{self.state}", matrix)
+
+    def _euler(self, node: nodes.Chain, matrix: Version, term: Expression) -> None:
+        """I + A*T, I - A*T, or (I + A*T/n)^n."""
+        step = (self._multiple(term) or (matrix, None))[1]
+        if step and node in self.powers and (count := self._step(self.powers[node])) and count.double > 0:
+            step = derive("*", step, count)
+        self._note(CONTINUOUS, f"takes an Euler step with {matrix.name}", matrix, step)
+        self._note_scaling(matrix, term)
+        if any(sign == "-" and bare(operand) is term for sign, operand in zip(node.operators, node.operands[1:])):
+            self.backward.append(self.found[-1])
+
+    def _integrate(self, value: Expression, matrix: Version, states: set[str]) -> None:
+        """x + T*(A*x + B*u), or x + T/2*(k1 + k2) where k1 and k2 are such rates."""
+
+        def unit(part: Expression) -> Scalar | None:
+            name = nodes.root(part) or ""
+            rates = self.products.get(name) or self.products.get(re.sub(r"\d$", "1", name)) or ()  # k2 is as k1 is
+            is_rate = any(each is matrix for each, _ in rates) and name not in states
+            return ONE if is_rate or (nodes.dotted(part) and self.lineage.lead(part) is matrix) else None
+
+        try:
+            step = multiplier(value, unit, self._step, states)
+        except Unknown:
+            step = None
+        self.found.append(Sign(CONTINUOUS, self.line, f"takes an Euler step with {matrix.name}", matrix, step, True))
 
     def _stem(self, node: Expression) -> str | None:
         """A, for A and for A + B*K."""
@@ -200,19 +268,24 @@ class Signs:
             if len(product) == 2 and (matrix := self.lineage.lead(product[0])) and (vector := nodes.root(product[1])):
                 yield matrix, vector
 
+    def _rates(self, term: Expression) -> Iterable[tuple[Version, str]]:
+        """As `_products`, also for k1 and 2*k1 where k1 was set to A*x + B*u."""
+        return [*self._products(term)] or self.products.get(nodes.root(factors(term)[-1])) or ()
+
     def _equation(self, name: str, value: Expression) -> None:
         """x = A*x + ... is discrete. xdot = A*x + ..., and x = x + dt*(A*x + ...), are continuous."""
         alone = set(filter(None, map(nodes.root, terms(value))))
-        for product in map(factors, terms(value)) if alone else ():
-            is_scaled = any(is_step(factor) or isinstance(factor, nodes.Number) for factor in product)
+        for added in terms(value) if alone else ():
+            product = factors(added)
+            is_scaled = any(has_step(factor) or isinstance(factor, nodes.Number) for factor in product)
             rates = [term for factor in product if is_scaled for term in terms(factor)]
-            inner = [pair for rate in rates for pair in self.products.get(nodes.root(rate)) or self._products(rate)]
-            if len(product) == 3 and any(map(is_step, product)):  # x + dt*A*x
-                rest = tuple(factor for factor in product if not is_step(factor))
+            inner = [pair for rate in rates for pair in self._rates(rate)]
+            if len(product) >= 3 and any(map(has_step, product)):  # x + dt*A*x
+                rest = tuple(x for x in product if not is_step(x) and (nodes.root(x) in alone or self.lineage.lead(x)))
                 inner += self._products(nodes.Chain(("*",), rest)) if len(rest) == 2 else ()
             for matrix in [matrix for matrix, vector in inner if vector in alone]:
-                steps = [self._step(factor) for factor in product if is_step(factor)]
-                self._note(CONTINUOUS, f"takes an Euler step with {matrix.name}", matrix, steps[0] if steps else None)
+                self._integrate(value, matrix, alone)
+                self._note_scaling(matrix, added)
         for matrix, vector in self._products(value.body if isinstance(value, nodes.Lambda) else value):
             if (vector == name or _NEXT.fullmatch(name)) and _STATE.fullmatch(vector) and name not in alone:
                 self._note(DISCRETE, f"steps {name} forward with {matrix.name}", matrix)
