@@ -2,13 +2,16 @@
 
 import functools
 from collections.abc import Callable
+from contextvars import copy_context
 from typing import Any
 
 import click
 from click.core import ParameterSource
 
 from exactbisim.cli.common import note
+from exactbisim.cli.progress import status_line
 from exactbisim.errors import InputError
+from exactbisim.model.entries import PROGRESS
 from exactbisim.model.system import System
 from exactbisim.readers.load import Samples, load_at
 
@@ -64,7 +67,10 @@ def system_options(command: Callable[..., Any]) -> Callable[..., Any]:
                     raise click.UsageError(f"{option.opts[0]} says how to read a system, and so needs --system.")
 
         def read(path: str, samples: Samples = ()) -> System:
-            system = load_at(samples, path, **given)
+            with status_line() as show:
+                watched = copy_context()
+                watched.run(PROGRESS.set, show)
+                system = watched.run(load_at, samples, path, **given)
             for words in system.notes:
                 note(f"note: {words}")
             return system

@@ -7,6 +7,7 @@ import itertools
 import numbers
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence, Set
+from contextvars import ContextVar
 from datetime import timedelta
 from decimal import Decimal
 from fractions import Fraction
@@ -17,7 +18,8 @@ from exactbisim.errors import InputError
 from exactbisim.model.expressions.intervals import text_from_ball
 from exactbisim.model.expressions.literal import split_rows
 from exactbisim.model.expressions.parser import PLAIN_DECIMAL, from_decimal, parse, plain
-from exactbisim.model.expressions.terms import fold, fold_complex
+from exactbisim.model.expressions.terms import fold, fold_complex, toleranced
+from exactbisim.model.expressions.values import Term
 from exactbisim.model.limits import MAX_ENTRIES, Refusal, at_most, bounded, quoted
 from exactbisim.model.numbers import Matrix, Vector
 
@@ -30,6 +32,10 @@ _ZERO = Fraction(0)
 FLOATS = ("shortest", "binary")
 _RATIO = re.compile(r"(-?[0-9]{1,500})(?:/([1-9][0-9]{0,500}))?")
 _DECIMAL = re.compile(PLAIN_DECIMAL)
+_NONZERO = r"(?=[0-9.]*[1-9])[0-9]{1,40}(?:\.[0-9]{1,40})?(?:[eE][+-]?[0-9]{1,2})?"
+_TOLERANCED = re.compile(rf"(-?{_NONZERO}) *(?:\+/-|±) *({_NONZERO})(%?)")
+# Told what is being read, a row at a time. It is found here, since every way of making a System leads to `convert`.
+PROGRESS: ContextVar[Callable[[str], None] | None] = ContextVar("progress", default=None)
 _NO_UNITS = "give plain numbers, in the units that A and B assume, such as seconds"
 _NOTES = {
     "shortest": "binary floats were read as their shortest decimals, so 0.1 is 1/10; "
@@ -135,7 +141,17 @@ def _from_text(written: str) -> Entry:
         return Fraction(int(ratio[1]), int(ratio[2] or 1))
     if _DECIMAL.fullmatch(written):
         return from_decimal(Decimal(written))
+    if found := _TOLERANCED.fullmatch(written):
+        return f"{found[1]} +/- {found[2]}{found[3]}"
     return _from_expression(written)
+
+
+def plain_tolerance(entry: str) -> Term | None:
+    """The value of an entry such as "0.49 +/- 0.01" or "10 +/- 5%", which needs no parser."""
+    found = _TOLERANCED.fullmatch(entry)
+    if not found:
+        return None
+    return toleranced(from_decimal(Decimal(found[1])), from_decimal(Decimal(found[2])), is_percent=bool(found[3]))
 
 
 @lru_cache(maxsize=4096)
@@ -247,13 +263,21 @@ def comma_hint(rows: Rows) -> str:
 
 def convert(rows: Rows, place: str, each: Callable[[Any], T]) -> tuple[tuple[T, ...], ...]:
     try:
-        return tuple([tuple(map(each, row)) for row in rows])
+        return tuple([tuple(map(each, row)) for row in _shown(rows, place)])
     except Refusal:
         for i, row in enumerate(rows, 1):  # only now is it worth keeping count
             for j, value in enumerate(row, 1):
                 lone = len(rows) == len(row) == 1
                 placed(value, place if lone else f"{place}, row {i}, column {j}", each)
         raise
+
+
+def _shown(rows: Rows, place: str) -> Iterator[Sequence[Any]]:
+    show = PROGRESS.get()
+    for number, row in enumerate(rows, 1):
+        if show:
+            show(f"reading {place}, row {number} of {len(rows)}")
+        yield row
 
 
 def placed(value: Any, place: str, each: Callable[[Any], T]) -> T:

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import TypeAlias, cast
 
 from exactbisim.errors import InputError
-from exactbisim.model.entries import Entries, Entry, convert, placed
+from exactbisim.model.entries import Entries, Entry, convert, placed, plain_tolerance
 from exactbisim.model.expressions.parser import parse
 from exactbisim.model.expressions.ranges import first_range
 from exactbisim.model.expressions.terms import fold
@@ -55,7 +55,7 @@ def without_idle_dt(written: Written) -> Written:
     """In discrete time dt matters only where an entry names it, as in a forward Euler step."""
     if written.dt is None or written.time == "continuous":
         return written
-    if any("dt" in parse(entry).names for entry in expressions(written)):
+    if any("dt" in entry and "dt" in parse(entry).names for entry in expressions(written)):
         return written
     return replace(written, dt=None, notes=(*written.notes, "dt is not used, as the system is in discrete time"))
 
@@ -79,6 +79,8 @@ class Scope:
             return entry
         if entry in self._shared:
             return self._shared[entry]
+        if term := plain_tolerance(entry):
+            return term
         expression, known = parse(entry), self.known
         # Offer every name for a "did you mean", also those whose turn has not come.
         scope = known if expression.names <= known.keys() else dict.fromkeys(self.named, Fraction(1)) | known

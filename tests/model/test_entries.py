@@ -1,6 +1,7 @@
 """Entries and matrix literals: what they mean, and what is refused."""
 
 import contextlib
+from contextvars import copy_context
 from datetime import timedelta
 from decimal import Decimal
 from fractions import Fraction as F
@@ -13,9 +14,12 @@ from hypothesis import strategies as st
 
 from exactbisim.errors import InputError
 from exactbisim.model.enclosure.of_system import contains, enclose
-from exactbisim.model.entries import exact_matrix, exact_number, exact_vector, gaussian_matrix
+from exactbisim.model.entries import PROGRESS, exact_matrix, exact_number, exact_vector, gaussian_matrix
+from exactbisim.model.expressions.parser import parse
+from exactbisim.model.expressions.ranges import first_range
+from exactbisim.model.expressions.terms import fold
 from exactbisim.model.symbolic import to_sympy
-from exactbisim.model.system import System, definition
+from exactbisim.model.system import System, definition, resolved
 
 RATIONAL = {
     "0.1": F(1, 10),
@@ -203,3 +207,23 @@ def test_any_text_is_read_or_refused(written):
     else:
         assert System(**definition(system)) == system
         assert contains(enclose(system), system)
+
+
+@pytest.mark.parametrize("written", ["0.49 +/- 0.01", "-12±5%", "1e-3+/-2.5E-4", "-0.5 +/- 200%"])
+def test_a_plain_tolerance_is_what_the_parser_makes_of_it(written):
+    quick, parsed = (System(entry, U=[0]) for entry in (written, f" {written}"))
+    assert quick == parsed
+    by_parser = fold(parse(written).tree, {})
+    assert first_range(resolved(quick).A[0][0]) == first_range(by_parser)
+
+
+@pytest.mark.parametrize("written", ["10 +/- 0%", "10 ± 0.0", "10 +/- 0e5", "10 + (0 +/- 5%)"])
+def test_a_tolerance_of_zero_is_an_exact_number(written):
+    assert System(written, U=[0]).A == ((10,),)
+
+
+def test_reading_tells_its_progress():
+    shown, watched = [], copy_context()
+    watched.run(PROGRESS.set, shown.append)
+    watched.run(System, [["1 +/- 1%", 0], [0, 0]], levels=[0])
+    assert "reading A, row 2 of 2" in shown

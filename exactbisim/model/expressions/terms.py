@@ -30,6 +30,13 @@ def fold(tree: Tree, known: Mapping[str, Value]) -> Value:
     return apply(tree.op, [fold(arg, known) for arg in tree.args])
 
 
+def toleranced(centre: Fraction, radius: Fraction, is_percent: bool) -> Term:
+    """A short number ± another, neither of them 0, without the work of `fold`. A dense matrix has many."""
+    radius = centre * radius / 100 if is_percent else radius
+    error = Term("product", (radius, Term("noise", (), True, 1, 1, 0)), True, 2, 3, length(radius))
+    return Term("sum", (centre, error), True, 3, 5, error.bits + length(centre))
+
+
 def _constant(name: str, known: Mapping[str, Value]) -> Value:
     if name in ("pi", "π"):
         return _term("pi", ())
@@ -56,7 +63,7 @@ def _sum(tree: Node, known: Mapping[str, Value]) -> Value:
             terms.append(fold(arg, known))
             continue
         radius = fold(arg.args[0], known)
-        if first_range(radius).low < 0:
+        if (radius if isinstance(radius, Fraction) else first_range(radius).low) < 0:
             raise Refusal("a tolerance is negative")
         error = apply("product", [radius, _term("noise", ())])
         if arg.op == "tolerance":
@@ -143,6 +150,8 @@ def _term(op: str, args: tuple[Value, ...]) -> Value:
     )
     if term.depth > MAX_DEPTH:
         raise Refusal(f"with its parameters written out, it is nested too deeply: the limit is {MAX_DEPTH} operations")
+    if _is_surely_defined(term):
+        return term  # its range is left to whoever needs it, and pays for it
     if term.uncertain or not _may_be_rational(term):
         first_range(term)
         return term
@@ -155,6 +164,13 @@ def _term(op: str, args: tuple[Value, ...]) -> Value:
         return bounded(guess)
     is_plausible = not guess or found.radius * guess.denominator**2 < Fraction(1, 2**32)
     return bounded(guess) if is_plausible and is_equal(term, guess) else term
+
+
+def _is_surely_defined(term: Term) -> bool:
+    """Sums and products of tolerances and short rationals cannot fail. Only such a term has no range yet."""
+    if not term.uncertain or term.op not in ("noise", "sum", "product") or term.bits + term.size > MAX_BITS // 2:
+        return False
+    return not any(isinstance(arg, Term) and arg.ranges for arg in term.args)
 
 
 def _may_be_rational(term: Term) -> bool:
