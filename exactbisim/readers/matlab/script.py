@@ -90,8 +90,7 @@ class _Reading:
             names |= {self.variables.get(key, key) for key in COEFFICIENTS}
         if "A" not in self.variables and "numerator" not in self.variables:
             names |= {target for target in values if target.endswith(".A") and "A" not in values}
-            is_matrix = isinstance(A := values.get("A"), nodes.Brackets | nodes.Table) and len(A.rows) > 1
-            names |= set() if is_matrix else {*self.made}
+            names |= set() if "A" in values and _may_be_square(values["A"]) else {*self.made}
         return {name.partition(".")[0] for name in names}
 
     def _chosen_transfer(self, needed: Collection[nodes.Statement]) -> str | None:
@@ -290,6 +289,13 @@ def _supply(program: nodes.Program, given: Mapping[str, Any]) -> None:
     for name, value in values.items():
         if value is not None and name not in own:
             ledger.current().supplied[name] = scalars.named(scalars.rational(value), name, 0)
+
+
+def _may_be_square(value: nodes.Expression) -> bool:
+    """False for a row of coefficients, and for a formula such as that of an area."""
+    if isinstance(value, nodes.Brackets):
+        return len(value.rows) > 1
+    return any(isinstance(part, nodes.Brackets | nodes.Table | nodes.Index) for part in nodes.parts(value))
 
 
 def _set_in_loops(body: nodes.Block) -> set[str]:

@@ -34,6 +34,7 @@ REFUSED = [
     ("G = tf(1, [rand 1]); C = tf([1 1], [1 9]);", "any of G, C"),
     ("P = ss(-1, 1, 1, 0); C = tf([1 1], [1 9]);", "any of C, P.A"),
     ("Ac = -eye(2); Bc = [1; 2]; C = tf([1 1], [1 9]);", "any of C, Ac"),
+    ("P = own_plant(2); margin(P), C = tf([1 1], [1 9]);", "any of P, C"),
     ("A = 2; B = 3; G = tf(B, [1 A]);", "any of G, A"),
     ("G = tf(1, [rand 1]);", "G cannot be worked out.*rand"),
     ("syms k, G = tf(1, [1 k]);", "symbol"),

@@ -2,11 +2,12 @@
 
 from exactbisim.readers.matlab.syntax import nodes
 from exactbisim.readers.matlab.syntax.nodes import Block, Expression
-from exactbisim.readers.matlab.usage.lineage import called
+from exactbisim.readers.matlab.usage.lineage import called, factors
 
 _MAKE = frozenset({"tf", "zpk", "filt", "pid", "pidstd", "pidtune", "idtf", "idproc", "tfest", "procest"})
 _CONVERT = frozenset({"tf", "zpk", "ss", "minreal", "c2d", "d2c", "d2d"})
 _PASS_ON = _CONVERT | {"feedback", "series", "parallel", "pade", "exp", "inv", "append", "connect", "balred", "modred"}
+_TAKE_MODEL = frozenset({"feedback", "c2d", "bode", "margin", "nyquist", "rlocus", "step", "lsim", "pidtune"})
 
 
 def transfer_functions(body: Block) -> dict[str, str]:
@@ -35,4 +36,9 @@ def transfer_functions(body: Block) -> dict[str, str]:
         if (name := nodes.dotted(target) or nodes.root(target)) and is_made(statement.value):
             found[name] = found.get(nodes.dotted(source) or "", name)
             telling.add(name.partition(".")[0])
+    for statement in nodes.statements(body) if found else ():  # the plant may come from a file or a function
+        for node in nodes.parts(*statement.expressions) if statement.names & _TAKE_MODEL else ():
+            if isinstance(node, nodes.Index) and called(node) in _TAKE_MODEL and node.arguments:
+                for name in filter(None, map(nodes.dotted, factors(node.arguments[0]))):
+                    found.setdefault(name, name)
     return found
