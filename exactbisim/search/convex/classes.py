@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import combinations, product
+from operator import mul
 
 import numpy as np
 
@@ -65,7 +66,8 @@ class ConvexSearch:
         self.budget.say("making the classes exact")
         claim = self._claim(words, parting, polytopes.outer, self.box.radius is None)
         boxes = claim.proof.boxes or [
-            [Polytope(rows, self.cloud.whitening, self.budget).bounding() for rows in union] for union in claim.classes
+            [Polytope(*pair, self.budget).bounding() for pair in zip(*both)]
+            for both in zip(claim.classes, claim.proof.points)
         ]
         try:
             inner = self._claim(words, parting, polytopes.inner, is_exact=False)
@@ -83,7 +85,8 @@ class ConvexSearch:
         labels = sorted(set(parting.labels))
         members = [[word for word, own in enumerate(parting.labels) if own == label] for label in labels]
         home = {word: (number, index) for number, union in enumerate(members) for index, word in enumerate(union)}
-        polytopes = [Polytope(own, self.cloud.whitening, self.budget) for own in rows]
+        inside = [_inside(own, points) for own, points in zip(rows, words.points)]
+        polytopes = [Polytope(own, point, self.budget) for own, point in zip(rows, inside)]
         boxes = [] if is_exact else [polytope.bounding() for polytope in polytopes]
         letters, successors = range(len(self.box.U)), words.successors.tolist()
 
@@ -99,7 +102,7 @@ class ConvexSearch:
 
         meets = [rows[s] + rows[t] for both in combinations(members, 2) for s, t in product(*both)]
         proof = Proof(
-            points=[[_inside(rows[word], words.points[word]) for word in union] for union in members],
+            points=[[inside[word] for word in union] for union in members],
             disjoint=[whole_multipliers(region, opposite_pair(region)) for region in meets],
             transitions=[[home[successors[union[0]][u]][0] for u in letters] for union in members],
             images=[[[image(word, u) for word in union] for u in letters] for union in members],
@@ -111,8 +114,10 @@ class ConvexSearch:
 
 
 def _inside(rows: Polyhedron, points: Array) -> Vector:
-    middle = [Fraction(x) for x in np.mean(points, axis=0)]
+    """A short point that is about as deep inside as the mean of these."""
+    middle = tuple(Fraction(x) for x in np.mean(points, axis=0))
+    core = [replace(g, b=(g.b + sum(map(mul, g.a, middle))) / 2) for g in rows]
     for digits in (1, 2, 4, 8, 17):
-        if lies_in(point := tuple(round_down(x, digits) for x in middle), [rows]):
+        if lies_in(point := tuple(round_down(x, digits) for x in middle), [tuple(core)]) and lies_in(point, [rows]):
             return point
     raise Obstacle("the polytopes that floats found do not bear exact arithmetic")

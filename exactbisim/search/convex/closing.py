@@ -6,9 +6,10 @@ from exactbisim.budget import Budget
 from exactbisim.rigorous.algebra import Array
 from exactbisim.search.convex.cloud import Words
 from exactbisim.search.convex.parting import Parting
-from exactbisim.search.convex.template import SLACK, Template
+from exactbisim.search.convex.template import CAP, SLACK, Template
 
 MAX_ROWS = 200  # of one polytope
+MOST_SIDES = 16  # of half a polygon
 ENOUGH = 0.5  # of the gap between the points of two words
 PATIENCE = 40  # rounds in which they do not close; one in which they close and gain next to nothing counts as five
 
@@ -39,10 +40,14 @@ def _first_rows(words: Words, back: Array) -> Array:
 
     W, A = words.cloud.whitening, words.cloud.middle
     values, vectors = np.linalg.eig((W @ A @ back).T)
-    modes = np.vstack([vectors.real.T[values.imag >= 0], vectors.imag.T[values.imag > 0]])
-    frames = [modes] if np.linalg.cond(modes) < 1e4 else [modes, schur(W @ A @ back)[1].T]
+    frames = [] if np.linalg.cond(vectors) < 1e4 else [schur(W @ A @ back)[1].T]
+    for value, vector in zip(values[values.imag >= 0], vectors.T[values.imag >= 0]):
+        # A mode that turns needs a polygon so round that it still shrinks.
+        sides = np.ceil(np.pi / 2 / np.arccos(min(1 - 1e-9, 2 * abs(value) / (1 + abs(value)))))
+        count = int(np.clip(sides, 2, MOST_SIDES)) if value.imag else 1
+        frames.append((np.exp(1j * np.pi * np.arange(count) / count)[:, None] * vector).real)
     rows = np.vstack([np.eye(len(A)), *(frame @ W for frame in frames)])
-    return np.asarray(np.kron(rows, [[1], [-1]]))
+    return np.asarray(np.kron(rows[rows.any(axis=1)], [[1], [-1]]))
 
 
 def _descend(template: Template) -> Array:
@@ -53,7 +58,9 @@ def _descend(template: Template) -> Array:
         before = template.bounds
         reach = template.images(before, template.sizes(before))[0]
         unheld = template.present & (reach > before)
-        bounds = template.least(floor, held=unheld)
+        bounds = template.least(floor)
+        if bounds is None or (bounds - floor)[template.present].max() > CAP:
+            bounds = template.least(floor, held=unheld) if unheld.any() else None
         if bounds is None:
             bounds = np.where(template.present, np.minimum(before, reach + SLACK * (1 + abs(reach))), before)
         template.bounds = bounds

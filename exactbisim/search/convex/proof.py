@@ -2,32 +2,39 @@
 
 import math
 from fractions import Fraction
+from operator import mul
 
 import numpy as np
 
 from exactbisim.budget import Budget
 from exactbisim.certificate.polyhedra import Bounding, Image, Multipliers, Steps
 from exactbisim.model.exact import to_flint, to_fraction
-from exactbisim.model.numbers import exponent
+from exactbisim.model.numbers import Vector, exponent
 from exactbisim.model.polyhedra import Inequality, Polyhedron, box_sides
 from exactbisim.rigorous.algebra import Array
 from exactbisim.search.convex.plants import Plants
 from exactbisim.search.convex.support import FAR, first_bases, multipliers, with_axes
 from exactbisim.search.obstacles import Obstacle
-from exactbisim.search.polyhedra.feasibility import whole_multipliers
-from exactbisim.search.polyhedra.guesses import guessed_weights
+
+LITTLE = (1e-12, 1e-10, 1e-8, 1e-6)
 
 
 class Polytope:
-    """With floats for its linear programs. In the coordinates y = frame·x it should be neither thin nor huge."""
+    """With floats for its linear programs, in coordinates in which it is about round as seen from a point inside."""
 
-    def __init__(self, rows: Polyhedron, frame: Array, budget: Budget) -> None:
-        self.exact, self.back, self.budget = rows, np.linalg.inv(frame), budget
-        self.a = np.array([g.a for g in rows], float).reshape(len(rows), len(frame))
-        self.b = np.array([g.b for g in rows], float)
-        self._lengths = np.maximum(np.linalg.norm(self.a @ self.back, axis=1), 1e-300)
+    def __init__(self, rows: Polyhedron, inside: Vector, budget: Budget) -> None:
+        self.exact, self.budget, n = rows, budget, len(inside)
+        self.a, self.b = np.array([g.a for g in rows], float).reshape(-1, n), np.array([g.b for g in rows], float)
+        slacks = np.array([g.b - sum(map(mul, g.a, inside)) for g in rows], float)
+        if len(rows) <= n or not (slacks > 0).all():
+            raise Obstacle("a polyhedron is unbounded, or has no interior")
+        frame = np.linalg.qr(self.a / slacks[:, None], mode="r")
+        if not np.diag(frame).all():
+            raise Obstacle("a polyhedron is unbounded")
+        self.back = np.linalg.inv(frame)
+        self._lengths = np.maximum(np.linalg.norm(self.a @ self.back, axis=1), 1e-100)
         self._rows = with_axes(self.a @ self.back / self._lengths[:, None])
-        self._bounds = np.concatenate([[FAR] * 2 * len(frame), self.b / self._lengths])
+        self._bounds = np.concatenate([[FAR] * 2 * n, slacks / self._lengths])
 
     def _weights(self, directions: Array) -> tuple[Array, Array]:
         """For each direction, some positions of rows, and weights with which these sum to it."""
@@ -42,34 +49,33 @@ class Polytope:
     def within(self, target: Polyhedron, index: int) -> Steps:
         """Steps of the rule `cases`, for a target with this index that holds the polytope."""
         steps: Steps = [index]
-        places, _ = self._weights(np.array([g.a for g in target], float))
-        for position, (g, basis) in enumerate(zip(target, places.tolist())):
+        directions = np.array([g.a for g in target], float)
+        for position, (g, basis) in enumerate(zip(target, self._weights(directions)[0].tolist())):
             self.budget.spend(300)
-            region = (*self.exact, g.negated())
-            if not (weights := self._by_basis(g, basis) or guessed_weights(region)):
+            weights = self._implying(g, basis, {})
+            for share in LITTLE:
+                if weights is None:  # a weight of 0 in floats may be just below it, so take a little of each row first
+                    little = share * np.linalg.norm(directions[position] @ self.back) / self._lengths
+                    basis = self._weights(directions[position, None] - little @ self.a)[0][0].tolist()
+                    weights = self._implying(g, basis, {i: Fraction(f"{x:.1e}") for i, x in enumerate(little)})
+            if weights is None:
                 raise Obstacle("the polytopes that floats found do not bear exact arithmetic")
-            terms = whole_multipliers(region, weights)
-            steps.append(tuple((i if i < len(self.exact) else i + position, w) for i, w in terms))
+            unit = math.lcm(*(weight.denominator for weight in weights.values()))
+            steps.append((*((i, int(w * unit)) for i, w in weights.items() if w), (len(self.b) + position, unit)))
         return steps
 
-    def _by_basis(self, g: Inequality, basis: list[int]) -> dict[int, Fraction]:
-        """Exact weights for the directions of these rows and of g's negation, if they contradict each other."""
+    def _implying(self, g: Inequality, basis: list[int], taken: dict[int, Fraction]) -> dict[int, Fraction] | None:
+        """Exact weights with which the rows imply g: those `taken`, and more for the basis."""
+        rest = to_flint([g.a])
+        if taken:
+            rest -= to_flint([list(taken.values())]) * to_flint([self.exact[i].a for i in taken])
         try:
-            found = (
-                to_flint([self.exact[i].direction for i in basis])
-                .transpose()
-                .solve(to_flint([g.direction]).transpose())
-            )
+            found = to_flint([self.exact[i].a for i in basis]).transpose().solve(rest.transpose())
         except ZeroDivisionError:
-            return {}
-        weights = {i: to_fraction(w) for i, w in zip(basis, found.entries()) if w}
-        if (
-            not weights
-            or min(weights.values()) < 0
-            or sum(w * self.exact[i].bound for i, w in weights.items()) > g.bound
-        ):
-            return {}
-        return weights | {len(self.exact): Fraction(1)}
+            return None
+        weights = taken | {i: taken.get(i, 0) + to_fraction(w) for i, w in zip(basis, found.entries())}
+        is_implied = min(weights.values()) >= 0 and sum(w * self.exact[i].b for i, w in weights.items()) < g.b
+        return weights if is_implied else None
 
     def bounding(self) -> Bounding:
         """A box round it, with short numbers."""
@@ -78,7 +84,7 @@ class Polytope:
         ends = (weights * self.b[places]).sum(axis=1)
         widths = np.tile(np.maximum(ends[:n] + ends[n:], 1e-9 * abs(ends).reshape(2, n).max(axis=0) + 1e-300), 2)
         units = [Fraction(10) ** (exponent(Fraction(width)) - 3) for width in widths]
-        rounded = [(math.floor(Fraction(end) / unit + Fraction(1, 100)) + 1) * unit for end, unit in zip(ends, units)]
+        rounded = [math.ceil(Fraction(end) / unit + Fraction(1, 2)) * unit for end, unit in zip(ends, units)]
         lower, upper = tuple(-x for x in rounded[:n]), tuple(rounded[n:])
         return Bounding(lower, upper, self.within(box_sides(lower, upper), 0))
 

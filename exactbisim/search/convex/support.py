@@ -39,7 +39,7 @@ def multipliers(rows: Array, bounds: Array, owners: Array, directions: Array, ba
             excess = vertex @ rows.T - own
             entering, each = excess.argmax(axis=1), np.arange(len(due))
             shares = np.einsum("di,dij->dj", rows[entering], inverse)
-            can_leave = shares > 1e-8 * abs(shares).max(axis=1, keepdims=True)
+            can_leave = shares > 1e-7 * abs(shares).max(axis=1, keepdims=True)
             goes_on = (excess[each, entering] > 1e-11 * (1 + abs(vertex).max(axis=1))) & can_leave.any(axis=1)
             # A little is added to each weight, so that among ties the largest pivot is taken.
             padded = np.maximum(weights[due], 0) + 1e-14 * abs(weights[due]).max(axis=1, keepdims=True) + 1e-300
