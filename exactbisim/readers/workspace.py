@@ -21,7 +21,7 @@ VARIABLES = ("A", "B", "U", "levels", "name", "time", "dt", "Ts", "numerator", "
 COEFFICIENTS = ("numerator", "denominator")
 _RIVALS = {"U": "levels", "levels": "U", "dt": "Ts", "Ts": "dt"}  # two ways to say one thing
 _LIKE_B = re.compile(r"b|B_?(?:[a-z0-9]|dis[ck]?|cont?)|b_?[cd]")  # at any size
-_LIKE_B_MATRIX = re.compile(r"B\w*|[GH]_?[cd]?|(?i:gam(ma)?)_?[cd]?")  # where it is a matrix with a row for each state
+_LIKE_B_MATRIX = re.compile(r"B\w*|G_?[cd]?|(?i:gam(ma)?)_?[cd]?")  # where it is a matrix with a row for each state
 _TEXTBOOK_PAIRS = {"F": ("G",), "G": ("H",), "Phi": ("Gamma", "Gam"), "phi": ("gamma", "gam")}
 
 
@@ -164,6 +164,22 @@ def descriptors(names: Mapping[str, str], shapes: Shapes) -> list[str]:
     return [name for name in candidates if shapes.get(name) and shapes[name] == shapes[A]]
 
 
+def check_fields(
+    A: str, shapes: Shapes, unused: Iterable[str], variables: Mapping[str, str], is_zero: Callable[[str], bool]
+) -> None:
+    """Refuse a delay or an offset in the struct that holds A."""
+    own, states = A.rpartition(".")[0], (shapes[A] or (1,))[0]
+    for name in unused:
+        struct, _, field = name.rpartition(".")
+        is_own = (own and struct == own) or (not struct and field.lower() in ("inputdelay", "iodelay"))
+        way_out = attached.of_field(field, shapes[name], states) if is_own else None
+        if way_out and not {name, field} & {*left_out(variables)} and not is_zero(name):
+            raise InputError(
+                f"{name} stands beside {A}; {way_out}; or, if {name} is something else, leave it out with "
+                f"--variables {name}="
+            )
+
+
 def check_ignored(
     names: Mapping[str, str],
     shapes: Shapes,
@@ -175,14 +191,7 @@ def check_ignored(
     A = names.get("A") or names["denominator"]
     states, prefix = (shapes[A] or (1,))[0], "".join(A.rpartition(".")[:2])
     unused = dict.fromkeys(x for x in unused if not {x, x.removeprefix(prefix)} & {*left_out(variables)})
-    for name in unused:
-        struct, _, field = name.rpartition(".")
-        is_own = f"{struct}." == prefix or (not struct and field.lower() in ("inputdelay", "iodelay"))
-        if is_own and (way_out := attached.of_field(field, shapes[name], states)) and not is_zero(name):
-            raise InputError(
-                f"{name} stands beside {A}; {way_out}; or, if {name} is something else, leave it out with "
-                f"--variables {name}="
-            )
+    check_fields(A, shapes, unused, variables, is_zero)
     if "A" not in names:
         return
     for key in [key for key in "AB" if key not in variables and key in names]:

@@ -11,7 +11,15 @@ from exactbisim.readers.matlab.outcome import LIKE_A, Outcome, shape_or_none
 from exactbisim.readers.matlab.usage.inputs import Inputs, Term, Use
 from exactbisim.readers.matlab.usage.signs import Signs
 from exactbisim.readers.matlab.usage.timing import Evidence
-from exactbisim.readers.workspace import check_ignored, descriptors, left_out, listing, other_pairs, pairs_note
+from exactbisim.readers.workspace import (
+    check_fields,
+    check_ignored,
+    descriptors,
+    left_out,
+    listing,
+    other_pairs,
+    pairs_note,
+)
 
 _INPUT = re.compile(r"(?i)u\w*|\w*input\w*")
 
@@ -43,7 +51,13 @@ class Doubts:
             is_beside = "." not in E and (evidence.direct or shapes[E] == (1, 1))  # and not a field of the plant
             explained |= {E} if is_beside or properties.is_identity(held[E]) else set()
         doubtful = [name for name in unused if name not in explained]
-        check_ignored(self.names, shapes, doubtful, self.variables, lambda name: properties.is_zero(held[name]))
+        check_ignored(self.names, shapes, doubtful, self.variables, self._is_zero)
+        for copy in [name for name in held if name.endswith(".A") and name != A and held[name] is held[A]]:
+            fields = [name for name in held if name.startswith(copy[:-1])]
+            check_fields(copy, shapes, fields, self.variables, self._is_zero)
+
+    def _is_zero(self, name: str) -> bool:
+        return properties.is_zero(self.outcome.held[name])
 
     def _is_chosen(self, matrix: Held | None) -> bool:
         own = self.outcome.held[self.A]

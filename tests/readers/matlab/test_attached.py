@@ -26,6 +26,7 @@ DELAYED = [
     "s = ss(2*A, B, C, 0, 'InputDelay', 1); A = 3*s.A;",
     "if rand, s = ss(A, B, C, 0, 'InputDelay', 1); end",
     "s = make(A, B); function s = make(F, G), s = ss(F, G, 1, 0, 'InputDelay', 1); end",
+    "g = tf(ss(A, B, C, 0)); g.InputDelay = 2;",
     STEP.format("B*u(k-2)"),
     STEP.format("B*u(k) + M*x(:, k-d)"),
 ]
@@ -34,6 +35,9 @@ OFFSET = [
     "s = linearSys('oven', A, B, c, C);",
     "s = LTISystem('A', A, 'B', B, 'f', c);",
     "s = ss(A, B, C, 0, 'Offsets', struct('dx', c));",
+    "s = ULTISystem('A', A, 'B', B, 'f', c);",
+    "s = own_model(A, B, 'Offset', c);",
+    "p.A = A; p.B = B; p.f = c;",
     "f = @(x, u) A*x + B*u + [1; 2];",
     STEP.format("B*u(k) + c"),
     "outside = 12; " + STEP.format("B*u(k) + c*outside"),
@@ -63,6 +67,8 @@ HARMLESS = [
     "for k = 2:9, x(:, k) = A*x(:, k-1) + B*u(k-1); end",
     "for k = 1:9, w = c*sin(k); x = A*x + B*u + w; end",
     "for k = 1:9, x = A*x + B*u + c*(y(k) - C*x); end",
+    "x = [1; 1]; miss = A*x + B*1 - c;",
+    "L = c; y = 1; x = A*x + B*u + L*y;",
     "Bu = 3*B; x = A*x + Bu;",
 ]
 

@@ -172,6 +172,8 @@ def test_the_variables_of_a_simulation_do_no_harm(read):
         "M = [A B; 0 0 0]*Ts/1000; F = expm(M);",
         "F = expm([A*Ts/1000, B*Ts/1000; 0 0 0]);",
         "F = expm(A*0.5);",
+        "F = expm(A*Ts/4000)^4;",
+        "h = 0.5; Psi = eye(2) + A*h/2 + A^2*h^2/6; F = eye(2) + Psi*A*h;",
         "F = eye(2) + A*(Ts/1000);",
         "F = (eye(2) + A*Ts/4000)^4;",
         "F = (eye(2) - A*Ts/2000)\\(eye(2) + A*Ts/2000);",
@@ -186,7 +188,13 @@ def test_a_step_keeps_its_factor(read, use):
 
 
 @pytest.mark.parametrize(
-    "use", ["F = expm(A*Ts/rand);", "[F, G] = own(A, B, Ts/1000);", "F = expm(A*Ts/2); G = expm(A*Ts/4);"]
+    "use",
+    [
+        "F = expm(A*Ts/rand);",
+        "F = exp(A(1, 1)*Ts/1000);",
+        "[F, G] = own(A, B, Ts/1000);",
+        "F = expm(A*Ts/2); G = expm(A*Ts/4);",
+    ],
 )
 def test_Ts_is_not_taken_where_it_has_an_open_factor(read, use):
     with pytest.raises(InputError, match="Ts may not be it: give --dt"):

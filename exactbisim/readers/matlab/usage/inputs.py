@@ -21,6 +21,8 @@ _TAKE_B = re.compile(  # right after A
     r"ctrbf?|place|acker|d?lqr[2yd]?|c2d[mt]?|d2cm?|ss2(tf|zp)|d?(step|impulse|initial|lsim|bode|nyquist)|ltitr"
 )
 _NOISE = frozenset({"rand", "randn", "normrnd", "mvnrnd"})
+_STEP_RESULT = re.compile(r"(?i)[xzf]\w*|d\w+|k\d|rhs|\w*(next|new|dot|state|con)\w*")
+_OBSERVER = re.compile(r"L\w?|L_\w+")
 _MOST_TERMS = 8
 
 
@@ -63,6 +65,9 @@ class Inputs:
 
     def watch(self, statement: Statement, evaluator: Evaluator) -> None:
         self.evaluator, self.line = evaluator, statement.line
+        self.target = None
+        if isinstance(statement, nodes.Assign) and statement.targets and not isinstance(statement.value, nodes.Lambda):
+            self.target = nodes.root(statement.targets[0])
         for node in nodes.parts(*statement.expressions) if statement.names else ():
             if isinstance(node, nodes.Index) and node.arguments:
                 if (name := called(node)) and name not in evaluator.scope.variables:
@@ -86,7 +91,7 @@ class Inputs:
             self.attachments.append(Attachment(self.lineage.subject(model), why.at(self.line), matrix))
 
     def _is_model(self, node: Expression) -> bool:
-        if called(self.lineage.defined(node)) in (*models.MAKERS, "c2d"):
+        if called(self.lineage.defined(node)) in (*models.MAKERS, "c2d", "tf", "zpk"):
             return True
         held = self.evaluator.held(node) if nodes.dotted(node) else None
         return isinstance(held, Struct) and held.is_model
@@ -105,12 +110,22 @@ class Inputs:
             self._series(arguments)
         elif name in ("c2dt", "setDelayModel") and not properties.is_zero(self.evaluator.held(arguments[-1])):
             self._attach(arguments[0], Unknown(f"calls {name} with a delay", advice=attached.DELAY))
-        for key, value in pairwise(arguments) if name != "set" else ():
-            if isinstance(key, nodes.Text) and key.value.lower().endswith("delay") and key.value.isidentifier():
-                self._set(arguments[0], key.value, value)
+        if name not in ("set", "struct"):
+            self._options(arguments)
         is_plain = nodes.dotted(arguments[0]) and not self._is_model(arguments[0])  # and so not A' with C'
         if _TAKE_B.fullmatch(name) and is_plain and arguments[1:] and not isinstance(arguments[1], nodes.Text):
             self._beside(arguments[0], arguments[1])
+
+    def _options(self, arguments: Sequence[Expression]) -> None:
+        """Those of a function that is not known, such as another toolbox's model. It has A first, or after 'A'."""
+        options = {key.value: value for key, value in pairwise(arguments) if isinstance(key, nodes.Text)}
+        A = options.get("A", arguments[0])
+        for key, value in options.items() if self.lineage.lead(A) else ():
+            held, own = self.evaluator.held(value), self.evaluator.held(A)
+            shape = held.shape if isinstance(held, Matrix) else None
+            way_out = attached.of_field(key, shape, own.rows if isinstance(own, Matrix) else 1)
+            if way_out and key.isidentifier() and not isinstance(held, str) and not properties.is_zero(held):
+                self._attach(A, Unknown(f"passes {key} with the model", advice=way_out))
 
     def _make(self, maker: str, arguments: Sequence[Expression]) -> None:
         values = self.evaluator.arguments(arguments)
@@ -174,16 +189,19 @@ class Inputs:
         held = None if nodes.root(state) in names or not names.isdisjoint(self.varying) else self.evaluator.held(term)
         if held is not None and len(product) == 1 and properties.is_zero(held):
             return None
-        is_constant = (
-            isinstance(held, Matrix | Scalar) and as_matrix(held).columns == 1 and not properties.is_zero(held)
-        )
-        is_constant = is_constant and not any(x.is_symbolic for x in as_matrix(held or False).entries.values())
+        is_constant = _is_constant_column(held) and self._is_step_of(state)
+        is_constant &= not _OBSERVER.fullmatch(nodes.dotted(product[0]) or "")
         gain = next((x for x in product[:-1] if self.lineage.lead(x)), product[0])
         if len(product) == 2 and properties.is_identity(self.evaluator.held(gain)):
             gain, product = product[1], product[1:]
         (counter, lag), (own_counter, own_lag) = self._lag(product[-1]), self._lag(state)
         is_late = counter is not None and counter == own_counter and lag > own_lag
         return Term(nodes.dotted(gain) or called(gain) or "", len(product) > 1, is_constant, is_late)
+
+    def _is_step_of(self, state: Expression) -> bool:
+        """Whether the statement gives the next state or its rate, and not an error or an output."""
+        target = self.target
+        return target is None or (nodes.root(state) or "") in target or bool(_STEP_RESULT.fullmatch(target))
 
     def _lag(self, node: Expression) -> tuple[str | None, Fraction]:
         """k and 2, for u(:, k-2). A lag that is not known counts as 1."""
@@ -196,6 +214,12 @@ class Inputs:
             value = getattr(self.evaluator.held(part), "value", None)
             lag += (value if isinstance(value, Fraction) else 1) * (1 if sign == "-" else -1)
         return nodes.dotted(first), lag
+
+
+def _is_constant_column(held: Held | None) -> bool:
+    if not isinstance(held, Matrix | Scalar) or properties.is_zero(held):
+        return False
+    return as_matrix(held).columns == 1 and not any(x.is_symbolic for x in as_matrix(held).entries.values())
 
 
 def _divided(node: Expression) -> tuple[Expression, Expression] | None:

@@ -113,7 +113,8 @@ class Lineage:
             corner = self.lead(node.rows[0][0])
             return None if corner is None or self.is_scalar(corner.name) else corner
         if isinstance(node, nodes.Index):
-            arguments = node.arguments if called(node) in _KEEP_TIME else ()
+            is_converted = called(node) in ("tf", "zpk") and len(node.arguments) == 1
+            arguments = node.arguments if called(node) in _KEEP_TIME or is_converted else ()
             return self.lead(next((x for x in arguments if not isinstance(x, nodes.Text)), node.base))
         if len(summed := terms(node)) > 1:
             is_shifted = any(self.is_identity(factor) for term in summed for factor in factors(term))

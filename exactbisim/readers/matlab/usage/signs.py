@@ -10,7 +10,7 @@ from exactbisim.readers.matlab.arithmetic.naming import lone_reference
 from exactbisim.readers.matlab.arithmetic.scalars import ONE, ZERO, derive
 from exactbisim.readers.matlab.arithmetic.values import Held, Matrix, Struct, as_matrix
 from exactbisim.readers.matlab.functions import models
-from exactbisim.readers.matlab.functions.vocabulary import SOLVERS
+from exactbisim.readers.matlab.functions.vocabulary import BUILT_IN, SOLVERS
 from exactbisim.readers.matlab.running.evaluate import Evaluator
 from exactbisim.readers.matlab.running.scope import Scope
 from exactbisim.readers.matlab.syntax import nodes
@@ -68,8 +68,9 @@ class Signs:
         self.hints: list[Sign] = []  # every call of one of _HINTS
         self.scalings: list[Sign] = []  # where Ts or dt has a factor, so that it may not itself be the step
         self.backward: list[Sign] = []  # every I - A*T, which with I + A*T makes Tustin's step of 2T
+        self.wholes: list[Sign] = []  # where the step of a series shows
         self.multiples: dict[Version, tuple[Version, Scalar | None]] = {}  # A and T, for the M of M = A*T
-        self.powers: dict[Expression, Expression] = {}  # the exponent of each base
+        self.powers: dict[Expression, Expression] = {}  # the exponent of I + A*T, or of the A*T in expm(A*T)
 
     def watch(self, statement: Statement, evaluator: Evaluator) -> None:
         self.evaluator, self.line = evaluator, statement.line
@@ -80,7 +81,12 @@ class Signs:
             elif isinstance(node, nodes.Chain) and node.operators[0] in ("+", "-"):
                 self._sum(node)
             elif isinstance(node, nodes.Chain) and node.operators == ("^",):
-                self.powers[bare(node.operands[0])] = node.operands[1]
+                base = bare(node.operands[0])
+                self.powers[base.arguments[0] if isinstance(base, nodes.Index) and base.arguments else base] = (
+                    node.operands[1]
+                )
+            elif isinstance(node, nodes.Chain) and node.operators[0] in ("*", ".*", "/") and has_step(node):
+                self._product(node)
             elif isinstance(node, nodes.Chain) and node.operators == ("==",):  # a constraint of predictive control
                 self._equation(nodes.root(node.operands[0]) or "", node.operands[1])
         if isinstance(statement, nodes.Assign) and statement.targets:
@@ -137,16 +143,31 @@ class Signs:
         self.found.append(Sign(time, self.line, evidence, subject, step))
 
     def _note_scaling(self, subject: Version, node: Expression) -> None:
-        """`node` has the step in it, and at most one matrix."""
+        """If `node` has Ts or dt times another number."""
         parts = [part for factor in factors(node) for part in factors(factor)]
         numbers = [part for part in parts if is_step(part) or not self.lineage.within(part)]
-        if len(numbers) > 1 and {"Ts", "dt"} & set(map(nodes.dotted, numbers)):
+        if len(numbers) > 1 and {"Ts", "dt"} & {(nodes.dotted(x) or "").rpartition(".")[2] for x in numbers}:
             self.scalings.append(Sign(CONTINUOUS, self.line, "gives the sampling time a factor", subject))
+
+    def _product(self, node: nodes.Chain) -> None:
+        product = factors(node)
+        for matrix in filter(None, map(self.lineage.lead, product)):
+            self._note_scaling(matrix, node)
+        # In the series Psi = I + A*T/2 + ..., the step is not T/2, but the T of Psi*T*B.
+        series = next(filter(None, (self.lineage.euler(self.lineage.defined(factor)) for factor in product)), None)
+        if series and len(steps := [factor for factor in product if is_step(factor)]) == 1:
+            self.wholes.append(Sign(CONTINUOUS, self.line, "sums a series", series[0], self._step(steps[0])))
+
+    def _raised(self, step: Scalar | None, base: Expression) -> Scalar | None:
+        """The power n puts the n parts of a step T/n together. With a whole step T, it rather looks n steps ahead."""
+        is_part = step is not None and lone_reference(step) is None
+        count = self._step(self.powers[base]) if is_part and base in self.powers else None
+        return derive("*", step, count) if step and count and count.double > 0 else step
 
     def _call(self, name: str, arguments: Sequence[Expression]) -> None:
         time = next((time for time, least in _TAKE_A.items() if len(arguments) >= least.get(name, 99)), None)
         step = None
-        if (first := self.lineage.lead(arguments[0])) and name not in _RESPONSES:
+        if (first := self.lineage.lead(arguments[0])) and (name not in BUILT_IN or name.startswith("c2d")):
             for argument in arguments[1:]:
                 self._note_scaling(first, argument)
         if name in ("c2d", "c2dm", "lqrd"):
@@ -170,9 +191,8 @@ class Signs:
             self._timed(name, Version("", self.lineage.within(*arguments)), step_given)
         elif name == "expm" or name in SOLVERS or (name == "real" and self._are_eigenvalues(arguments[0])):
             if name == "expm" and (multiple := self._multiple(arguments[0])):
-                base, step = multiple
+                base, step = multiple[0], self._raised(multiple[1], arguments[0])
                 self._note(CONTINUOUS, f"passes {base.name} to expm", base, None if step is ONE else step)
-                self._note_scaling(base, self.lineage.defined(arguments[0]))
             for version in self.lineage.within(*arguments):
                 self._note(CONTINUOUS, f"passes {version.name} to {name}", version)
         elif name == "damp" and (matrix := self.lineage.lead(arguments[0])) and not self._is_model(arguments[0]):
@@ -235,11 +255,7 @@ class Signs:
 
     def _euler(self, node: nodes.Chain, matrix: Version, term: Expression) -> None:
         """I + A*T, I - A*T, or (I + A*T/n)^n."""
-        step = (self._multiple(term) or (matrix, None))[1]
-        if step and node in self.powers and (count := self._step(self.powers[node])) and count.double > 0:
-            step = derive("*", step, count)
-        self._note(CONTINUOUS, f"takes an Euler step with {matrix.name}", matrix, step)
-        self._note_scaling(matrix, term)
+        self._note_euler(matrix, self._raised((self._multiple(term) or (matrix, None))[1], node))
         if any(sign == "-" and bare(operand) is term for sign, operand in zip(node.operators, node.operands[1:])):
             self.backward.append(self.found[-1])
 
@@ -256,7 +272,12 @@ class Signs:
             step = multiplier(value, unit, self._step, states)
         except Unknown:
             step = None
-        self.found.append(Sign(CONTINUOUS, self.line, f"takes an Euler step with {matrix.name}", matrix, step, True))
+        self._note_euler(matrix, step)
+
+    def _note_euler(self, matrix: Version, step: Scalar | None) -> None:
+        is_scaled = step is not None and step.has_names and lone_reference(step) is None
+        evidence = f"takes an Euler step with {matrix.name}"
+        self.found.append(Sign(CONTINUOUS, self.line, evidence, matrix, step, may_be_part=is_scaled))
 
     def _stem(self, node: Expression) -> str | None:
         """A, for A and for A + B*K."""
@@ -283,7 +304,7 @@ class Signs:
             if len(product) >= 3 and any(map(has_step, product)):  # x + dt*A*x
                 rest = tuple(x for x in product if not is_step(x) and (nodes.root(x) in alone or self.lineage.lead(x)))
                 inner += self._products(nodes.Chain(("*",), rest)) if len(rest) == 2 else ()
-            for matrix in [matrix for matrix, vector in inner if vector in alone]:
+            for matrix in dict.fromkeys(matrix for matrix, vector in inner if vector in alone):
                 self._integrate(value, matrix, alone)
                 self._note_scaling(matrix, added)
         for matrix, vector in self._products(value.body if isinstance(value, nodes.Lambda) else value):

@@ -40,5 +40,6 @@ def transfer_functions(body: Block) -> dict[str, str]:
         for node in nodes.parts(*statement.expressions) if statement.names & _TAKE_MODEL else ():
             if isinstance(node, nodes.Index) and called(node) in _TAKE_MODEL and node.arguments:
                 for name in filter(None, map(nodes.dotted, factors(node.arguments[0]))):
-                    found.setdefault(name, name)
+                    if not name.startswith(("k", "K")):  # a gain
+                        found.setdefault(name, name)
     return found

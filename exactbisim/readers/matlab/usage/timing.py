@@ -44,7 +44,8 @@ def gather(signs: Signs, program: nodes.Program, seen: Collection[nodes.Statemen
     direct = [sign for sign in signs.found if sign.subject.family is version.family]
     hints = [sign for sign in continuous if sign.subject in near or sign.subject.name == state]
     hints += [*signs.samplings, *signs.hints, *_elsewhere(program, seen, state)]
-    sampled = [s for s in signs.samplings if s.subject in near] or [s for s in direct if s.step is not None]
+    wholes = [sign for sign in signs.wholes if sign.subject.family is version.family]
+    sampled = [s for s in signs.samplings if s.subject in near] or [s for s in (*direct, *wholes) if s.step is not None]
     steps = {sign.step.value if sign.step else None: sign for sign in _whole_steps(sampled, {*signs.backward})[::-1]}
     only = next(iter(steps.values())) if len(steps) == 1 else None
     scaling = next(
@@ -56,7 +57,7 @@ def gather(signs: Signs, program: nodes.Program, seen: Collection[nodes.Statemen
 
 def _whole_steps(sampled: Sequence[Sign], backward: Collection[Sign]) -> list[Sign]:
     """Without the stages of a step, and with the two halves of Tustin's step as one."""
-    longest = max((sign.step.double for sign in sampled if sign.may_be_part and sign.step), default=0)
+    longest = max((sign.step.double for sign in sampled if sign.step), default=0)
     kept = [sign for sign in sampled if not (sign.may_be_part and sign.step and sign.step.double < longest)]
     back = {sign.step.value for sign in kept if sign.step and sign in backward}
     halves = back & {sign.step.value for sign in kept if sign.step and sign not in backward}
