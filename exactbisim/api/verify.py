@@ -1,27 +1,44 @@
 """`verify`: prove or refute the user's own polyhedral classes."""
 
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 from exactbisim.api.check import load_bisimulation
-from exactbisim.api.reports.wording import WIDTH, wrapped
+from exactbisim.api.reports.verification import refutation_text, verification_text
 from exactbisim.api.result import Result
+from exactbisim.api.routes.tolerances import NO_FLOATS, covers
+from exactbisim.api.trust import qualified
 from exactbisim.budget import Budget, OutOfTime, budget_of
-from exactbisim.certificate.polyhedra import Irregularity
-from exactbisim.certificate.record import accept
-from exactbisim.certificate.write import envelope, polyhedra_claim
-from exactbisim.errors import InputError, InvalidCertificate
+from exactbisim.certificate.parse import parse
+from exactbisim.certificate.polyhedra import Irregularity, Proof
+from exactbisim.certificate.record import Record, accept
+from exactbisim.certificate.types import Polyhedra
+from exactbisim.certificate.write import bounds_record, envelope, polyhedra_claim
+from exactbisim.errors import InputError, InvalidCertificate, Undecided
 from exactbisim.machine.base import Machine
+from exactbisim.model.enclosure.narrowing import around_values, box_around
+from exactbisim.model.enclosure.of_system import enclose
 from exactbisim.model.entries import counted
+from exactbisim.model.expressions.values import Value
 from exactbisim.model.numbers import matrix_text, text
-from exactbisim.model.polyhedra import Hull
+from exactbisim.model.polyhedra import Hull, Union
+from exactbisim.model.special_case import extreme_plants, outer_range
+from exactbisim.model.system import resolved
 from exactbisim.readers.partition import Partition, read_partition
-from exactbisim.search.polyhedra.decide import decide
+from exactbisim.rigorous.algebra import quiet_floats
+from exactbisim.search.convex.classes import MAX_STATES
+from exactbisim.search.obstacles import Obstacle
+from exactbisim.search.polyhedra.decide import decide, decide_sets, follow
+from exactbisim.search.polyhedra.feasibility import Feasibility
 from exactbisim.search.polyhedra.hull import facets
 from exactbisim.search.polyhedra.refutation import Refutation
+from exactbisim.search.polyhedra.uncertain import BoundedClasses, holds_throughout
+
+BITS = 64
 
 
 @dataclass(frozen=True, repr=False)
@@ -34,7 +51,7 @@ class Verification(Result):
         return load_bisimulation(self) if self.certificate and self.summary["bisimulation"] else None
 
     def __str__(self) -> str:
-        return _report_text(self.summary)
+        return verification_text(self.summary)
 
     def __repr__(self) -> str:
         return f"<Verification {self.verdict}: {counted(self.summary['classes'], 'class', 'classes')}>"
@@ -49,7 +66,8 @@ def verify(
     """Decide whether unions of polyhedra are the classes of a finite uniform bisimulation.
 
     `partition` is the path of a partition file, or a mapping with its keys. One class alone is tested for invariance.
-    The verdict is "undecided" only if `timeout` seconds do not suffice. This needs the extra `verify` (z3).
+    For a rational system in discrete time, the verdict is "undecided" only if `timeout` seconds do not suffice. This
+    needs the extra `verify` (z3).
     `floats` is as for `System`.
 
     >>> classes = [{"inequalities": "0 < x < 1"}, {"inequalities": "1 < x < 2"}]
@@ -64,6 +82,8 @@ def verify_within(budget: Budget, given: Partition) -> Verification:
         return _settle(given, budget)
     except OutOfTime:
         return _result("undecided", given, {"cause": "timeout", "message": "the time ran out. Raise --timeout."})
+    except Obstacle as error:
+        return _result("undecided", given, {"cause": "limit", "message": f"{error}."})
     except InvalidCertificate as error:
         if error.rule == "limit":
             raise InputError(f"these classes are past a limit of the checker: {error.cause}") from None
@@ -74,16 +94,59 @@ def verify_within(budget: Budget, given: Partition) -> Verification:
 def _settle(given: Partition, budget: Budget) -> Verification:
     budget.say("turning vertices into inequalities")
     classes = [tuple(facets(p, budget.tick) if isinstance(p, Hull) else p for p in union) for union in given.classes]
-    found = decide(given.enclosure, classes, budget)
-    if isinstance(found, Refutation):
-        return _result("refuted", given, {"refutation": _refutation(found)})
-    record = envelope(given.system, given.enclosure, *polyhedra_claim(given.names, classes, found))
-    budget.say("checking the certificate")
+    values = resolved(given.system)
+    if values.rational and values.dt is None:
+        box = enclose(given.system)
+        found = decide(box, classes, budget)
+        if isinstance(found, Refutation):
+            return _result("refuted", given, {"refutation": _refutation(found)})
+        record = envelope(given.system, box, *polyhedra_claim(given.names, classes, found))
+        budget.say("checking the certificate")
+        return _holds(given, found, record, accept(record, budget.tick))
+    return _settle_enclosed(given, classes, budget)
+
+
+def _settle_enclosed(given: Partition, classes: list[Union], budget: Budget) -> Verification:
+    """For a plant that is sampled, irrational or uncertain."""
+    system, n = given.system, len(given.system.A)
+    if n > MAX_STATES:
+        raise InputError(f"system: it has {n} states, and for a sampled or uncertain one the limit is {MAX_STATES}")
+    sets = decide_sets(solver := Feasibility(n, budget), classes, budget)
+    if isinstance(sets, Refutation):
+        return _result("refuted", given, {"refutation": _refutation(sets)})
+    cause = "no one polyhedron was shown to hold the image of each, for all of the plant's enclosure"
+    with quiet_floats():
+        try:
+            bounded = BoundedClasses(classes, n, budget)
+            for cover in covers(system, budget):
+                if found := bounded.follow(cover.box, cover.parts, sets):
+                    record = cover.record(system, Polyhedra(given.names, tuple(classes), found))
+                    with suppress(InvalidCertificate):
+                        statement = qualified(accept(record, budget.tick), parse(record), system)
+                        return _holds(given, found, record, statement)
+        except (Obstacle, Undecided, *NO_FLOATS) as error:
+            cause = str(error) if isinstance(error, Obstacle | Undecided) else "the numbers span more than floats can"
+    for named, values in extreme_plants(system):
+        box = box_around(values, BITS, budget.tick)
+        failed = follow(solver, box, classes, sets, budget)
+        if isinstance(failed, Refutation) and holds_throughout(failed, box, classes):
+            plant = {name: _value(value) for name, value in named.items()}
+            details = _refutation(failed) | {"plant": plant, "exact_images": box.radius is None}
+            return _result("refuted", given, {"refutation": details})
+    raise Obstacle(f"{cause}. No plant that refutes the classes was found either")
+
+
+def _value(value: Value) -> str | dict[str, str]:
+    ends = outer_range(value)
+    return bounds_record((ends.low, ends.high))
+
+
+def _holds(given: Partition, found: Proof, record: Record, statement: str) -> Verification:
     details: dict[str, Any] = {
-        "bisimulation": len(classes) > 1,
+        "bisimulation": len(given.names) > 1,
         "regular": found.regular,
         "transitions": list(map(list, found.transitions)),
-        "message": accept(record, budget.tick),
+        "message": statement,
     }
     if isinstance(found.regularity, Irregularity):
         details["irregular"] = {"class": found.regularity.index, "point": list(map(text, found.regularity.point))}
@@ -100,63 +163,9 @@ def _refutation(found: Refutation) -> dict[str, Any]:
 def _result(
     verdict: str, given: Partition, details: dict[str, Any], certificate: dict[str, Any] | None = None
 ) -> Verification:
+    inputs = [[middle for middle, _ in around_values(row, BITS, lambda: None)] for row in resolved(given.system).U]
     summary: dict[str, Any] = {"verdict": verdict, "name": given.system.name, "classes": len(given.names)}
-    summary |= {"names": list(given.names), "inputs": matrix_text(given.enclosure.U), **details}
+    summary |= {"names": list(given.names), "inputs": matrix_text(inputs), **details}
     if verdict == "refuted":
-        summary["message"] = _refutation_text(summary)
+        summary["message"] = refutation_text(summary)
     return Verification(verdict, summary | {"notes": list(given.notes)}, certificate)
-
-
-def _report_text(summary: Mapping[str, Any]) -> str:
-    lines = [wrapped(line, indent=2) for line in _findings(summary)]
-    return "\n".join([*lines, *(_transition_table(summary) if summary.get("bisimulation") else ())])
-
-
-def _findings(summary: Mapping[str, Any]) -> list[str]:
-    names = summary["names"]
-    if summary["verdict"] != "holds":
-        return f"{summary['verdict']}: {summary['message']}".splitlines()
-    if not summary["bisimulation"]:
-        return [f"holds: {names[0]} is invariant. One class is no bisimulation, and none is claimed."]
-    regularity = "It is regular: each class lies in the closure of its interior."
-    if not summary["regular"]:
-        point, name = _point(summary["irregular"]["point"]), names[summary["irregular"]["class"]]
-        regularity = f"It is not regular: the point {point} of {name} is not in the closure of that class's interior."
-    return [f"holds: the {len(names)} classes are a finite uniform bisimulation.", regularity]
-
-
-def _transition_table(summary: Mapping[str, Any]) -> Iterator[str]:
-    """A column for each input, in as many tables as it takes to fit."""
-
-    def column(head: str, entries: Iterable[str]) -> list[str]:
-        cells = [head, *entries]
-        width = max(map(len, cells))
-        return [cell.ljust(width) for cell in cells]
-
-    names, first = summary["names"], column("class", summary["names"])
-    tables = [first]
-    for u, targets in zip(summary["inputs"], zip(*summary["transitions"])):
-        cells = column(f"u = {_point(u)}", (names[target] for target in targets))
-        if tables[-1] is not first and len(tables[-1][0]) + 2 + len(cells[0]) > WIDTH:
-            tables.append(first)
-        tables[-1] = [f"{line}  {cell}" for line, cell in zip(tables[-1], cells)]
-    for table in tables:
-        yield from ("", *map(str.rstrip, table))
-
-
-def _refutation_text(summary: Mapping[str, Any]) -> str:
-    found, names = summary["refutation"], summary["names"]
-    name = names[found["classes"][0]]
-    if found["reason"] == "empty":
-        return f"{name} is empty."
-    if found["reason"] == "overlap":
-        return f"the point {_point(found['points'][0])} lies in both {name} and {names[found['classes'][1]]}."
-    where = "into two classes" if found["reason"] == "split" else "out of the classes"
-    lines = [f"the input u = {_point(summary['inputs'][found['input']])} sends points of {name} {where}."]
-    for point, image, target in zip(found["points"], found["images"], found["targets"]):
-        lines.append(f"  {_point(point)} goes to {_point(image)}, in {'no class' if target is None else names[target]}")
-    return "\n".join(lines)
-
-
-def _point(entries: Sequence[str]) -> str:
-    return entries[0] if len(entries) == 1 else f"({', '.join(entries)})"

@@ -2,8 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
+from math import gcd, lcm
 
 from exactbisim.model.numbers import Vector
+from exactbisim.model.polyhedra import Polyhedron
 
 Multipliers = tuple[tuple[int, int], ...]  # positions of inequalities, each with a positive weight
 Steps = list[int | Multipliers]  # split the case by this target, or close it by these multipliers
@@ -48,3 +51,22 @@ class Proof:
     def regular(self) -> bool | None:
         """Whether each class lies in the closure of its interior; None for a single set."""
         return None if self.regularity is None else not isinstance(self.regularity, Irregularity)
+
+
+def whole_multipliers(region: Polyhedron, weights: dict[int, Fraction]) -> Multipliers:
+    """From weights for the directions of the inequalities, to the least integers for the inequalities themselves."""
+    scaled = {index: weight * region[index].scale for index, weight in weights.items()}
+    unit = Fraction(gcd(*(w.numerator for w in scaled.values())), lcm(*(w.denominator for w in scaled.values())))
+    return tuple((index, int(weight / unit)) for index, weight in scaled.items())
+
+
+def opposite_pair(region: Polyhedron) -> dict[int, Fraction]:
+    """Two parallel inequalities that exclude each other. That settles boxes and grids without the solver."""
+    seen: dict[tuple[int, ...], list[int]] = {}
+    for j, g in enumerate(region):
+        for i in seen.get(tuple(-x for x in g.direction), ()):
+            room = region[i].bound + g.bound
+            if any(g.direction) and (room < 0 or (room == 0 and (g.strict or region[i].strict))):
+                return {i: Fraction(1), j: Fraction(1)}
+        seen.setdefault(g.direction, []).append(j)
+    return {}

@@ -13,7 +13,7 @@ from typing import Any, ClassVar
 from exactbisim.certificate.links import Link
 from exactbisim.certificate.polyhedra import Proof
 from exactbisim.errors import InputError, InvalidCertificate
-from exactbisim.model.enclosure.box import Algebraic, Continuous, Enclosure, Part
+from exactbisim.model.enclosure.box import Algebraic, Continuous, Enclosure, Part, as_one_part
 from exactbisim.model.numbers import Matrix
 from exactbisim.model.polyhedra import Union
 from exactbisim.model.system import System
@@ -187,6 +187,11 @@ class Certificate:
         system = reduction.system if reduction else self.box
         assert system, "only a claim `connected` can do without both"
         return system
+
+    @property
+    def sampled_parts(self) -> tuple[Part, ...]:
+        """Parts that hold the discrete-time system: the certificate's own, or else the box."""
+        return self.parts if self.parts and not self.continuous else (as_one_part(self.cell_system),)
 
     @cached_property
     def system(self) -> System:

@@ -51,7 +51,7 @@ def command(certificate: str | None, target: str, output: str, standalone: bool,
         return Exit.YES
     write_atomically(output, result.text)
     is_fragment = target == "latex" and not standalone
-    note(f"Wrote {output}. The BibTeX entry that it cites is at its end." if is_fragment else f"Wrote {output}")
+    note(f"Wrote {output}. The BibTeX for what it cites is at its end." if is_fragment else f"Wrote {output}")
     if as_json:
         sha256 = accepted and accepted.sha256
         report(True, {"to": target, "output": output, "certificate_sha256": sha256, "notes": notes}, "")

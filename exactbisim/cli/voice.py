@@ -15,7 +15,7 @@ from exactbisim.api.reports.wording import WIDTH
 from exactbisim.model.system import System
 
 PAPER_ONLY = ("gamma", "transform")
-ABOUT_CLASSES = ("method", "classes", "diameter", *PAPER_ONLY)
+ABOUT_CLASSES = ("method", "classes", "diameter", "convex", *PAPER_ONLY)
 
 
 def _line(command: str, path: str, arguments: Iterable[list[str]] = ()) -> str:

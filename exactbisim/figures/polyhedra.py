@@ -1,7 +1,7 @@
 """The views `classes` and `zoom` for classes that are unions of polyhedra."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
@@ -15,11 +15,12 @@ from exactbisim.figures.outlines import outlines
 from exactbisim.figures.panel import TINY, Panel, Tag, add_dots, add_shape, lane, mark, projection_notes, set_axes
 from exactbisim.figures.scene import attractor_notes, scene_of, series_in, window_of
 from exactbisim.figures.series import Floats
-from exactbisim.figures.shadows import ZERO, Point, extremes, point_in, seen, shadow
+from exactbisim.figures.shadows import Point, extremes, seen, shadow
 from exactbisim.figures.style import PALETTE, colour, printable
 from exactbisim.model.exact import to_column, to_flint, to_matrix
 from exactbisim.model.numbers import Matrix, Vector
 from exactbisim.model.polyhedra import Inequality, Polyhedron, lies_in
+from exactbisim.rigorous.simplex import ZERO, point_in
 
 MARGIN = Fraction(1, 12)
 FAR = 10**6  # times the size of what is bounded: corners beyond it stay out of the picture
@@ -117,6 +118,11 @@ def _paint(axes: Axes, plane: Plane, union: Sequence[Polyhedron], corners: list[
 
 def _attractor(axes: Axes, certificate: Certificate, plane: Plane, scales: Sequence[AxisScale]) -> list[str] | None:
     """Draw it in grey if A is stable and it is about as large as the picture, or smaller. Returns its notes."""
+    if certificate.parts and certificate.box:  # the midpoint of the box need not lie among them
+        corners = [to_flint(corner) for part in certificate.parts for corner in part.corners]
+        mean, n = to_matrix(sum(corners[1:], corners[0]) / len(corners)), len(certificate.box.A)
+        box = replace(certificate.box, A=tuple(row[:n] for row in mean), B=tuple(row[n:] for row in mean))
+        certificate = replace(certificate, box=box)
     series = series_in(certificate, plane)
     if series is None or (plane.is_line and plane.is_lossy):
         return None

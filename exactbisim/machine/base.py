@@ -65,6 +65,14 @@ class Machine(ABC):
     @abstractmethod
     def _step(self, state: int, letter: int) -> int: ...
 
+    @abstractmethod
+    def _bounds(self, state: int, c: Vector) -> tuple[Fraction | float, Fraction | float]: ...
+
+    @property
+    @abstractmethod
+    def diameter(self) -> Fraction | float:
+        """A bound on the 1-norm distance between two points of one class; infinite if the classes are unbounded."""
+
     @property
     def inputs(self) -> tuple[Vector, ...]:
         """The rows of U; their midpoints, where U is only enclosed."""
@@ -120,11 +128,19 @@ class Machine(ABC):
             )
         return number
 
+    def _of_each_state(self, value: object, place: str) -> Vector:
+        vector, n = _vector(value, place), len(self._enclosure.A)
+        if len(vector) != n:
+            raise InputError(f"{place}: it has {len(vector)} coordinate(s), but the system has {n} state(s)")
+        return vector
+
+    def bounds(self, state: int, c: object) -> tuple[Fraction | float, Fraction | float]:
+        """Two numbers between which c·x lies, for each x in the class. An end that is missing is a float infinity."""
+        return self._bounds(self._state(state), self._of_each_state(c, "c"))
+
     def locate(self, point: object, *, timeout: float | None = 60) -> int | None:
         """The class that holds `point`, or None. Raises Undecided rather than guess."""
-        x, n = _vector(point, "point"), len(self._enclosure.A)
-        if len(x) != n:
-            raise InputError(f"point: it has {len(x)} coordinate(s), but the system has {n} state(s)")
+        x = self._of_each_state(point, "point")
         try:
             return self._locate(x, budget_of(timeout))
         except OutOfTime:

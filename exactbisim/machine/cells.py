@@ -13,6 +13,7 @@ from exactbisim.machine.backward import Family
 from exactbisim.machine.base import Machine, Outside
 from exactbisim.machine.diameter import diameters
 from exactbisim.machine.entry import steps_to_enter
+from exactbisim.machine.extent import Ends, Extents
 from exactbisim.machine.membership import Straddles
 from exactbisim.machine.region import PointBox, Region
 from exactbisim.model.numbers import Vector, text
@@ -33,6 +34,10 @@ class CellMachine(Machine):
     @cached_property
     def _region(self) -> Region:
         return Region(self._certificate, self._claim)
+
+    @cached_property
+    def _extents(self) -> Extents:
+        return Extents(self._region)
 
     @cached_property
     def _family(self) -> Family:
@@ -115,7 +120,9 @@ class CellMachine(Machine):
         steps = steps_to_enter(self._region, box, budget)
         return Outside(reason, None if steps is None else steps + self._eta)
 
+    def _bounds(self, state: int, c: Vector) -> Ends:
+        return self._extents.bounds(self._digits(state), c)
+
     @cached_property
     def diameter(self) -> Fraction | float:
-        """A bound on the 1-norm distance between two points of one class; infinite if the classes are unbounded."""
         return diameters(self._certificate, self._claim)(self._eta)

@@ -1,10 +1,17 @@
 """The machine of a claim `polyhedra`, whose classes and transitions the certificate lists."""
 
+import math
+from fractions import Fraction
+from functools import cached_property
+
 from exactbisim.budget import Budget
 from exactbisim.certificate.types import Certificate, Polyhedra
 from exactbisim.machine.base import Machine, Outside
-from exactbisim.model.numbers import Vector
-from exactbisim.model.polyhedra import class_of
+from exactbisim.machine.extent import Ends
+from exactbisim.model.exact import identity, to_matrix
+from exactbisim.model.numbers import Vector, round_up
+from exactbisim.model.polyhedra import class_of, lies_in
+from exactbisim.rigorous.simplex import Simplex, dot, point_in
 
 
 class PolyhedralMachine(Machine):
@@ -29,3 +36,29 @@ class PolyhedralMachine(Machine):
 
     def _step(self, state: int, letter: int) -> int:
         return self._claim.transitions[state][letter]
+
+    def _bounds(self, state: int, c: Vector) -> Ends:
+        lows: list[Fraction | float] = []
+        highs: list[Fraction | float] = []
+        for member in self._claim.classes[state]:
+            known = (point for point in self._claim.proof.points[state] if lies_in(point, [member]))
+            if start := next(known, None) or point_in(member, len(c)):
+                walk = Simplex(member, start)
+                lowest, highest = walk.maximise([-x for x in c]), walk.maximise(c)
+                lows.append(-math.inf if lowest is None else dot(c, lowest))
+                highs.append(math.inf if highest is None else dot(c, highest))
+        return min(lows), max(highs)
+
+    @cached_property
+    def diameter(self) -> Fraction | float:
+        """The sum of a class's widths along the axes, from the boxes of the proof where it has them."""
+        axes, boxes = to_matrix(identity(len(self._enclosure.A))), self._claim.proof.boxes
+        widest: Fraction | float = Fraction(0)
+        for state in range(self.class_count):
+            if boxes:
+                lowers, uppers = zip(*(box.lower for box in boxes[state])), zip(*(box.upper for box in boxes[state]))
+                ends = list(zip(map(min, lowers), map(max, uppers)))
+            else:
+                ends = [self._bounds(state, axis) for axis in axes]
+            widest = max(widest, sum(high - low for low, high in ends))
+        return round_up(widest, 3) if isinstance(widest, Fraction) else widest

@@ -1,5 +1,8 @@
-"""Whether one system is a special case of another: the same formulas, with narrower tolerances."""
+"""Special cases of a system with tolerances: the same formulas, with narrower tolerances or with none."""
 
+import itertools
+import random
+from collections.abc import Iterator
 from fractions import Fraction
 
 from flint import ctx
@@ -8,10 +11,13 @@ from exactbisim.model.entries import Entry
 from exactbisim.model.expressions.intervals import Interval, point
 from exactbisim.model.expressions.parser import parse
 from exactbisim.model.expressions.ranges import Evaluation, unknowns
-from exactbisim.model.expressions.values import Value
+from exactbisim.model.expressions.terms import apply
+from exactbisim.model.expressions.values import Term, Value
+from exactbisim.model.resolution import Resolved
 from exactbisim.model.system import System, scope_of
 
 BITS = 256
+MAX_PLANTS = 64
 
 
 def inner_range(value: Value) -> tuple[Fraction, Fraction]:
@@ -54,3 +60,35 @@ def is_within(narrow: System, wide: System) -> bool:
             if not low <= taken.low <= taken.high <= high:
                 return False
     return True
+
+
+def extreme_plants(system: System) -> Iterator[tuple[dict[str, Value], Resolved]]:
+    """Plants that the system denotes: the nominal one, then some with each tolerance at an end.
+
+    Each comes with the values of the parameters, and of the entries, that have a tolerance of their own.
+    """
+    scope = scope_of(system)
+    written = {key: getattr(system, key) for key in "ABU"}
+    matrices = {key: [list(map(scope.value, row)) for row in rows] for key, rows in written.items()}
+    named = {name: scope.known[name] for name, entry in scope.named.items() if "+/-" in str(entry)}
+    for key, rows in written.items():
+        places = ((i, j) for i, row in enumerate(rows) for j, entry in enumerate(row) if "+/-" in str(entry))
+        named |= {f"{key}({i + 1},{j + 1})": matrices[key][i][j] for i, j in places}
+    noises, draw = unknowns(named.values())[0], random.Random(0)
+    if 2 ** len(noises) <= MAX_PLANTS:
+        corners = list(itertools.product((-1, 1), repeat=len(noises))) if noises else []
+    else:
+        corners = [tuple(draw.choices((-1, 1), k=len(noises))) for _ in range(MAX_PLANTS)]
+    for corner in [(0,) * len(noises), *corners]:
+        known: dict[Term, Value] = dict(zip(noises, map(Fraction, corner)))
+        A, B, U = (tuple(tuple(_put_in(x, known) for x in row) for row in matrices[key]) for key in "ABU")
+        dt = _put_in(scope.known["dt"], known) if system.time == "continuous" else None
+        yield {name: _put_in(value, known) for name, value in named.items()}, Resolved(A, B, U, dt, rational=False)
+
+
+def _put_in(value: Value, known: dict[Term, Value]) -> Value:
+    if not isinstance(value, Term) or not value.uncertain:
+        return value
+    if value not in known:
+        known[value] = apply("power" if value.op == "root" else value.op, [_put_in(arg, known) for arg in value.args])
+    return known[value]

@@ -10,8 +10,6 @@ from pathlib import Path
 from typing import Any
 
 from exactbisim.errors import InputError
-from exactbisim.model.enclosure.box import Enclosure
-from exactbisim.model.enclosure.of_system import enclose
 from exactbisim.model.entries import Reader, convert, counted, placed, rows_of, width
 from exactbisim.model.expressions.parser import Node, Tree, parse, plain
 from exactbisim.model.expressions.terms import apply
@@ -36,7 +34,6 @@ VARIABLE = re.compile(r"x(?:_?([0-9]{1,9}))?")
 @dataclass(frozen=True)
 class Partition:
     system: System
-    enclosure: Enclosure
     names: tuple[str, ...]
     classes: tuple[tuple[Polyhedron | Hull, ...], ...]
     notes: tuple[str, ...]
@@ -61,12 +58,6 @@ def _partition(document: Mapping[str, Any], place: str, folder: Path, reader: Re
         raise InputError(f"{place}: 'system' is missing: give a [system] table with A, B and U, or a system file")
     _refuse_unknown(document, ("format", "version", "system", "classes"), place)
     system = _system(document["system"], f"{place}: system", folder, reader.floats)
-    enclosure = enclose(system)
-    if enclosure.radius:
-        raise InputError(
-            f"{place}: system: verify needs exact rational A, B and U, but these are only enclosed (a tolerance, an "
-            "irrational entry or sampling). Give the rational system that you mean"
-        )
     names: dict[str, int] = {}
     classes = []
     for index, value in enumerate(_list(document.get("classes"), f"{place}: classes", "[[classes]] tables")):
@@ -78,10 +69,10 @@ def _partition(document: Mapping[str, Any], place: str, folder: Path, reader: Re
             raise InputError(
                 f"{place}: classes, items {names[name] + 1} and {index + 1}: both are called {quoted(name)}"
             )
-        classes.append(_members(table, f"{place}: class {quoted(name)}", len(enclosure.A), reader))
+        classes.append(_members(table, f"{place}: class {quoted(name)}", len(system.A), reader))
     notes = tuple(dict.fromkeys((*system.notes, *reader.notes)))
     sources = (str(folder / document["system"]),) if isinstance(document["system"], str | os.PathLike) else ()
-    return Partition(system, enclosure, tuple(names), tuple(classes), notes, sources)
+    return Partition(system, tuple(names), tuple(classes), notes, sources)
 
 
 def _system(value: Any, place: str, folder: Path, floats: str) -> System:

@@ -16,7 +16,10 @@ def interval(low, high, relations="< <"):
 
 
 def part(*corners, radius="0 0"):
-    return {"corners": [[[str(F(x)) for x in c.split()]] for c in corners], "radius": [[str(F(x)) for x in radius.split()]]}
+    return {
+        "corners": [[[str(F(x)) for x in c.split()]] for c in corners],
+        "radius": [[str(F(x)) for x in radius.split()]],
+    }
 
 
 def invariant(members, parts, u="1", u_radius="0", ends=None, rows=None, targets=None):
@@ -51,7 +54,13 @@ def is_invariant(record):
         return any(all(h < 0 or (h == 0 and relation == "<=") for h, relation in member) for member in heights)
 
     u, spread = F(record["system"]["U"][0][0]), F(record["system"]["radius"]["U"][0][0])
-    points = [x for member in members for g in member for d in (-1, 0, 1) if holds(x := F(g["b"]) / F(g["a"][0]) + F(d, 10**6))]
+    points = [
+        x
+        for member in members
+        for g in member
+        for d in (-1, 0, 1)
+        if holds(x := F(g["b"]) / F(g["a"][0]) + F(d, 10**6))
+    ]
     return all(holds(a * x + b * (u + s * spread)) for a, b in plants(record) for x in points for s in (-1, 1))
 
 
@@ -59,8 +68,16 @@ OPEN, CLOSED, HALF = [interval(0, 2)], [interval(0, 2, "<= <=")], [part("1/2 1/2
 BY_THE_UPPER_END = [[[2, "1"]], [[1, "1"], [2, "2"]]]
 TWO = [interval(-3, -1), interval(1, 3)]
 TWINS = {
-    "the bound is below the target's": (invariant(OPEN, [part("1/2 0.9")]), invariant(OPEN, [part("1/2 1.1")]), "image"),
-    "the lower end of the box counts": (invariant(OPEN, [part("1/2 0.1")]), invariant(OPEN, [part("1/2 -0.1")]), "image"),
+    "the bound is below the target's": (
+        invariant(OPEN, [part("1/2 0.9")]),
+        invariant(OPEN, [part("1/2 1.1")]),
+        "image",
+    ),
+    "the lower end of the box counts": (
+        invariant(OPEN, [part("1/2 0.1")]),
+        invariant(OPEN, [part("1/2 -0.1")]),
+        "image",
+    ),
     "a tie keeps only a weak inequality": (invariant(CLOSED, [part("0 2")]), invariant(OPEN, [part("0 2")]), "image"),
     "or a strict one, by a strict one": (
         invariant(OPEN, [part("1/2 1")], rows=BY_THE_UPPER_END),
@@ -77,7 +94,11 @@ TWINS = {
         invariant(OPEN, [part("0 3")], rows=[[[2, "1"]], [[2, "-1"]]]),
         "image",
     ),
-    "each corner counts": (invariant(OPEN, [part("1/2 1/2", "0 1")]), invariant(OPEN, [part("1/2 1/2", "0 3")]), "image"),
+    "each corner counts": (
+        invariant(OPEN, [part("1/2 1/2", "0 1")]),
+        invariant(OPEN, [part("1/2 1/2", "0 3")]),
+        "image",
+    ),
     "each part counts": (invariant(OPEN, [*HALF, part("0 1")]), invariant(OPEN, [*HALF, part("0 3")]), "image"),
     "the radius of A counts": (
         invariant(OPEN, [part("1/2 1/2", radius="0.2 0")]),
@@ -94,7 +115,11 @@ TWINS = {
         invariant(OPEN, [part("1/2 1.1", radius="0 -0.2")]),
         "radius",
     ),
-    "the radius of the input counts": (invariant(OPEN, HALF, u_radius="0.9"), invariant(OPEN, HALF, u_radius="1.1"), "image"),
+    "the radius of the input counts": (
+        invariant(OPEN, HALF, u_radius="0.9"),
+        invariant(OPEN, HALF, u_radius="1.1"),
+        "image",
+    ),
     "the box holds the polyhedron": (
         invariant(OPEN, [part("1/4 1")], ends=("0", "3")),
         invariant(OPEN, [part("1/2 1.2")], ends=("0", "1")),
@@ -123,7 +148,13 @@ def stable(*parts, continuous=False):
         system = plant | {"radius": plant["radius"] | {"U": [["0"]]}}
     proof = {"decay": [{"P": [["1"]], "rate": "1/100"}] * len(parts), "links": [], "covers": []}
     system |= {"U": [["0"]], "parts": list(parts)}
-    return {"format": "exactbisim-certificate", "version": 3, "system": system, "claim": {"kind": "connected"}, "proof": proof}
+    return {
+        "format": "exactbisim-certificate",
+        "version": 3,
+        "system": system,
+        "claim": {"kind": "connected"},
+        "proof": proof,
+    }
 
 
 @pytest.mark.parametrize(

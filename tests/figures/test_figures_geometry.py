@@ -14,8 +14,9 @@ from exactbisim.certificate.parse import parse
 from exactbisim.figures import cells, series
 from exactbisim.figures.frame import AxisScale, plane_of
 from exactbisim.figures.scene import scene_of, window_of
-from exactbisim.figures.shadows import dot, extremes, point_in, shadow
+from exactbisim.figures.shadows import extremes, shadow
 from exactbisim.model.polyhedra import Inequality
+from exactbisim.rigorous.simplex import dot, point_in
 
 CROSS = [[1, 0], [-1, 0], [0, 1], [0, -1], [0, 0]]
 EXAMPLE_4 = {"A": [[0.25, -0.15], [0, 0.1]], "U": CROSS}

@@ -12,6 +12,8 @@ from exactbisim.model.enclosure.of_system import has_tolerances
 from exactbisim.model.numbers import approximate, round_up, text
 from exactbisim.model.system import System, resolved
 
+FEW_STATES = 4  # of more, convex classes have too many inequalities to read
+
 
 @dataclass(frozen=True)
 class Advice:
@@ -74,7 +76,9 @@ def _narrower(task: Task, outcome: Outcome, voice: Voice) -> Iterator[Advice]:
     classes = outcome.classes
     if not classes or not classes.diameter or task.request.classes or task.diameter:
         return
-    if not classes.C and all(len(block) == 1 for block in classes.blocks):
+    if not classes.polytopes and len(task.system.A) <= FEW_STATES and not task.request.paper:
+        yield Advice("Ask for classes that can be printed, and that leave more room", voice.again(convex=True))
+    if not classes.polytopes and not classes.C and all(len(block) == 1 for block in classes.blocks):
         yield Advice("Ask for narrower classes", voice.again(diameter=approximate(round_up(classes.diameter / 10, 1))))
 
 
@@ -93,7 +97,7 @@ def _slower(system: System, voice: Voice, budget: Budget) -> Iterator[Advice]:
 
 
 def _own_classes(system: System) -> Iterator[Advice]:
-    if system.time != "continuous" and resolved(system).rational:  # `verify` takes no other
+    if system.time != "continuous" and resolved(system).rational:  # others need room, and so a stable plant with gaps
         yield Advice("If you have classes of your own, `verify` proves or refutes them")
 
 
@@ -106,6 +110,8 @@ def _unsettled(task: Task, outcome: Outcome, voice: Voice, budget: Budget) -> It
         yield Advice("The attractor is probably connected, so more time is unlikely to give classes")
         yield from _slower(system, voice, budget)
         return
+    if task.convex:
+        yield Advice("Cells may do where polytopes do not: leave out the option convex")
     if outcome.cause == "timeout":
         yield Advice("Allow more time", voice.again(timeout="600"))
     if outcome.cause == "box too wide" and has_tolerances(system):

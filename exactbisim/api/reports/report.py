@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from exactbisim.api.outcome import Classes, Outcome, Task
 from exactbisim.api.reports.advice import Advice
+from exactbisim.api.reports.classes import class_lines
 from exactbisim.api.reports.paper_report import paper_lines
 from exactbisim.api.reports.wording import (
     decimal,
@@ -21,7 +22,6 @@ from exactbisim.model.numbers import approximate, text
 from exactbisim.model.system import System, cautions
 
 SHOWN_INPUTS = 8
-MAX_ENTRIES = 12
 LEAST_SHARE = 1e-12  # that floats can see
 MAX_PAIRS = 6
 TIMED_OUT = "The time ran out before all the work was done. With a longer timeout, the result may be another."
@@ -98,8 +98,8 @@ def _facts(outcome: Outcome, system: System) -> Iterator[tuple[str, str]]:
         values = [listed(list(map(_entry, u)), ", ", 6) for u in system.U]
         named = [f"u{i} = {f'({words})' if len(system.U[0]) > 1 else words}" for i, words in enumerate(values)]
         yield "inputs", listed(list(map(unbroken, named)), ", ", SHOWN_INPUTS)
-    if outcome.classes:
-        yield from _classes(outcome.classes)
+    if outcome.classes and outcome.record:
+        yield from class_lines(outcome.classes, outcome.record)
     yield "proved" if outcome.is_decided else "cause", statement_text(outcome.message)
     if count := outcome.open_count:
         pairs = [
@@ -125,24 +125,3 @@ def _outlook(outcome: Outcome) -> Iterator[str]:
             share = (min if outlook == "apart" else max)(near.share or 0 for near in pairs)
             whose = "u{} and u{}".format(*pairs[0].pair) if len(pairs) == 1 else f"{len(pairs)} pairs"
             yield f"The pieces of {whose} {finding.format(f'{max(share, LEAST_SHARE):.2g}')}"
-
-
-def _classes(classes: Classes) -> Iterator[tuple[str, str]]:
-    blocks = classes.blocks
-    if len(blocks[0][0]) == 1:
-        names = [unbroken("{" + listed([f"u{u}" for (u,) in block], ", ") + "}") for block in blocks]
-        finest = f", {'proved' if classes.is_finest else 'not proved'} to be the finest possible"
-        yield "blocks", listed(names) + (finest if classes.is_finest or max(map(len, blocks)) > 1 else "")
-    else:
-        yield "blocks", f"{len(blocks)}, of words of {len(blocks[0][0])} inputs"
-    if C := classes.C:
-        entries = "; ".join(" ".join(map(number, row)) for row in C) if len(C) * len(C[0]) <= MAX_ENTRIES else ""
-        which = f"with C = [{entries}]" if entries else f"which has {counted(len(C), 'coordinate')}"
-        yield "model", f"the classes are read from y = Cx, {which}"
-    refined = f", refined {counted(classes.refinements, 'time')}" if classes.refinements else ""
-    if classes.radius is not None:
-        yield "cells", f"depth {classes.depth}, radius {number(classes.radius)}{refined}"
-    if classes.diameter is None:
-        yield "diameter", "infinite, since the classes leave the rest of the state free"
-    else:
-        yield "diameter", f"at most {approximate(classes.diameter)} for each class, in the 1-norm"

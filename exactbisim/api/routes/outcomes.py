@@ -11,10 +11,13 @@ from exactbisim.certificate.record import Record
 from exactbisim.certificate.types import Bisimulation, Certificate, L1Norm
 from exactbisim.certificate.write import bounds_record, paper_record
 from exactbisim.machine.diameter import diameters
+from exactbisim.machine.extent import Extents
+from exactbisim.machine.polyhedra import PolyhedralMachine
+from exactbisim.machine.region import Region
 from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.model.enclosure.of_system import has_tolerances
 from exactbisim.model.exact import to_fractions
-from exactbisim.model.numbers import approximate, matrix_text, round_down, round_up, text
+from exactbisim.model.numbers import approximate, matrix_text, round_down, text
 from exactbisim.rigorous.algebra import largest_row_sum
 from exactbisim.rigorous.dynamics import Pair
 from exactbisim.search.convex.classes import MAX_POLYTOPES, ConvexClasses
@@ -118,7 +121,7 @@ def classes_of(certificate: Certificate) -> Classes:
         claim.refinements,
         diameter if isinstance(diameter, Fraction) else None,
         claim.finest is not None,
-        None,
+        Extents(Region(certificate, claim)).margin(),
         claim.depth,
         claim.radius,
         claim.norm.gamma,
@@ -145,13 +148,9 @@ def separated(task: Task, record: Record, statement: str, found: Separated, sear
 
 def convex(task: Task, record: Record, statement: str, found: ConvexClasses, margin: Fraction | None) -> Outcome:
     certificate, blocks = parse(record), [[(u,) for u in block] for block in found.blocks]
-    widths = [[max(ends) - min(ends) for ends in zip(*corners)] for corners in found.corners]
-    diameter, is_finest = (
-        round_up(max(sum(sides, Fraction(0)) for sides in widths), 4),
-        len(blocks) == len(task.system.U),
-    )
-    margin = margin and round_down(margin, 2)
-    classes = Classes(len(widths), blocks, found.memory - 1, diameter, is_finest, margin, polytopes=found.claim.classes)
+    machine, is_finest = PolyhedralMachine(certificate, found.claim), len(blocks) == len(task.system.U)
+    sizes = Fraction(machine.diameter), is_finest, margin and round_down(margin, 2)
+    classes = Classes(machine.class_count, blocks, found.memory - 1, *sizes, polytopes=found.claim.classes)
     return Outcome("separated", qualified(statement, certificate, task.system), record, classes=classes)
 
 

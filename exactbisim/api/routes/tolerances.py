@@ -105,7 +105,7 @@ class Convex(Route):
 
     def _first(self, memory: int, blocks: int) -> Outcome | None:
         """With the shortest words, and then the plainest cover, that tell so many blocks of the last inputs."""
-        diameter = math.inf if self.task.diameter is None else 0.98 * float(min(self.task.diameter, Fraction(10**300)))
+        diameter = math.inf if self.task.diameter is None else 0.97 * float(min(self.task.diameter, Fraction(10**300)))
         for length in range(memory, memory + MAX_LENGTH + 3 * (not has_tolerances(self.system))):
             if len(self.system.U) ** length > MAX_POLYTOPES:
                 break

@@ -95,8 +95,8 @@ def _closure(margins: Margins, claim: Bisimulation) -> list[str]:
     errors, notation = ["e"] if claim.reduction and claim.reduction.disturbance else [], []
     if margins.box.radius:
         moved, left = moved + r" + (A - \bar A)x", left + r" + \alpha R"
-        errors.insert(0, r"Bu_j - \bar B\bar u_j")
-        notation.append(r"Here $\|x\| \le R = r + \max_j \|\bar B\bar u_j\|/(1 - \gamma)$.")
+        errors.insert(0, rf"Bu_j - \bar B{middle(margins.box, 'u')}_j")
+        notation.append(rf"Here $\|x\| \le R = r + \max_j \|\bar B{middle(margins.box, 'u')}_j\|/(1 - \gamma)$.")
     if error := " + ".join(errors):
         moved, left = f"{moved} + {error}", left + r" + \beta"
         notation.append(rf"Let $\beta$ be the largest $\|{error}\|$ within the bounds above.")

@@ -5,10 +5,9 @@ import unicodedata
 
 from exactbisim.certificate.types import Bisimulation, Certificate, Connectedness
 from exactbisim.exports.latex import cells, links, plant, polyhedra
-from exactbisim.exports.latex.markup import PAPER
+from exactbisim.exports.latex.markup import HATA, PAPER
 from exactbisim.exports.latex.symbols import clear_of
 from exactbisim.exports.source import ExportSource
-from exactbisim.rigorous.dynamics import Dynamics
 
 PACKAGES = r"\usepackage{amsmath,amssymb,graphicx}"
 # But for the numbered proposition, all of this is local to the fragment's group, so a paper may \input several.
@@ -27,25 +26,42 @@ MACROS = r"""\begingroup
 
 
 USAGE = f"""% To \\input in a document that has {PACKAGES}
-% The BibTeX entry that it cites is at the end."""
+% The BibTeX for what it cites is at the end."""
 TITLE = "Finite Uniform Bisimulations for Linear Systems with Finite Input Alphabets"
-BIBTEX = f"""\\iffalse Copy this entry into your .bib file.
-@misc{{{PAPER},
+REFERENCES = {  # for BibTeX, and as an item of a bibliography
+    PAPER: (
+        f"""@misc{{{PAPER},
   author = {{Fan, Donglei and Tarraf, Danielle C.}},
   title = {{{TITLE}}},
   howpublished = {{arXiv:1510.04209 [math.OC]}},
   year = {{2015}}
-}}
-\\fi"""
+}}""",
+        rf"Donglei Fan and Danielle~C. Tarraf, \emph{{{TITLE}}}, arXiv:1510.04209 [math.OC], 2015.",
+    ),
+    HATA: (
+        f"""@article{{{HATA},
+  author = {{Hata, Masayoshi}},
+  title = {{On the structure of self-similar sets}},
+  journal = {{Japan Journal of Applied Mathematics}},
+  volume = {{2}},
+  pages = {{381--414}},
+  year = {{1985}}
+}}""",
+        r"Masayoshi Hata, \emph{On the structure of self-similar sets}, Japan J. Appl. Math.~2 (1985), 381--414.",
+    ),
+}
 PREAMBLE = rf"""\documentclass{{article}}
 \usepackage[a4paper,margin=25mm]{{geometry}}
 {PACKAGES}
-\begin{{document}}
-\expandafter\providecommand\csname b@{PAPER}\endcsname{{1}}% so that one run of LaTeX is enough"""
-ENDING = rf"""\begin{{thebibliography}}{{1}}
-\bibitem{{{PAPER}}} Donglei Fan and Danielle~C. Tarraf, \emph{{{TITLE}}}, arXiv:1510.04209 [math.OC], 2015.
-\end{{thebibliography}}
-\end{{document}}"""
+\begin{{document}}"""
+
+
+def _document(fragment: list[str], cited: list[str]) -> list[str]:
+    """The citations get their numbers at once, so that one run of LaTeX is enough."""
+    numbers = [rf"\expandafter\providecommand\csname b@{key}\endcsname{{{i}}}%" for i, key in enumerate(cited, 1)]
+    items = [rf"\bibitem{{{key}}} {REFERENCES[key][1]}" for key in cited]
+    ending = [r"\begin{thebibliography}{1}", *items, r"\end{thebibliography}", r"\end{document}"]
+    return [PREAMBLE, *numbers, *fragment, *ending]
 
 
 def _label(source: ExportSource) -> list[str]:
@@ -91,7 +107,7 @@ def _parts(certificate: Certificate) -> tuple[list[str], list[str], list[str]]:
         return cells.statement(claim), cells.proof(certificate, claim), cells.transitions(certificate, claim)
     if isinstance(claim, Connectedness):
         return links.statement(certificate, claim), links.proof(certificate, claim), []
-    proof = polyhedra.proof(Dynamics(certificate.plant), claim)
+    proof = polyhedra.proof(certificate, claim)
     return polyhedra.statement(claim), proof, polyhedra.transitions(certificate, claim)
 
 
@@ -99,10 +115,13 @@ def latex(source: ExportSource, standalone: bool = False) -> str:
     certificate, typeset = source.certificate, plant.typesetter_of(source.certificate)
     statement, proof, transitions = _parts(certificate)
     body = [r"\begin{proposition}", *_label(source), *plant.proposition(certificate, typeset), "", *statement]
+    body += plant.drift(certificate)
     body += [r"\end{proposition}", "", r"\begin{proof}", "\n".join(proof).strip(), r"\end{proof}", ""]
     if transitions:
         body += [r"\noindent\textbf{Transitions.}", *transitions, ""]
     body += _provenance(source, "".join(body))
-    fragment = [MACROS, "", clear_of("\n".join(body), typeset.taken), r"\par\endgroup", BIBTEX]
-    lines = [PREAMBLE, *fragment, ENDING] if standalone else [USAGE, *fragment]
+    cited = [key for key in REFERENCES if key == PAPER or rf"\cite{{{key}}}" in "".join(body)]
+    bibtex = [r"\iffalse Copy this into your .bib file.", *(REFERENCES[key][0] for key in cited), r"\fi"]
+    fragment = [MACROS, "", clear_of("\n".join(body), typeset.taken), r"\par\endgroup", *bibtex]
+    lines = _document(fragment, cited) if standalone else [USAGE, *fragment]
     return "\n".join([f"% Written by exactbisim from the certificate with SHA-256 {source.sha256}", *lines, ""])

@@ -8,7 +8,7 @@ from exactbisim.api.trust import holds_when_faster
 from exactbisim.certificate.links import Link
 from exactbisim.certificate.types import Certificate, Connectedness, Decay
 from exactbisim.exports.latex import margins, plant, stability
-from exactbisim.exports.latex.markup import CITE, counted, indices, listed, place
+from exactbisim.exports.latex.markup import CITE, HATA, counted, indices, listed, place
 from exactbisim.exports.latex.numbers import chain, exact
 from exactbisim.rigorous.dynamics import Dynamics
 
@@ -172,14 +172,16 @@ def statement(certificate: Certificate, claim: Connectedness) -> list[str]:
 
 def proof(certificate: Certificate, claim: Connectedness) -> list[str]:
     lines = []
-    if not isinstance(claim.stability, Decay) or not all(link.volume for link in claim.links):
+    if not isinstance(claim.stability, Decay | tuple) or not all(link.volume for link in claim.links):
         lines += plant.enclosure(certificate)
-    if isinstance(claim.stability, Decay):
+    if isinstance(claim.stability, tuple):
+        lines += [*plant.parts(certificate), *stability.decay_by_parts(certificate.continuous is not None), ""]
+    elif isinstance(claim.stability, Decay):
         lines += [*stability.decay(claim.stability, certificate.continuous is not None, "proof.decay.P"), ""]
     else:
         bounds = margins.Margins(certificate.cell_system, claim.stability)
         lines += stability.contraction(bounds, claim.stability, "proof.norm")
     if len(certificate.plant.U) == 1:
         return [*lines, "With one input, $K$ is a single point."]
-    ending = "So any two pieces are joined by a chain of pieces that meet, and $K$ is connected (Hata's criterion)."
+    ending = rf"So any two pieces are joined by a chain of pieces that meet, and $K$ is connected~\cite{{{HATA}}}."
     return [*lines, *meetings(certificate, claim.links), ending]

@@ -11,6 +11,7 @@ from exactbisim.model.enclosure.box import Enclosure
 
 MAX_SIZE = 6  # rows and columns
 PAPER = "FanTarraf2015"
+HATA = "Hata1985"
 CITE = rf"\cite{{{PAPER}}}"
 
 _GREEK = (
@@ -125,7 +126,8 @@ def matrix(symbol: str, rows: Sequence[Sequence[Fraction]], key: str) -> str:
 
 def middle(box: Enclosure, symbol: str) -> str:
     """In a box, the midpoint wears a bar, and plain letters are any one system of the box."""
-    return rf"\bar {symbol}" if box.radius else symbol
+    is_exact = not box.radius or (symbol == "u" and not any(map(any, box.radius.U)))
+    return symbol if is_exact else rf"\bar {symbol}"
 
 
 def side_by_side(items: Iterable[str], stop: str = "") -> str:

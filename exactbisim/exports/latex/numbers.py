@@ -55,22 +55,30 @@ def exact(value: Fraction | int, decimal: bool = False) -> str:
     return sign + _breakable(f"{digits[: power + 1].ljust(power + 1, '0')}.{digits[power + 1 :]}".rstrip("."))
 
 
+def _to_digits(value: Fraction, digits: int) -> Fraction:
+    unit = Fraction(10) ** (exponent(value) + 1 - digits)
+    return round(value / unit) * unit
+
+
 def _nearby(value: Fraction) -> Fraction:
     """Six digits, or more where they would hide the point, as 0.5 would for 1/2 − 10⁻³⁰."""
     if is_short(value):
         return value
     for digits in range(6, 41):
-        unit = Fraction(10) ** (exponent(value) + 1 - digits)
-        rounded = round(value / unit) * unit
-        if rounded == value or round(value / unit) % 10**4:
+        rounded = _to_digits(value, digits)
+        if rounded == value or rounded != _to_digits(value, digits - 4):
             break
     return rounded
 
 
 def given(values: Sequence[Fraction]) -> tuple[str, list[str]]:
-    """The relation = or ≈, and the numbers to follow it: all as decimals if one is."""
+    """The relation = or ≈, and the numbers to follow it: all as fractions, or all as decimals."""
     shown = list(map(_nearby, values))
     decimal = any("." in exact(value) for value in shown)
+    if decimal and any("/" in exact(value, decimal) for value in shown):
+        if shown == list(values) and all(_fraction_length(value) <= SHORT for value in values):
+            return "=", list(map(text, values))
+        shown = [_to_digits(value, 6) if "/" in exact(value, decimal) else value for value in shown]
     return "=" if shown == list(values) else r"\approx", [exact(value, decimal) for value in shown]
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
 
-from exactbisim.certificate.types import Certificate
+from exactbisim.certificate.types import Bisimulation, Certificate, Connectedness
 from exactbisim.exports.latex.expressions import Typesetter
 from exactbisim.exports.latex.markup import (
     counted,
@@ -23,6 +23,7 @@ from exactbisim.exports.latex.markup import (
 )
 from exactbisim.exports.latex.numbers import bound, equals, exact, given, is_short
 from exactbisim.model.enclosure.box import Algebraic, Enclosure
+from exactbisim.model.enclosure.of_system import has_tolerances
 from exactbisim.model.numbers import Matrix
 
 SHOWN_INPUTS = 16
@@ -137,7 +138,9 @@ def proposition(certificate: Certificate, typeset: Typesetter) -> list[str]:
     if written:
         lines += _parameters(certificate, typeset)
     elif plant.radius:
-        lines += ["Each entry may have any fixed value around these, within the radii", _radii(plant, (A, B, "u"), key)]
+        lines += ["Each entry may have any value around these, within the radii", _radii(plant, (A, B, "u"), key)]
+    if certificate.parts and not written:
+        lines.append(f"Only the plants that lie in one of {place('system.parts')} are meant.")
     if sampled:
         lines += [
             f"The input is held for the sampling time {_sampling_time(certificate, typeset)}, so the samples follow",
@@ -167,7 +170,7 @@ def _parameters(certificate: Certificate, typeset: Typesetter) -> list[str]:
         shown = (_value(typeset.symbol(name), value, typeset) for name, value in values.items())
         lines += ["The parameters are" if len(values) > 1 else "The parameter is", side_by_side(shown, ".")]
     if any("+/-" in entry for entry in entries if isinstance(entry, str)):
-        lines.append(r"A quantity with $\pm$ may have any fixed value in its range.")
+        lines.append(r"A quantity with $\pm$ may have any value in its range.")
     return lines
 
 
@@ -177,7 +180,7 @@ def midpoint(box: Enclosure, key: str) -> list[str]:
     shown = [matrix(A, box.A, f"{key}.A"), matrix(B, box.B, f"{key}.B")]
     if not box.radius:
         return ["are", side_by_side(shown, ".")]
-    inputs = _inputs(u, box.U, f"{key}.U") if any(map(any, box.radius.U)) else [r"$\bar u_j = u_j$"]
+    inputs = _inputs(u, box.U, f"{key}.U") if any(map(any, box.radius.U)) else []
     lines = ["lie, entry by entry, around the midpoint", side_by_side(shown + inputs)]
     return [*lines, f"within the radii of {place(key + '.radius')}:", _radii(box, "ABu", key)]
 
@@ -205,7 +208,33 @@ def enclosure(certificate: Certificate) -> list[str]:
     if not box or not box.radius:
         return []
     if certificate.source is None and not certificate.continuous and not certificate.algebraic:
-        return [r"Write $\bar A$, $\bar B$ and $\bar u_j$ for the numbers above, without their radii.", ""]
-    lines = [r"\emph{Enclosure.} Interval arithmetic shows that $A$, $B$ and the inputs", *midpoint(box, "system")]
+        inputs = r", and $\bar u_j$ for the inputs," if any(map(any, box.radius.U)) else ""
+        return [rf"Write $\bar A$ and $\bar B$ for the matrices above{inputs} without their radii.", ""]
+    which = "$A$, $B$ and the inputs" if any(map(any, box.radius.U)) else "$A$ and $B$"
+    lines = [rf"\emph{{Enclosure.}} Interval arithmetic shows that {which}", *midpoint(box, "system")]
     closing = _field(certificate.algebraic) if certificate.algebraic else ["What follows holds for all such systems."]
     return [*lines, *closing, ""]
+
+
+def drift(certificate: Certificate) -> list[str]:
+    """For a plant with tolerances: whether its values must stay as they are."""
+    claim, sampled = certificate.claim, certificate.continuous
+    is_uncertain = certificate.plant.radius or (sampled and sampled.dt_radius)
+    if not is_uncertain or certificate.algebraic or (certificate.source and not has_tolerances(certificate.system)):
+        return []
+    if isinstance(claim, Connectedness) or (isinstance(claim, Bisimulation) and claim.refinements):
+        return ["This holds for each choice of the values, if they stay fixed."]
+    return ["One set of classes serves all these plants, so the values may change from step to step."]
+
+
+def parts(certificate: Certificate) -> list[str]:
+    count = sum(len(part.corners) for part in certificate.parts)
+    matrix = r"[A_{\mathrm{c}}\ B_{\mathrm{c}}]" if certificate.continuous else r"[A\ B]"
+    largest = max(x for part in certificate.parts for row in part.radius for x in row)
+    return [
+        rf"\emph{{Parts.}} For each plant, ${matrix}$ is within a radius of the convex hull of a part's corners.",
+        f"{place('system.parts')} lists {counted(len(certificate.parts), 'part')},",
+        f"with {counted(count, 'corner')} in all.",
+        f"No entry of a radius is above ${bound(largest, up=True)}$.",
+        "",
+    ]

@@ -3,18 +3,20 @@
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import combinations, islice, product
-from operator import mul
+from operator import add, mul, sub
 
-from exactbisim.certificate.polyhedra import Irregularity, Multipliers, Steps
+from exactbisim.certificate.polyhedra import Image, Irregularity, Multipliers, Steps
 from exactbisim.certificate.types import Certificate, Polyhedra
 from exactbisim.exports.latex.markup import CITE, counted, escaped, point, shortened, side_by_side
 from exactbisim.exports.latex.numbers import SHORT, exact, length, outward
+from exactbisim.exports.latex.plant import enclosure, parts
 from exactbisim.exports.latex.table import table
 from exactbisim.machine.polyhedra import PolyhedralMachine
 from exactbisim.model.exact import to_matrix
-from exactbisim.model.numbers import Vector
+from exactbisim.model.numbers import Matrix, Vector
 from exactbisim.model.polyhedra import Inequality, Polyhedron
 from exactbisim.rigorous.dynamics import Dynamics
+from exactbisim.rigorous.simplex import dot
 
 MAX_POLYHEDRA = 16
 MAX_TERMS = 60  # in one polyhedron
@@ -30,19 +32,25 @@ def _is_printable(side: Inequality) -> bool:
     return sum(map(bool, side.a)) <= 8 and all(length(x) <= 4 * SHORT for x in (*side.a, side.b))
 
 
+def _is_decimal(numbers: Vector) -> bool:
+    """Whether they look like rounded decimals rather than like fractions."""
+    return any(x.denominator % 5 == 0 for x in numbers) and all(10**20 % x.denominator == 0 for x in numbers)
+
+
 def _form(a: Vector, x: str) -> str:
-    terms = []
+    terms, decimal = [], _is_decimal(a)
     for i, weight in ((i, weight) for i, weight in enumerate(a, 1) if weight):
-        size = "" if abs(weight) == 1 else exact(abs(weight))
+        size = "" if abs(weight) == 1 else exact(abs(weight), decimal)
         size = f"({size})" if "/" in size or "^" in size else size
         terms.append(f"{'-' if weight < 0 else '+'} {size}{x}" + (f"_{{{i}}}" if len(a) > 1 else ""))
     return " ".join(terms).removeprefix("+ ") or "0"
 
 
 def _written(side: Inequality) -> str:
+    decimal = _is_decimal((*side.a, side.b))
     if max(side.a) <= 0 and any(side.a):
-        return f"{exact(-side.b)} {_relation(side)} {_form(side.negated().a, 'x')}"
-    return f"{_form(side.a, 'x')} {_relation(side)} {exact(side.b)}"
+        return f"{exact(-side.b, decimal)} {_relation(side)} {_form(side.negated().a, 'x')}"
+    return f"{_form(side.a, 'x')} {_relation(side)} {exact(side.b, decimal)}"
 
 
 Members = list[tuple[str, Polyhedron]]  # the polyhedra of a class, each with its symbol
@@ -132,10 +140,64 @@ def _images(plant: Dynamics, claim: Polyhedra, classes: list[Members]) -> Iterat
     for (i, union), u in product(enumerate(classes), range(plant.q)):
         targets = classes[claim.transitions[i][u]]
         for (P, own), steps in zip(union, claim.proof.images[i][u]):
-            if isinstance(steps[0], int) and (shown := _within(plant, own, targets[steps[0]][1], u, steps)):
+            if (
+                isinstance(steps, list)
+                and isinstance(steps[0], int)
+                and (shown := _within(plant, own, targets[steps[0]][1], u, steps))
+            ):
                 yield rf"$u_{{{u}}}$ sends ${P}$ into ${targets[steps[0]][0]}$:\ebgap " + ", ".join(
                     f"${s}$" for s in shown
                 )
+
+
+def _highest(own: Polyhedron, ends: Matrix, corner: Matrix, radius: Matrix, g: Vector, terms: Multipliers) -> Fraction:
+    """The bound on g·y that the rule `image` gives for one corner."""
+    *used, (_, weight) = terms
+    implied, total = _sum(own, tuple(used), 0, len(g)), Fraction(0)
+    for j, (column, errors, both) in enumerate(zip(zip(*corner), zip(*radius), zip(*ends))):
+        slope = dot(g, column) - (implied.a[j] / weight if j < len(g) else 0)
+        total += max(slope * end + dot(tuple(map(abs, g)), errors) * abs(end) for end in both)
+    return total + implied.b / weight
+
+
+def _bounded_images(certificate: Certificate, claim: Polyhedra, classes: list[Members]) -> Iterator[str]:
+    box = certificate.cell_system
+    corners = [(corner, part.radius) for part in certificate.sampled_parts for corner in part.corners]
+    for (i, union), (u, middle) in product(enumerate(classes), enumerate(box.U)):
+        radii = box.radius.U[u] if box.radius else [Fraction(0)] * len(middle)
+        for (P, own), bounding, image in zip(union, (claim.proof.boxes or [])[i], claim.proof.images[i][u]):
+            assert isinstance(image, Image)
+            (Q, target), shown = classes[claim.transitions[i][u]][image.target], []
+            ends = (*bounding.lower, *map(sub, middle, radii)), (*bounding.upper, *map(add, middle, radii))
+            for side, by_corner in zip(target, zip(*image.multipliers)) if len(target) <= 12 else ():
+                most = max(_highest(own, ends, *corner, side.a, terms) for corner, terms in zip(corners, by_corner))
+                if most < side.b and _is_printable(side) and (printed := outward([most], [True], side.b.__gt__)):
+                    shown.append(rf"${_form(side.a, 'y')} \le {printed[0]} < {exact(side.b, decimal=True)}$")
+            if len(shown) == len(target) > 0:
+                yield rf"$u_{{{u}}}$ sends ${P}$ into ${Q}$:\ebgap " + ", ".join(shown)
+
+
+def _invariance(certificate: Certificate, claim: Polyhedra, classes: list[Members]) -> list[str]:
+    count = sum(map(len, classes)) * len(certificate.plant.U)
+    if claim.proof.boxes:
+        return [
+            r"\emph{Invariance.} Each polyhedron lies in a box. For each input, and each inequality of the polyhedron",
+            "that must hold the successor $y = Ax + Bu$, a positive combination of the inequalities on $x$ bounds",
+            "the left side. What does not cancel is bounded over the box, and so are the radii.",
+            *(
+                ["This is done at each corner, which is enough since a polyhedron is convex."]
+                if certificate.parts
+                else []
+            ),
+            f"There are {counted(count, 'image')}." if count > 1 else "There is one image.",
+            *_some(_bounded_images(certificate, claim, classes), count),
+        ]
+    return [
+        r"\emph{Invariance.} For each polyhedron and input, the points $x$ whose successor $y = Ax + Bu$ would miss",
+        "the class named below are divided into cases, and a positive combination of inequalities shows each to be",
+        f"empty ({counted(count, 'image')}).",
+        *_some(_images(Dynamics(certificate.cell_system), claim, classes), count),
+    ]
 
 
 def _some(items: Iterator[str], count: int) -> list[str]:
@@ -143,10 +205,11 @@ def _some(items: Iterator[str], count: int) -> list[str]:
     return (["For instance:"] if 0 < len(shown) < count else []) + shown
 
 
-def proof(plant: Dynamics, claim: Polyhedra) -> list[str]:
+def proof(certificate: Certificate, claim: Polyhedra) -> list[str]:
     classes, given = _classes(claim), claim.proof
     points = [rf"$z_{{{i}}} {point(listed[0])}$" for i, listed in enumerate(given.points[:MAX_SHOWN])]
-    lines = [
+    lines = parts(certificate) if certificate.parts and not certificate.continuous else enclosure(certificate)
+    lines += [
         r"\emph{Points.} Each $X_i$ holds a point $z_i$:",
         side_by_side(points + [r"and so on as in \texttt{proof.points}"] * (len(classes) > MAX_SHOWN)),
     ]
@@ -154,16 +217,10 @@ def proof(plant: Dynamics, claim: Polyhedra) -> list[str]:
         lines += [
             r"\emph{Separation.} For each pair of polyhedra in different classes, the certificate gives a positive",
             f"combination of their inequalities that no point satisfies ({counted(pairs, 'pair')}).",
-            *_some(_apart(classes, given.disjoint, plant.n), pairs),
+            *_some(_apart(classes, given.disjoint, len(certificate.plant.A)), pairs),
             "",
         ]
-    count = sum(map(len, classes)) * plant.q
-    lines += [
-        r"\emph{Invariance.} For each polyhedron and input, the points $x$ whose successor $y = Ax + Bu$ would miss",
-        "the class named below are divided into cases, and a positive combination of inequalities shows each to be",
-        f"empty ({counted(count, 'image')}).",
-        *_some(_images(plant, claim, classes), count),
-    ]
+    lines += _invariance(certificate, claim, classes)
     if claim.regular:
         lines += [
             "",

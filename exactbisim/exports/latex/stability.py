@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from exactbisim.certificate.types import Decay, Norm, QuadraticNorm
 from exactbisim.exports.latex.margins import Margins
-from exactbisim.exports.latex.markup import line, matrix, middle, side_by_side
+from exactbisim.exports.latex.markup import line, matrix, middle, place, side_by_side
 from exactbisim.exports.latex.numbers import chain, equals
 from exactbisim.model.exact import to_fraction
 from exactbisim.rigorous.transform import Transform
@@ -36,15 +36,29 @@ def contraction(margins: Margins, given: Norm, key: str) -> list[str]:
     return [*lines, "so $A$ is Schur stable.", ""]
 
 
-def decay(found: Decay, is_continuous: bool, key: str) -> list[str]:
+def _loss(is_continuous: bool) -> tuple[str, str]:
+    """What is shown of Q and λ, and what follows."""
     if is_continuous:
         loss = r"A_{\mathrm{c}}^\top Q + QA_{\mathrm{c}} + 2\lambda Q \prec 0"
-        effect = r"with no input $\|x\|_Q$ falls at least as fast as $\exp(-\lambda t)$"
-    else:
-        loss, effect = r"(1 - \lambda)^2 Q - A^\top QA \succ 0", r"$\|Ax\|_Q \le (1 - \lambda)\|x\|_Q$"
+        return loss, r"with no input $\|x\|_Q$ falls at least as fast as $\exp(-\lambda t)$"
+    return r"(1 - \lambda)^2 Q - A^\top QA \succ 0", r"$\|Ax\|_Q \le (1 - \lambda)\|x\|_Q$"
+
+
+def decay(found: Decay, is_continuous: bool, key: str) -> list[str]:
+    loss, effect = _loss(is_continuous)
     return [
         r"\emph{Decay.} Let $\|x\|_Q = \sqrt{x^\top Qx}$, where",
         side_by_side([matrix("Q", found.P, key), rf"$\lambda {equals(found.rate)}$"], "."),
         rf"Cholesky factors, with their rounding errors bounded, show that $Q \succ 0$ and ${loss}$.",
         f"So {effect}, and $A$ is Schur stable.",
+    ]
+
+
+def decay_by_parts(is_continuous: bool) -> list[str]:
+    loss, effect = _loss(is_continuous)
+    return [
+        rf"\emph{{Decay.}} For each part, {place('proof.decay')} has a matrix $Q \succ 0$ and a rate $\lambda > 0$.",
+        rf"Cholesky factors, with their rounding errors bounded, show that ${loss}$ within the radius of each corner.",
+        r"That condition is convex, so it holds for each plant of the part.",
+        rf"With $\|x\|_Q = \sqrt{{x^\top Qx}}$, it follows that {effect}, and $A$ is Schur stable.",
     ]

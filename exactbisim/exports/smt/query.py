@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from exactbisim.certificate.types import Bisimulation, L1Norm, Polyhedra, QuadraticNorm
 from exactbisim.errors import InputError
-from exactbisim.exports.smt import generic, listed
+from exactbisim.exports.smt import corners, generic, listed
 from exactbisim.exports.smt.terms import SmtScript, Terms, call, combination, every, image, number, some, vector
 from exactbisim.exports.source import Exported, ExportSource
 from exactbisim.machine.base import Machine
@@ -63,12 +63,13 @@ def _define_polyhedra(script: SmtScript, claim: Polyhedra, inputs: int) -> list[
 
     script.remark("The classes: unions of polyhedra. Whether they are regular is not asked here.")
     for i, union in enumerate(claim.classes):
-        script.define_set(f"class.{i}", some(every(map(inequality, member)) for member in union))
+        members = [script.define_set(f"member.{i}.{p}", every(map(inequality, rows))) for p, rows in enumerate(union)]
+        script.define_set(f"class.{i}", some(call(member, script.y) for member in members))
     return [list(map(number, points[0])) for points in claim.proof.points]
 
 
-def _define_faults(script: SmtScript, machine: Machine, points: Sequence[Terms]) -> list[str]:
-    x, states = vector("x", script.n), range(machine.class_count)
+def _define_empty_and_overlap(script: SmtScript, points: Sequence[Terms]) -> None:
+    x, states = vector("x", script.n), range(len(points))
     script.remark("Fault 1: a class misses the point named for it, and so may be empty.")
     script.define("empty", "Bool", some(f"(not {call(f'class.{i}', point)})" for i, point in enumerate(points)))
 
@@ -78,6 +79,10 @@ def _define_faults(script: SmtScript, machine: Machine, points: Sequence[Terms])
         script.define(f"upto.{i}", "Bool", f"(or upto.{i - 1} in.{i})" if i else "in.0")
     script.define("overlap", "Bool", some(f"(and upto.{i - 1} in.{i})" for i in states[1:]))
 
+
+def _define_faults(script: SmtScript, machine: Machine, points: Sequence[Terms]) -> list[str]:
+    _define_empty_and_overlap(script, points)
+    x = vector("x", script.n)
     script.remark("Fault 3: x is in a class, and an input takes it outside the successor that the machine names.")
     escapes = (
         f"(and in.{i} (not {call(f'class.{j}', image(f'f.{u}', script.n, x))}))"
@@ -87,10 +92,15 @@ def _define_faults(script: SmtScript, machine: Machine, points: Sequence[Terms])
     return ["empty", "overlap", "escape"]
 
 
-def _opening(system: Enclosure, radius: Fraction | None) -> SmtScript:
-    script = SmtScript(len(system.A))
+def _with_state(n: int) -> SmtScript:
+    script = SmtScript(n)
     script.remark("The state that the solver looks for.")
-    script.declare(vector("x", script.n))
+    script.declare(vector("x", n))
+    return script
+
+
+def _opening(system: Enclosure, radius: Fraction | None) -> SmtScript:
+    script = _with_state(len(system.A))
     _define_system(script, system)
     if radius is not None:
         script.remark("The radius r. Make it too large, and the answer turns to sat.")
@@ -139,10 +149,12 @@ def _head(source: ExportSource, machine: Machine, is_listed: bool) -> list[str]:
     proved = "a finite uniform bisimulation" if machine.class_count > 1 else "one invariant set"
     lines = [f"System: {source.name!a}"] if source.name else []
     lines.append(f"Written by exactbisim from the certificate with SHA-256 {source.sha256}")
-    lines.append(
-        f"unsat: the classes below are {proved}{' for every system of the box' * bool(certificate.cell_system.radius)}."
-    )
-    if is_listed:
+    holder = "parts" if certificate.parts and isinstance(certificate.claim, Polyhedra) else "box"
+    which = f" for every system of the {holder}" if certificate.cell_system.radius else ""
+    lines.append(f"unsat: the classes below are {proved}{which}.")
+    if isinstance(certificate.claim, Polyhedra) and certificate.claim.proof.boxes:
+        lines.append("sat: this argument fails. Add (get-value (x.0 empty overlap escape)) at the end to see where.")
+    elif is_listed:
         lines.append("sat: they are not. Add (get-value (x.0 empty overlap escape)) at the end to see why.")
     else:
         lines += [
@@ -151,7 +163,9 @@ def _head(source: ExportSource, machine: Machine, is_listed: bool) -> list[str]:
             "sat: this argument fails. Add (get-value (empty bulge overlap escape astray)) at the end to see where.",
         ]
     if certificate.cell_system.radius and (certificate.source is not None or certificate.continuous):
-        lines.append("That the box holds the plant as it was given is not asked here. `exactbisim check` confirms it.")
+        lines.append(
+            f"That the plant as it was given is in the {holder} is not asked here. `exactbisim check` confirms it."
+        )
     return [f"; {line}" for line in lines]
 
 
@@ -164,7 +178,11 @@ def smt2(source: ExportSource) -> Exported:
             f"system, and not of how its states follow from those of the plant. {INSTEAD}"
         )
     system, is_listed, is_long = source.certificate.cell_system, True, False
-    if isinstance(claim, Polyhedra):
+    if isinstance(claim, Polyhedra) and claim.proof.boxes:
+        script, faults = _with_state(len(system.A)), ["empty", "overlap", "escape"]
+        _define_empty_and_overlap(script, _define_polyhedra(script, claim, len(system.U)))
+        corners.define_escape(script, source.certificate, claim)
+    elif isinstance(claim, Polyhedra):
         script = _opening(system, None)
         faults = _define_faults(script, machine, _define_polyhedra(script, claim, len(system.U)))
     else:

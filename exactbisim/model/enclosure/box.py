@@ -61,3 +61,10 @@ class Algebraic:
     A: tuple[Matrix, ...]
     B: tuple[Matrix, ...]
     U: tuple[Matrix, ...]
+
+
+def as_one_part(box: Enclosure) -> Part:
+    corner = tuple(a + b for a, b in zip(box.A, box.B))
+    if box.radius is None:
+        return Part((corner,), tuple(tuple(0 * x for x in row) for row in corner))
+    return Part((corner,), tuple(a + b for a, b in zip(box.radius.A, box.radius.B)))

@@ -10,7 +10,7 @@ from operator import mul
 import numpy as np
 
 from exactbisim.budget import Budget
-from exactbisim.certificate.polyhedra import Image, Proof, Steps
+from exactbisim.certificate.polyhedra import Image, Proof, Steps, opposite_pair, whole_multipliers
 from exactbisim.certificate.types import Polyhedra
 from exactbisim.model.enclosure.box import Enclosure, Part
 from exactbisim.model.numbers import Vector, round_down
@@ -24,7 +24,6 @@ from exactbisim.search.convex.plants import Plants
 from exactbisim.search.convex.polish import polish
 from exactbisim.search.convex.proof import Polytope
 from exactbisim.search.obstacles import Obstacle
-from exactbisim.search.polyhedra.feasibility import opposite_pair, whole_multipliers
 
 MAX_STATES, MAX_POLYTOPES = 12, 128
 
@@ -37,7 +36,6 @@ class ConvexClasses:
     inner: Polyhedra | None
     blocks: list[list[int]]
     memory: int
-    corners: list[list[Vector]]  # by class: the two ends of a box round each of its polytopes
 
 
 class ConvexSearch:
@@ -65,21 +63,11 @@ class ConvexSearch:
             return None
         self.budget.say("making the classes exact")
         claim = self._claim(words, parting, polytopes.outer, self.box.radius is None)
-        boxes = claim.proof.boxes or [
-            [Polytope(*pair, self.budget).bounding() for pair in zip(*both)]
-            for both in zip(claim.classes, claim.proof.points)
-        ]
         try:
             inner = self._claim(words, parting, polytopes.inner, is_exact=False)
         except Obstacle:
             inner = None
-        return ConvexClasses(
-            claim,
-            inner,
-            parting.blocks,
-            memory,
-            [[end for b in union for end in (b.lower, b.upper)] for union in boxes],
-        )
+        return ConvexClasses(claim, inner, parting.blocks, memory)
 
     def _claim(self, words: Words, parting: Parting, rows: list[Polyhedron], is_exact: bool) -> Polyhedra:
         labels = sorted(set(parting.labels))

@@ -6,15 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from exactbisim.model.enclosure.box import Enclosure, Part
+from exactbisim.model.enclosure.box import Enclosure, Part, as_one_part
 from exactbisim.rigorous.algebra import Array
-
-
-def as_one_part(box: Enclosure) -> Part:
-    corner = tuple(a + b for a, b in zip(box.A, box.B))
-    if box.radius is None:
-        return Part((corner,), tuple(tuple(0 * x for x in row) for row in corner))
-    return Part((corner,), tuple(a + b for a, b in zip(box.radius.A, box.radius.B)))
 
 
 @dataclass(frozen=True)

@@ -27,6 +27,12 @@ class _Outside:
 def decide(system: Enclosure, classes: Sequence[Union], budget: Budget) -> Proof | Refutation:
     """Raises OutOfTime. The first failure is reported: an empty class, then an overlap, then a bad transition."""
     solver = Feasibility(len(system.A), budget)
+    sets = decide_sets(solver, classes, budget)
+    return sets if isinstance(sets, Refutation) else follow(solver, system, classes, sets, budget)
+
+
+def decide_sets(solver: Feasibility, classes: Sequence[Union], budget: Budget) -> Proof | Refutation:
+    """The part of a proof that no system enters. It has no transitions yet."""
     points = []
     for index, union in enumerate(classes):
         budget.say(f"finding points of class {index + 1} of {len(classes)}")
@@ -43,11 +49,19 @@ def decide(system: Enclosure, classes: Sequence[Union], budget: Budget) -> Proof
                 return refutation.overlap(classes, first, second, _surely(_sample(solver, p + q)))
             disjoint.append(terms)
 
+    budget.say("deciding regularity")
+    return Proof(points, disjoint, [], [], _regularity(solver, classes, points) if len(classes) > 1 else None)
+
+
+def follow(
+    solver: Feasibility, system: Enclosure, classes: Sequence[Union], sets: Proof, budget: Budget
+) -> Proof | Refutation:
+    """The transitions under the midpoint of the system."""
     transitions: list[list[int]] = [[] for _ in classes]
     images: list[list[Sequence[Steps]]] = [[] for _ in classes]
     for index, letter in product(range(len(classes)), range(len(system.U))):
         budget.say(f"following class {index + 1} of {len(classes)} under input {letter + 1} of {len(system.U)}")
-        start = points[index][0]
+        start = sets.points[index][0]
         target = class_of(successor(system, start, letter), classes)
         if target is None:
             return refutation.departure(system, classes, index, letter, start)
@@ -56,10 +70,7 @@ def decide(system: Enclosure, classes: Sequence[Union], budget: Budget) -> Proof
             return refutation.departure(system, classes, index, letter, start, found.point)
         transitions[index].append(target)
         images[index].append(found)
-
-    budget.say("deciding regularity")
-    regularity = _regularity(solver, classes, points) if len(classes) > 1 else None
-    return Proof(points, disjoint, transitions, images, regularity)
+    return replace(sets, transitions=transitions, images=images)
 
 
 def _regularity(

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from math import gcd, isfinite, lcm
+from math import isfinite
 
 from exactbisim.budget import Budget, OutOfTime
-from exactbisim.certificate.polyhedra import Multipliers
+from exactbisim.certificate.polyhedra import Multipliers, opposite_pair, whole_multipliers
 from exactbisim.errors import InputError
 from exactbisim.model.numbers import Vector, from_text, text
 from exactbisim.model.polyhedra import Polyhedron
@@ -81,25 +81,6 @@ class Feasibility:
         """A solver remembers its variables, and refuses to hear of one twice."""
         new, self._declared = range(self._declared, size), max(self._declared, size)
         return "".join(f"(declare-const v{i} Real)" for i in new)
-
-
-def whole_multipliers(region: Polyhedron, weights: dict[int, Fraction]) -> Multipliers:
-    """From weights for the directions of the inequalities, to the least integers for the inequalities themselves."""
-    scaled = {index: weight * region[index].scale for index, weight in weights.items()}
-    unit = Fraction(gcd(*(w.numerator for w in scaled.values())), lcm(*(w.denominator for w in scaled.values())))
-    return tuple((index, int(weight / unit)) for index, weight in scaled.items())
-
-
-def opposite_pair(region: Polyhedron) -> dict[int, Fraction]:
-    """Two parallel inequalities that exclude each other. That settles boxes and grids without the solver."""
-    seen: dict[tuple[int, ...], list[int]] = {}
-    for j, g in enumerate(region):
-        for i in seen.get(tuple(-x for x in g.direction), ()):
-            room = region[i].bound + g.bound
-            if any(g.direction) and (room < 0 or (room == 0 and (g.strict or region[i].strict))):
-                return {i: Fraction(1), j: Fraction(1)}
-        seen.setdefault(g.direction, []).append(j)
-    return {}
 
 
 def _term(value: Fraction | int) -> str:

@@ -9,6 +9,7 @@ import pytest
 
 from exactbisim.api.verify import verify
 from exactbisim.checker.main import check_certificate
+from exactbisim.model.enclosure.of_system import enclose
 from exactbisim.model.polyhedra import class_of, lies_in
 from exactbisim.readers.partition import read_partition
 
@@ -58,7 +59,7 @@ def test_refuted_and_the_stored_refutation_is_right(name):
         if found["reason"] == "overlap":
             assert (points, found["classes"]) == ([[1]], [0, 1])
             continue
-        images = [successor(given.enclosure, x, found["input"]) for x in points]
+        images = [successor(enclose(given.system), x, found["input"]) for x in points]
         assert images == [list(map(Fraction, image)) for image in found["images"]]
         assert found["targets"] == [class_of(image, given.classes) for image in images]
         assert found["targets"] == [None] if found["reason"] == "escape" else len(set(found["targets"])) == 2
@@ -67,7 +68,7 @@ def test_refuted_and_the_stored_refutation_is_right(name):
 def test_example_1_prints_the_right_successors():
     given = read_partition(CLASSES / "example1-octants.toml")
     points = [[1, -2, -3], [8, -18, -24]]
-    images = [successor(given.enclosure, x, 0) for x in points]
+    images = [successor(enclose(given.system), x, 0) for x in points]
     assert images == [[125, 40, 34], [160, -86, -156]]
     assert [given.names[class_of(x, given.classes)] for x in points + images] == ["+--", "+--", "+++", "+--"]
 
