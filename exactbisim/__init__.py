@@ -7,18 +7,19 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from exactbisim.api.certify import certify
-from exactbisim.api.check import check, load_bisimulation
+from exactbisim.api.check import load_bisimulation
 from exactbisim.api.result import Result
 from exactbisim.errors import ExactbisimError, InputError, InvalidCertificate, Undecided
 from exactbisim.machine.base import Machine
 from exactbisim.model.system import System
 from exactbisim.readers.load import load
+from exactbisim.stored import check, export
 
 if TYPE_CHECKING:
     from exactbisim.api.verify import Verification, verify
-    from exactbisim.exports.exporting import export
     from exactbisim.figures.plotting import plot
     from exactbisim.oracle.cases import OracleCase, load_oracle_cases, oracle_cases
+    from exactbisim.sweeps.sweeping import sweep
 
 __all__ = [
     "ExactbisimError",
@@ -38,6 +39,7 @@ __all__ = [
     "load_oracle_cases",
     "oracle_cases",
     "plot",
+    "sweep",
     "verify",
 ]
 
@@ -45,10 +47,10 @@ __all__ = [
 _HOMES = {
     "OracleCase": "oracle.cases",
     "Verification": "api.verify",
-    "export": "exports.exporting",
     "load_oracle_cases": "oracle.cases",
     "oracle_cases": "oracle.cases",
     "plot": "figures.plotting",
+    "sweep": "sweeps.sweeping",
     "verify": "api.verify",
 }
 

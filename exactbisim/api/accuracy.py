@@ -89,7 +89,8 @@ class _Narrowing:
         record = resized(self.record, claim)
         message = qualified(accept(record, self.budget.tick), self.certificate, self.system)
         classes = classes_of(replace(self.certificate, claim=claim))
-        return replace(self.outcome, message=message, record=record, classes=classes)
+        is_finest = bool(self.outcome.classes and self.outcome.classes.is_finest)
+        return replace(self.outcome, message=message, record=record, classes=replace(classes, is_finest=is_finest))
 
     def refined(self) -> Outcome:
         """Refined as often as it takes. Raises InvalidCertificate if they cannot be refined at all."""

@@ -1,6 +1,5 @@
 """`exactbisim sweep`."""
 
-import functools
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -15,27 +14,12 @@ from exactbisim.cli.system_options import system_options
 
 if TYPE_CHECKING:
     from exactbisim.model.system import System
-    from exactbisim.sweep.plan import Plan
-    from exactbisim.sweep.run import Solve
 
 LOG_SECONDS = 10.0
 
 
 @contextmanager
-def _solver(jobs: int | None, scheduler: str | None) -> "Iterator[Solve]":
-    from exactbisim.sweep import cluster, local
-
-    if scheduler is None:
-        yield functools.partial(local.solve_locally, jobs or local.cores())
-        return
-    if jobs:
-        note("note: --jobs is not used with --scheduler: the sweep takes every worker of the cluster")
-    with cluster.connect(scheduler, note) as connected:
-        yield connected.solve
-
-
-@contextmanager
-def _progress(total: int, done: int) -> Iterator[Callable[[int], object]]:
+def _progress(total: int, unit: str, done: int) -> Iterator[Callable[[int], object]]:
     """A bar on a terminal. A batch job's log gets a line now and then."""
     last = time.monotonic()
 
@@ -43,10 +27,10 @@ def _progress(total: int, done: int) -> Iterator[Callable[[int], object]]:
         nonlocal done, last
         done += count
         if time.monotonic() >= last + LOG_SECONDS:
-            note(f"{done} of {total} points done")
+            note(f"{done} of {total} points done" if unit == "point" else f"{done / total:.1%} of the volume done")
             last = time.monotonic()
 
-    with counter(total, "point", done) as bar:
+    with counter(total, unit, done) as bar:
         yield bar if sys.stderr.isatty() else log
 
 
@@ -54,48 +38,22 @@ def _exit_code(summary: dict[str, Any]) -> Exit:
     counts = summary["verdicts"]
     if counts["failed"]:
         return Exit.INTERNAL
-    if counts["invalid"] == summary["points"]:
+    if counts["invalid"] == sum(counts.values()):
         return Exit.BAD_INPUT
     return Exit.UNDECIDED if counts["undecided"] or summary["too_few_classes"] else Exit.YES
-
-
-def _sweep(plan: "Plan", output: str, timeout: float, solve: "Solve", as_json: bool) -> Exit:
-    from exactbisim.sweep import run, table
-    from exactbisim.sweep.folder import opened
-    from exactbisim.sweep.grid import size
-    from exactbisim.sweep.summary import summary_of, summary_text
-
-    with opened(output, plan, note) as folder:
-        left, total = run.due(plan, folder, timeout), size(plan.axes)
-        if len(folder):
-            note(f"Going on in {output}: {total - len(left)} of {total} points are done")
-        try:
-            with _progress(total, total - len(left)) as advance:
-                results = run.work(plan, folder, left, timeout, solve, advance)
-        except (KeyboardInterrupt, Exception):
-            note(f"{len(folder)} of {total} points are saved in {output}; the same command goes on from there")
-            raise
-        files = {"csv": str(folder.path / table.NAME), "map": None}
-        if run.draw(plan, folder, results):
-            files["map"] = str(folder.path / run.MAPS["png"])
-        else:
-            note("note: the map needs Matplotlib: pip install 'exactbisim[plot]', and repeat the command")
-    note("Wrote " + " and ".join(filter(None, files.values())))
-    summary = summary_of(plan, results) | {"computed": len(left)} | files
-    report(as_json, summary, summary_text(plan, results, summary))
-    return _exit_code(summary)
 
 
 @click.command()
 @click.argument("system", type=click.Path())
 @click.option(
     "--vary",
-    metavar="NAME=LO:HI:COUNT",
+    metavar="NAME[=LO:HI[:COUNT]]",
     multiple=True,
     required=True,
-    help="COUNT evenly spaced values of a parameter or of dt, both ends included. Once or twice.",
+    help="A parameter or dt: every value from LO to HI, or in its tolerance; up to six times. With COUNT, a grid.",
 )
 @click.option("-o", "--output", metavar="DIR", type=click.Path(), required=True, help="A new folder, or this sweep's.")
+@click.option("--resolution", metavar="R", help="Stop cutting an undecided part at this share.  [default: 0.01]")
 @click.option("--jobs", metavar="N", type=click.IntRange(1, 1024), help="Use N processes.  [default: one a core]")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
 @click.option("--method", type=click.Choice(["sharp", "paper"]), default="sharp", show_default=True)
@@ -108,7 +66,7 @@ def _sweep(plan: "Plan", output: str, timeout: float, solve: "Solve", as_json: b
     type=Seconds(),
     default=10,
     show_default=True,
-    help="Give up on a point after S seconds; inf for never. A later run with more time tries those points again.",
+    help="Give up on a part or a point after S seconds; inf for never. A later run with more time tries those again.",
 )
 @system_options
 @json_option
@@ -116,6 +74,7 @@ def command(
     system: str,
     vary: tuple[str, ...],
     output: str,
+    resolution: str | None,
     jobs: int | None,
     scheduler: str | None,
     timeout: float,
@@ -123,18 +82,25 @@ def command(
     as_json: bool,
     **options: Any,
 ) -> Exit:
-    """Decide a system over a grid of parameters.
+    """Decide a system over ranges of its parameters, or over a grid.
 
     Writes a CSV, the certificates and a map to DIR. If it is stopped, the same command goes on from there. Exit codes:
-    0 every point is settled, whatever its verdict; 3 some are undecided; 70 some failed.
+    0 all is settled, whatever the verdicts; 3 some is undecided; 70 some failed.
     """
-    from exactbisim.sweep.grid import axes_of
-    from exactbisim.sweep.plan import Plan, samples, validate, with_dt_for_ts
+    from exactbisim.sweeps.grid import axes_of
+    from exactbisim.sweeps.plan import Plan, fitted, samples, validate
+    from exactbisim.sweeps.run import Watcher, run, solver
+    from exactbisim.sweeps.summary import summary_text
+    from exactbisim.sweeps.sweeping import resolution_of
 
     axes = axes_of(vary)
     model = read(system, samples(axes))
-    plan = Plan(model, with_dt_for_ts(axes, model), **options)
+    plan = Plan(model, fitted(axes, model), **options)
     for words in validate(plan):
         note(f"note: {words}")
-    with _solver(jobs, scheduler) as solve:  # first, so that a wrong address leaves no folder behind
-        return _sweep(plan, output, timeout, solve, as_json)
+    finest = resolution_of(resolution, plan)
+    with solver(jobs, scheduler, note) as solve:  # first, so that a wrong address leaves no folder behind
+        results, summary = run(plan, output, finest, timeout, solve, Watcher(note, _progress))
+    note("Wrote " + " and ".join(filter(None, (summary["csv"], summary["map"]))))
+    report(as_json, summary, summary_text(plan, results, summary))
+    return _exit_code(summary)

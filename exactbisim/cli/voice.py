@@ -14,6 +14,7 @@ from exactbisim.api.reports.advice import Advice
 from exactbisim.api.reports.wording import WIDTH
 from exactbisim.model.system import System
 
+READING = ("U", "levels", "entry", "variables", "dt", "time", "floats")
 PAPER_ONLY = ("gamma", "transform")
 ABOUT_CLASSES = ("method", "classes", "diameter", "convex", *PAPER_ONLY)
 
@@ -45,13 +46,22 @@ class ShellVoice:
         typed = (name for name in self._flags if context.get_parameter_source(name) is ParameterSource.COMMANDLINE)
         self._typed = {name: context.params[name] for name in typed if name != "output"}
 
-    def _certify(self, changes: Mapping[str, Any], dropped: Collection[str] = ()) -> str:
+    def _arguments(self, options: Mapping[str, Any]) -> list[list[str]]:
         arguments = []
-        for name, value in ({k: v for k, v in self._typed.items() if k not in dropped} | dict(changes)).items():
+        for name, value in options.items():
             flag = self._flags[name]
             for item in value if isinstance(value, tuple) else [value]:
                 arguments.append([flag] if item is True else [flag, f"{item:g}" if isinstance(item, float) else item])
-        return _line("certify", self._path, arguments)
+        return arguments
+
+    def _certify(self, changes: Mapping[str, Any], dropped: Collection[str] = ()) -> str:
+        kept = {name: value for name, value in self._typed.items() if name not in dropped}
+        return _line("certify", self._path, self._arguments(kept | dict(changes)))
+
+    def sweep(self, vary: list[str]) -> str:
+        reading = self._arguments({name: value for name, value in self._typed.items() if name in READING})
+        folder = f"{Path(self._path).stem.lstrip('-') or 'system'}-parts"
+        return _line("sweep", self._path, [*reading, *(["--vary", name] for name in vary), ["-o", folder]])
 
     def again(self, **options: str | bool) -> str:
         return self._certify(options, PAPER_ONLY if options.get("method") == "sharp" else ())

@@ -7,6 +7,7 @@ from exactbisim.errors import InputError
 MAX_STATES = 512
 MAX_CHANNELS = 512
 MAX_INPUTS = 10_000
+MAX_RANGES = 6  # that one sweep covers
 MAX_ENTRIES = 300_000  # in one matrix
 MAX_PARAMETERS = 5_000
 MAX_DIGITS = 5_000  # of a numerator or a denominator, which bounds exponents too

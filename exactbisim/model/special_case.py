@@ -38,20 +38,15 @@ def is_within(narrow: System, wide: System) -> bool:
     Each entry, parameter and dt of `wide` must be the same text in `narrow`. Or else it is free: it names no parameter,
     so that its tolerances are its own, and it takes every value that its counterpart can.
     """
-    if narrow.time != wide.time or (narrow.dt is None) != (wide.dt is None):
+    inside, outside = scope_of(narrow), scope_of(wide)
+    further = inside.named.keys() - outside.named.keys()
+    if narrow.time != wide.time or not outside.named.keys() <= inside.named.keys() or further & {"pi", "π"}:
         return False
-    if not wide.parameters.keys() <= narrow.parameters.keys() or {"pi", "π"} & (
-        narrow.parameters.keys() - wide.parameters.keys()
-    ):
-        return False
-    pairs: list[tuple[Entry, Entry]] = [(narrow.parameters[name], entry) for name, entry in wide.parameters.items()]
-    if narrow.dt is not None and wide.dt is not None:
-        pairs.append((narrow.dt, wide.dt))
+    pairs: list[tuple[Entry, Entry]] = [(inside.named[name], entry) for name, entry in outside.named.items()]
     for mine, theirs in ((narrow.A, wide.A), (narrow.B, wide.B), (narrow.U, wide.U)):
         if (len(mine), len(mine[0])) != (len(theirs), len(theirs[0])):
             return False
         pairs += [pair for rows in zip(mine, theirs) for pair in zip(*rows)]
-    inside, outside = scope_of(narrow), scope_of(wide)
     for given, allowed in pairs:
         if given != allowed:
             if isinstance(allowed, str) and parse(allowed).names & outside.known.keys():
@@ -60,6 +55,14 @@ def is_within(narrow: System, wide: System) -> bool:
             if not low <= taken.low <= taken.high <= high:
                 return False
     return True
+
+
+def toleranced(system: System) -> list[str]:
+    """The parameters, and dt, that are written with a tolerance, the relatively widest first."""
+    scope = scope_of(system)
+    values = {name: scope.known[name] for name, entry in scope.named.items() if "+/-" in str(entry)}
+    ranges = {name: outer_range(value) for name, value in values.items() if isinstance(value, Term) and value.uncertain}
+    return sorted(ranges, key=lambda name: -ranges[name].radius / ranges[name].magnitude)
 
 
 def extreme_plants(system: System) -> Iterator[tuple[dict[str, Value], Resolved]]:

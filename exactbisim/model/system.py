@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from fractions import Fraction
 from types import MappingProxyType
 from typing import Any
 
@@ -257,7 +256,7 @@ def moves_with_dt(system: System) -> bool:
     return not names_behind(entries).isdisjoint(names_behind(["dt"]))
 
 
-def with_values(system: System, values: Mapping[str, Fraction]) -> System:
+def with_values(system: System, values: Mapping[str, Entry]) -> System:
     """The system with other values for some of its parameters, or for "dt". A tolerance goes with the old value."""
     written = system._written
     named, dt = dict(written.parameters), written.dt

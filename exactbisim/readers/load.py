@@ -4,6 +4,7 @@ import os
 import re
 import warnings
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -67,15 +68,17 @@ def load_at(
         sample = samples[len(samples) // 2] if samples else {}  # so that a reader does not miss what a sweep supplies
         swept = {"parameters": sample} if sample and suffix == ".m" else {"dt": sample["dt"]} if "dt" in sample else {}
         found = _read(data, place, floats, None if entry is None else str(entry), variables, given | swept)
-        found, errors = _completed(found, given), []
-        for values in ({}, *samples):
-            try:
-                system = with_notes(System(**_put(values, found.keys), floats=floats), found.notes)
-            except InputError as error:
-                errors.append(error)
-            else:
-                return with_notes(system, [assumed_note(system)]) if found.is_time_assumed else system
-        raise errors[-1]
+        found = _completed(found, given)
+        system = with_notes(first_system(found.keys, ({}, *samples), floats), found.notes)
+        return with_notes(system, [assumed_note(system)]) if found.is_time_assumed else system
+
+
+def first_system(keys: dict[str, Any], samples: Samples, floats: str) -> System:
+    """With the first of these values that makes the keys a system."""
+    for values in samples[:-1]:
+        with suppress(InputError):
+            return System(**_put(values, keys), floats=floats)
+    return System(**_put(samples[-1], keys), floats=floats)
 
 
 def _put(values: Mapping[str, Fraction], keys: dict[str, Any]) -> dict[str, Any]:

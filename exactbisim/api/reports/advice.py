@@ -1,5 +1,6 @@
 """What to do after a verdict. The advice is the same everywhere; a `Voice` spells it for Python or for a shell."""
 
+import json
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Protocol
@@ -9,7 +10,9 @@ from exactbisim.api.reports.wording import decimal
 from exactbisim.api.sampling import separated_dt
 from exactbisim.budget import Budget
 from exactbisim.model.enclosure.of_system import has_tolerances
+from exactbisim.model.limits import MAX_RANGES
 from exactbisim.model.numbers import approximate, round_up, text
+from exactbisim.model.special_case import toleranced
 from exactbisim.model.system import System, resolved
 
 FEW_STATES = 4  # of more, convex classes have too many inequalities to read
@@ -28,6 +31,9 @@ class Voice(Protocol):
     def sampled(self, dt: str) -> str:
         """A plain call of `certify` on the same plant, at another sampling time."""
 
+    def sweep(self, vary: list[str]) -> str:
+        """A sweep of the same plant."""
+
     def certificate(self, system: System) -> list[Advice]:
         """How to keep the certificate of classes, or how to use it."""
 
@@ -41,6 +47,9 @@ class PythonVoice:
 
     def sampled(self, dt: str) -> str:
         return f'certify(System(..., dt="{dt}"))  # or load(path, dt="{dt}")'
+
+    def sweep(self, vary: list[str]) -> str:
+        return f'sweep(system, {json.dumps(vary, ensure_ascii=False)}, "parts")'
 
     def certificate(self, system: System) -> list[Advice]:
         return [
@@ -115,6 +124,9 @@ def _unsettled(task: Task, outcome: Outcome, voice: Voice, budget: Budget) -> It
     if outcome.cause == "timeout":
         yield Advice("Allow more time", voice.again(timeout="600"))
     if outcome.cause == "box too wide" and has_tolerances(system):
-        yield Advice("Narrow the tolerances, or cut their range into parts and certify each")
+        if names := toleranced(system)[:MAX_RANGES]:
+            yield Advice("Cut the tolerances into parts, each with classes of its own", voice.sweep(names))
+        else:
+            yield Advice("Narrow the tolerances; or name them as parameters, so that `sweep` can cut them into parts")
     elif system.time == "continuous":
-        yield Advice("Try another sampling time; `sweep` maps the verdict over many")
+        yield Advice("Try another sampling time; `sweep` gives the verdict for a whole range")

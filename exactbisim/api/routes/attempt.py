@@ -58,7 +58,8 @@ def _bears_parts(task: Task) -> bool:
 def _with_parts(task: Task, too_wide: Outcome, budget: Budget) -> Outcome:
     if (connected := StableParts.take(task, budget)).is_decided:
         return connected
-    if too_wide.open_pairs and all(near.within == 0 for near in too_wide.open_pairs):  # its middle is connected
+    has_connected_middle = too_wide.open_pairs and all(near.within == 0 for near in too_wide.open_pairs)
+    if has_connected_middle or task.most_blocks < 2:
         return too_wide
     found = Convex.take(task, budget)
     return found if found.cause != "box too wide" else replace(too_wide, notes=(*too_wide.notes, NONE_CONVEX))

@@ -16,6 +16,7 @@ from exactbisim.machine.polyhedra import PolyhedralMachine
 from exactbisim.machine.region import Region
 from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.model.enclosure.of_system import has_tolerances
+from exactbisim.model.equal_inputs import act_alike
 from exactbisim.model.exact import to_fractions
 from exactbisim.model.numbers import approximate, matrix_text, round_down, text
 from exactbisim.rigorous.algebra import largest_row_sum
@@ -27,6 +28,7 @@ from exactbisim.search.sharp.classes import MAX_WORDS
 from exactbisim.search.sharp.open_pairs import approaches
 
 MAX_LISTED_PAIRS = 50
+EQUAL_INPUTS = "The inputs of each block have the same Bu. That rests on exact algebra outside the checker."
 
 
 def connected(task: Task, record: Record, statement: str) -> Outcome:
@@ -143,7 +145,9 @@ def separated(task: Task, record: Record, statement: str, found: Separated, sear
     if found.paper and has_tolerances(task.system):
         notes.append("d_k, l_k and κ are those of the box's midpoint, and k may be larger so that all of it is closed.")
     message, classes = qualified(statement, certificate, task.system), classes_of(certificate)
-    return Outcome("separated", message, record, tuple(notes), classes, paper=_paper(found, search, claim))
+    return _with_equal_inputs(
+        task, Outcome("separated", message, record, tuple(notes), classes, paper=_paper(found, search, claim))
+    )
 
 
 def convex(task: Task, record: Record, statement: str, found: ConvexClasses, margin: Fraction | None) -> Outcome:
@@ -151,7 +155,19 @@ def convex(task: Task, record: Record, statement: str, found: ConvexClasses, mar
     machine, is_finest = PolyhedralMachine(certificate, found.claim), len(blocks) == len(task.system.U)
     sizes = Fraction(machine.diameter), is_finest, margin and round_down(margin, 2)
     classes = Classes(machine.class_count, blocks, found.memory - 1, *sizes, polytopes=found.claim.classes)
-    return Outcome("separated", qualified(statement, certificate, task.system), record, classes=classes)
+    message = qualified(statement, certificate, task.system)
+    return _with_equal_inputs(task, Outcome("separated", message, record, classes=classes))
+
+
+def _with_equal_inputs(task: Task, outcome: Outcome) -> Outcome:
+    """Blocks are finest if the inputs of each have one piece."""
+    classes = outcome.classes
+    if not classes or classes.is_finest or classes.diameter is None or len(classes.blocks[0][0]) > 1:
+        return outcome
+    if not all(act_alike(task.system, [u for (u,) in block]) for block in classes.blocks if len(block) > 1):
+        return outcome
+    notes = (*outcome.notes, EQUAL_INPUTS) if max(map(len, classes.blocks)) > 1 else outcome.notes
+    return replace(outcome, classes=replace(classes, is_finest=True), notes=notes)
 
 
 def with_shortfall(task: Task, outcome: Outcome) -> Outcome:
@@ -161,7 +177,7 @@ def with_shortfall(task: Task, outcome: Outcome) -> Outcome:
         notes.append(f"{text(wanted)} classes were asked for and not reached; {outcome.count} is the best found.")
     if task.diameter and not outcome.is_narrow(task.diameter):
         notes.append(f"The diameter {approximate(task.diameter)} was asked for, and the classes do not reach it.")
-    return replace(outcome, notes=tuple(f"{note} {cause}" for note in notes))
+    return replace(outcome, notes=(*(f"{note} {cause}" for note in notes), *outcome.notes))
 
 
 def undecided(task: Task, cause: Cause, message: str, search: Search | None, blocked: list[Pair]) -> Outcome:

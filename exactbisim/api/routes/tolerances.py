@@ -85,8 +85,8 @@ class Convex(Route):
             cause = f"no convex classes {where}were found, in up to {MAX_POLYTOPES} polytopes"
             raise TooWide(cause) if where else Obstacle(cause)
         with self.budget.optional(MORE_EFFORT):
-            while best.count < min(self.task.most_blocks, len(set(self.system.U))) and (
-                more := self._first(1, best.count + 1)
+            while (
+                best.count < self.task.most_blocks and not _is_finest(best) and (more := self._first(1, best.count + 1))
             ):
                 best = more
         with self.budget.optional(FIRST_EFFORT):
@@ -123,6 +123,10 @@ class Convex(Route):
                 self.checked(replace(cover, plant=None).record(self.system, found.inner))
                 margin = _margin(found.claim, found.inner)
         return outcomes.convex(self.task, record, statement, found, margin)
+
+
+def _is_finest(outcome: Outcome) -> bool:
+    return bool(outcome.classes and outcome.classes.is_finest)
 
 
 def _margin(claim: Polyhedra, inner: Polyhedra) -> Fraction | None:

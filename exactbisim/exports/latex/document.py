@@ -5,6 +5,7 @@ import unicodedata
 
 from exactbisim.certificate.types import Bisimulation, Certificate, Connectedness
 from exactbisim.exports.latex import cells, links, plant, polyhedra
+from exactbisim.exports.latex.expressions import Typesetter
 from exactbisim.exports.latex.markup import HATA, PAPER
 from exactbisim.exports.latex.symbols import clear_of
 from exactbisim.exports.source import ExportSource
@@ -64,10 +65,10 @@ def _document(fragment: list[str], cited: list[str]) -> list[str]:
     return [PREAMBLE, *numbers, *fragment, *ending]
 
 
-def _label(source: ExportSource) -> list[str]:
+def _label(title: str, sha256: str) -> list[str]:
     """After the system's name; or after the hash, if it has none or an earlier fragment of the paper had the same."""
-    plain = unicodedata.normalize("NFKD", source.certificate.name).encode("ascii", "ignore").decode()
-    name, by_hash = "-".join(re.findall("[a-z0-9]+", plain.lower()))[:40], rf"\label{{prop:{source.sha256[:8]}}}"
+    plain = unicodedata.normalize("NFKD", title).encode("ascii", "ignore").decode()
+    name, by_hash = "-".join(re.findall("[a-z0-9]+", plain.lower()))[:40], rf"\label{{prop:{sha256[:8]}}}"
     if not name:
         return [by_hash + "%"]
     used = rf"\csname eb:{name}\endcsname"
@@ -77,9 +78,13 @@ def _label(source: ExportSource) -> list[str]:
     ]
 
 
+def digest_line(sha256: str) -> str:
+    digest = r"\allowbreak ".join(sha256[i : i + 8] for i in range(0, 64, 8))
+    return rf"\ebline{{\small\texttt{{{digest}}}}}"
+
+
 def _provenance(source: ExportSource, body: str) -> list[str]:
     certificate = source.certificate
-    digest = r"\allowbreak ".join(source.sha256[i : i + 8] for i in range(0, 64, 8))
     lines = [
         r"\medskip\noindent\textbf{Certificate.} The checker of \texttt{exactbisim} confirmed every case of this proof",
         f"in exact arithmetic{', the sampling included' * bool(certificate.continuous)}.",
@@ -96,7 +101,7 @@ def _provenance(source: ExportSource, body: str) -> list[str]:
         *([r"A number after $\approx$ stands for the exact one in the certificate."] if r"\approx" in body else []),
         *(["A name in typewriter type is a key of the certificate."] if r"\texttt" in body else []),
         "The SHA-256 of the certificate's file is",
-        rf"\ebline{{\small\texttt{{{digest}}}}}",
+        digest_line(source.sha256),
     ]
 
 
@@ -111,17 +116,24 @@ def _parts(certificate: Certificate) -> tuple[list[str], list[str], list[str]]:
     return polyhedra.statement(claim), proof, polyhedra.transitions(certificate, claim)
 
 
+def fragment(
+    title: str, sha256: str, paragraphs: tuple[list[str], list[str], list[str]], typeset: Typesetter, standalone: bool
+) -> list[str]:
+    """The lines of a file, from those of the proposition, of its proof, and of what follows."""
+    statement, proof, after = paragraphs
+    body = [r"\begin{proposition}", *_label(title, sha256), *statement, r"\end{proposition}", ""]
+    text = "\n".join([*body, r"\begin{proof}", "\n".join(proof).strip(), r"\end{proof}", "", *after])
+    cited = [key for key in REFERENCES if key == PAPER or rf"\cite{{{key}}}" in text]
+    bibtex = [r"\iffalse Copy this into your .bib file.", *(REFERENCES[key][0] for key in cited), r"\fi"]
+    lines = [MACROS, "", clear_of(text, typeset.taken), r"\par\endgroup", *bibtex]
+    return _document(lines, cited) if standalone else [USAGE, *lines]
+
+
 def latex(source: ExportSource, standalone: bool = False) -> str:
     certificate, typeset = source.certificate, plant.typesetter_of(source.certificate)
-    statement, proof, transitions = _parts(certificate)
-    body = [r"\begin{proposition}", *_label(source), *plant.proposition(certificate, typeset), "", *statement]
-    body += plant.drift(certificate)
-    body += [r"\end{proposition}", "", r"\begin{proof}", "\n".join(proof).strip(), r"\end{proof}", ""]
-    if transitions:
-        body += [r"\noindent\textbf{Transitions.}", *transitions, ""]
-    body += _provenance(source, "".join(body))
-    cited = [key for key in REFERENCES if key == PAPER or rf"\cite{{{key}}}" in "".join(body)]
-    bibtex = [r"\iffalse Copy this into your .bib file.", *(REFERENCES[key][0] for key in cited), r"\fi"]
-    fragment = [MACROS, "", clear_of("\n".join(body), typeset.taken), r"\par\endgroup", *bibtex]
-    lines = _document(fragment, cited) if standalone else [USAGE, *fragment]
+    claim, proof, transitions = _parts(certificate)
+    statement = [*plant.proposition(certificate, typeset), "", *claim, *plant.drift(certificate)]
+    after = [r"\noindent\textbf{Transitions.}", *transitions, ""] if transitions else []
+    after += _provenance(source, "".join([*statement, *proof, *after]))
+    lines = fragment(certificate.name, source.sha256, (statement, proof, after), typeset, standalone)
     return "\n".join([f"% Written by exactbisim from the certificate with SHA-256 {source.sha256}", *lines, ""])

@@ -1,7 +1,7 @@
 """The plant as its user gave it, which opens the proposition; and the rational numbers that enclose it in the proof."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from itertools import pairwise
 
@@ -25,19 +25,21 @@ from exactbisim.exports.latex.numbers import bound, equals, exact, given, is_sho
 from exactbisim.model.enclosure.box import Algebraic, Enclosure
 from exactbisim.model.enclosure.of_system import has_tolerances
 from exactbisim.model.numbers import Matrix
+from exactbisim.model.system import System
 
 SHOWN_INPUTS = 16
 MAX_PARAMETERS = 40
 MAX_EXPRESSION = 120  # characters
+AC, BC = r"A_{\mathrm{c}}", r"B_{\mathrm{c}}"
 Rows = Sequence[Sequence[Fraction | str]]
 
 
+def typesetter_for(system: System) -> Typesetter:
+    return Typesetter([*system.parameters, *(["dt"] if system.dt is not None else [])], system.time == "continuous")
+
+
 def typesetter_of(certificate: Certificate) -> Typesetter:
-    if certificate.source is None:
-        return Typesetter((), sampled=False)
-    system = certificate.system
-    names = [*system.parameters, *(["dt"] if system.dt is not None else [])]
-    return Typesetter(names, sampled=system.time == "continuous")
+    return Typesetter((), sampled=False) if certificate.source is None else typesetter_for(certificate.system)
 
 
 def _is_legible(rows: Rows) -> bool:
@@ -116,58 +118,72 @@ def _radii(box: Enclosure, symbols: Sequence[str], key: str) -> str:
     return side_by_side(shown or ["all $0$"], ".")
 
 
-def proposition(certificate: Certificate, typeset: Typesetter) -> list[str]:
-    """The sentences before the claim. A certificate with no source has only its own numbers to give."""
-    plant, continuous, written = certificate.plant, certificate.continuous, certificate.source is not None
-    stated = certificate.system if written else plant
-    sampled = certificate.system.time == "continuous" if written else continuous is not None
-    key = "system.source" if written else "system.continuous" if sampled else "system"
-    A, B = (r"A_{\mathrm{c}}", r"B_{\mathrm{c}}") if sampled else "AB"
-    n, q = len(stated.A), len(stated.U)
-    name = f" ``{escaped(certificate.name)}''," if certificate.name else ""
+def _opening(name: str, stated: System | Enclosure, sampled: bool) -> str:
+    n, title = len(stated.A), f" ``{escaped(name)}''," if name else ""
     space = rf"\mathbb{{R}}^{{{n}}}" if n > 1 else r"\mathbb{R}"
-    law = rf"plant{name} $\dot x = {A}x + {B}u$" if sampled else f"system{name} $x^+ = Ax + Bu$"
-    lines = [rf"Consider the {law} with $x \in {space}$ and"]
-    if certificate.algebraic and not written:
-        return [*lines, f"the $A$, $B$ and {counted(q, 'input')} $u_j$ of {place('system.algebraic')}."]
-    lines += [
+    law = rf"plant{title} $\dot x = {AC}x + {BC}u$" if sampled else f"system{title} $x^+ = Ax + Bu$"
+    return rf"Consider the {law} with $x \in {space}$ and"
+
+
+def _matrices(stated: System | Enclosure, sampled: bool, key: str, typeset: Typesetter) -> list[str]:
+    (A, B), q = (AC, BC) if sampled else "AB", len(stated.U)
+    return [
         side_by_side([_matrix(A, stated.A, f"{key}.A", typeset), _matrix(B, stated.B, f"{key}.B", typeset)], "."),
-        f"The input $u$ takes {'one of the ' * (q > 1)}{counted(q, 'value')}",
-        side_by_side(_inputs("u", stated.U, f"{key}.U" if written else "system.U", typeset), "."),
+        f"The input $u$ takes {'one of the ' if q > 1 else ''}{counted(q, 'value')}",
+        side_by_side(_inputs("u", stated.U, f"{key}.U" if isinstance(stated, System) else "system.U", typeset), "."),
     ]
-    if written:
-        lines += _parameters(certificate, typeset)
-    elif plant.radius:
-        lines += ["Each entry may have any value around these, within the radii", _radii(plant, (A, B, "u"), key)]
-    if certificate.parts and not written:
-        lines.append(f"Only the plants that lie in one of {place('system.parts')} are meant.")
+
+
+def _hold(time: str) -> list[str]:
+    return [
+        f"The input is held for the sampling time {time}, so the samples follow",
+        rf"$x^+ = Ax + Bu$ with $A = \exp(h{AC})$ and $B = \int_0^h \exp(t{AC})\,\mathrm{{d}}t\; {BC}$.",
+    ]
+
+
+def as_written(system: System, typeset: Typesetter, ranges: Mapping[str, str]) -> list[str]:
+    """The sentences before a claim. `ranges` has what to say of some parameters, in place of their values."""
+    sampled = system.time == "continuous"
+    lines = [_opening(system.name or "", system, sampled), *_matrices(system, sampled, "system.source", typeset)]
+    lines += _parameters(system, typeset, ranges)
     if sampled:
-        lines += [
-            f"The input is held for the sampling time {_sampling_time(certificate, typeset)}, so the samples follow",
-            rf"$x^+ = Ax + Bu$ with $A = \exp(h{A})$ and $B = \int_0^h \exp(t{A})\,\mathrm{{d}}t\; {B}$.",
-        ]
+        lines += _hold(ranges.get("dt") or _value("h", system.parameters.get("dt", system.dt or ""), typeset))
     return lines
 
 
-def _sampling_time(certificate: Certificate, typeset: Typesetter) -> str:
-    if certificate.source is None and (continuous := certificate.continuous):
+def proposition(certificate: Certificate, typeset: Typesetter) -> list[str]:
+    """A certificate with no source has only its own numbers to give."""
+    if certificate.source is not None:
+        return as_written(certificate.system, typeset, {})
+    plant, continuous = certificate.plant, certificate.continuous
+    lines, key = [_opening(certificate.name, plant, bool(continuous))], "system.continuous" if continuous else "system"
+    if certificate.algebraic:
+        return [*lines, f"the $A$, $B$ and {counted(len(plant.U), 'input')} $u_j$ of {place('system.algebraic')}."]
+    lines += _matrices(plant, bool(continuous), key, typeset)
+    if plant.radius:
+        symbols = (AC, BC, "u") if continuous else "ABu"
+        lines += ["Each entry may have any value around these, within the radii", _radii(plant, symbols, key)]
+    if certificate.parts:
+        lines.append(f"Only the plants that lie in one of {place('system.parts')} are meant.")
+    if continuous:
         spread = f" (to within ${bound(continuous.dt_radius, up=False)}$)" if continuous.dt_radius else ""
-        return _value("h", continuous.dt, typeset) + spread
-    system = certificate.system
-    return _value("h", system.parameters.get("dt", system.dt or ""), typeset)
+        lines += _hold(_value("h", continuous.dt, typeset) + spread)
+    return lines
 
 
-def _parameters(certificate: Certificate, typeset: Typesetter) -> list[str]:
-    system = certificate.system
+def _parameters(system: System, typeset: Typesetter, ranges: Mapping[str, str]) -> list[str]:
     values = ({} if system.dt is None else {"dt": system.dt}) | dict(system.parameters)
-    entries = [*values.values(), *(entry for row in (*system.A, *system.B, *system.U) for entry in row)]
+    entries = [
+        *(values[name] for name in values.keys() - ranges.keys()),
+        *(entry for row in (*system.A, *system.B, *system.U) for entry in row),
+    ]
     if system.time == "continuous":
         del values["dt"]
     lines = []
     if len(values) > MAX_PARAMETERS:
         lines.append(f"The {len(values):,} parameters are in {place('system.source.parameters')}.")
     elif values:
-        shown = (_value(typeset.symbol(name), value, typeset) for name, value in values.items())
+        shown = (ranges.get(name) or _value(typeset.symbol(name), value, typeset) for name, value in values.items())
         lines += ["The parameters are" if len(values) > 1 else "The parameter is", side_by_side(shown, ".")]
     if any("+/-" in entry for entry in entries if isinstance(entry, str)):
         lines.append(r"A quantity with $\pm$ may have any value in its range.")

@@ -34,7 +34,9 @@ def _is_printable(side: Inequality) -> bool:
 
 def _is_decimal(numbers: Vector) -> bool:
     """Whether they look like rounded decimals rather than like fractions."""
-    return any(x.denominator % 5 == 0 for x in numbers) and all(10**20 % x.denominator == 0 for x in numbers)
+    return any(x.denominator % 5 == 0 or abs(x.numerator) > 20 for x in numbers) and all(
+        10**20 % x.denominator == 0 for x in numbers
+    )
 
 
 def _form(a: Vector, x: str) -> str:
@@ -105,6 +107,7 @@ def _apart(classes: list[Members], multipliers: list[Multipliers], n: int) -> It
     for ((P, these), (Q, those)), weights in zip(pairs, multipliers):
         halves = _sum(these, weights, 0, n), _sum(those, weights, len(these), n)
         if scale := max(map(abs, halves[0].a)):
+            scale = scale if any(weight != 1 for _, weight in weights) else Fraction(1)
             one, other = (Inequality(tuple(x / scale for x in h.a), h.b / scale, h.strict) for h in halves)
             if _is_printable(one) and _is_printable(other):
                 yield f"${_written(one)}$ on ${P}$, but ${_written(other)}$ on ${Q}$"

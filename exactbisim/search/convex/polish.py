@@ -18,7 +18,7 @@ PRUNING_EFFORT, GROWING_EFFORT = SECOND, SECOND // 2  # enough for a few states;
 DIGITS = (2, 3, 4, 6, 9, 13)
 KEPT = 0.75  # of the gaps, by each of pruning and rounding; four digits are worth more, and need keep only its cube
 MOST_ROOM = 0.25  # round the attractor, in widths of it
-WIDEST = 3  # of a polytope before it grows, likewise
+WIDEST = 1.5  # of a polytope before it grows, likewise
 
 
 @dataclass(frozen=True)
@@ -123,13 +123,14 @@ class _Polisher:
             if (bounds := self._grown(tight + share * most, diameter)) is not None:
                 template.bounds = bounds
                 template.weigh()
-        room = 0.95 * share * most
+        room, widest = 0.95 * share * most, self._widths(template, template.bounds) + self.extent / 2
         with self.budget.at_most(GROWING_EFFORT):
             for factor in (16, 4, 2, 1.5):
                 for row in np.flatnonzero(template.present.any(axis=0)):
                     more = room.copy()
                     more[:, row] = np.minimum(factor * room[:, row], most[:, row])
-                    if (more > room).any() and self._grown(tight + more, diameter) is not None:
+                    bounds = self._grown(tight + more, diameter) if (more > room).any() else None
+                    if bounds is not None and (self._widths(template, bounds) <= widest).all():
                         room = more
         return np.asarray(room)
 

@@ -14,7 +14,7 @@ from flint import fmpq, fmpq_mat
 
 from exactbisim.budget import Budget
 from exactbisim.certificate.links import Link, Volume
-from exactbisim.model.exact import identity, to_fmpq, to_matrix
+from exactbisim.model.exact import identity, to_fmpq, to_fraction, to_matrix
 from exactbisim.rigorous.algebra import is_zero, part, pivots
 from exactbisim.rigorous.dynamics import Dynamics, Step
 from exactbisim.rigorous.large.matrix import StateMatrix, floats_of, pattern_of
@@ -28,11 +28,19 @@ LN_2_BELOW = fmpq(69314718055994530941, 10**20)
 MAX_DIRECTIONS = 32
 
 
+def _least_trace(F: StateMatrix) -> fmpq:
+    return sum(F.middle[i, i] - (0 if F.radius is None else F.radius[i, i]) for i in range(F.n))
+
+
+def longest_connected_dt(plant: BalancedPlant) -> Fraction | None:
+    """For a continuous plant: up to which sampling time a step keeps half of each volume, if there is an end to it."""
+    return to_fraction(-LN_2_BELOW / trace) if (trace := _least_trace(plant.A)) < 0 else None
+
+
 def keeps_half(plant: BalancedPlant, F: StateMatrix) -> bool:
     """Whether a step does, on a subspace where the plant's A acts as F."""
     if plant.continuous:
-        trace = sum(F.middle[i, i] - (0 if F.radius is None else F.radius[i, i]) for i in range(F.n))
-        return bool(-trace * to_fmpq(plant.longest_dt) <= LN_2_BELOW)
+        return bool(-_least_trace(F) * to_fmpq(plant.longest_dt) <= LN_2_BELOW)
     return bool(np.linalg.slogdet(floats_of(F.middle))[1] > 1e-9 - math.log(2))
 
 

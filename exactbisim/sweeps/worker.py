@@ -11,18 +11,20 @@ import queue
 import subprocess
 import sys
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
 from exactbisim.errors import InputError
 from exactbisim.isolation import await_greeting
-from exactbisim.sweep.grid import Point
-from exactbisim.sweep.plan import Plan
-from exactbisim.sweep.results import WorkerReply, failed, timed_out
+from exactbisim.sweeps.grid import Point
+from exactbisim.sweeps.plan import Plan
+from exactbisim.sweeps.results import WorkerReply, failed, timed_out
 
 TRIES = 3
 GRACE_SECONDS = 30.0
-COMMAND = (sys.executable, "-P", "-m", "exactbisim.sweep.solver")
+COMMAND = (sys.executable, "-P", "-m", "exactbisim.sweeps.solver")
 _THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "BLIS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+_STARTER = ThreadPoolExecutor(1)  # on Linux a process ends with the thread that started it, so that one must stay
 
 
 class Stopped(Exception):
@@ -34,7 +36,9 @@ class _WorkerProcess:
         settings = os.environ | dict.fromkeys(_THREADS, "1") | {"PYTHONPATH": os.pathsep.join(sys.path)}
         pipe = subprocess.PIPE
         # Its own session keeps Ctrl-C from it: the parent alone answers that.
-        self.child = subprocess.Popen(COMMAND, stdin=pipe, stdout=pipe, env=settings, start_new_session=True)
+        self.child = _STARTER.submit(
+            lambda: subprocess.Popen(COMMAND, stdin=pipe, stdout=pipe, env=settings, start_new_session=True)
+        ).result()
         self.replies: queue.SimpleQueue[object] = queue.SimpleQueue()  # None once it has ended
         self.plan: Plan | None = None
         self.is_ready = False

@@ -9,7 +9,7 @@ import psutil
 import pytest
 
 from exactbisim.errors import InputError
-from exactbisim.sweep import cluster, versions
+from exactbisim.sweeps import cluster, versions
 
 distributed = pytest.importorskip("distributed")
 HOST = "127.0.0.1"
@@ -137,7 +137,7 @@ def test_the_task_can_be_opened_where_exactbisim_is_missing(monkeypatch):
     import cloudpickle
 
     sent = cloudpickle.dumps(cluster._task())
-    monkeypatch.setitem(sys.modules, "exactbisim.sweep.cluster", None)
+    monkeypatch.setitem(sys.modules, "exactbisim.sweeps.cluster", None)
     task = cloudpickle.loads(sent)  # a failure here would take a Dask worker down
     with pytest.raises(ImportError):
         task()

@@ -11,16 +11,18 @@ from typing import Any
 import numpy as np
 from matplotlib import rc_context
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from exactbisim.figures.style import house_style, printable
 from exactbisim.model.numbers import approximate
-from exactbisim.sweep.grid import Axis, exact_text
-from exactbisim.sweep.plan import Plan
-from exactbisim.sweep.results import PointResult
+from exactbisim.sweeps.grid import Axis, exact_text
+from exactbisim.sweeps.plan import Plan
+from exactbisim.sweeps.results import PointResult
 
 MAX_MARKS = 30  # along an axis; a finer grid is drawn as tiles
 
@@ -75,10 +77,9 @@ class Scale:
 
     @classmethod
     def of(cls, axis: Axis) -> "Scale":
-        largest = max(abs(axis.first), abs(axis.last))
         if axis.count == 1:
             return cls(_start(axis), 0, 1, 1)
-        if 1e-100 < largest < 1e100 and abs(axis.step) * 10**9 > largest:
+        if _fits_floats(axis):
             return cls(axis.name, float(axis.first), float(axis.step), axis.count)
         return cls(f"i, where {_start(axis)} + i × {approximate(axis.step)}", 0, 1, axis.count)
 
@@ -88,6 +89,11 @@ class Scale:
     @property
     def edges(self) -> tuple[float, float]:
         return self.first - self.step / 2, self.first + self.step * (self.count - 0.5)
+
+
+def _fits_floats(axis: Axis) -> bool:
+    largest = max(abs(axis.first), abs(axis.last))
+    return 1e-100 < largest < 1e100 and abs(axis.step) * 10**9 > largest
 
 
 def _start(axis: Axis) -> str:
@@ -131,10 +137,39 @@ def _plane(figure: Figure, frame: Axes, across: Scale, up: Scale, groups: list[G
     figure.legend(keys, labels, loc="outside right center", frameon=False)
 
 
-def figure_of(plan: Plan, results: Sequence[PointResult]) -> Figure:
-    groups, scales = groups_of(results), [Scale.of(axis) for axis in plan.axes]
-    figure = Figure((7.2, 5 if len(scales) == 2 else 1.3 + 0.35 * len(groups)), layout="constrained")
-    frame = figure.add_subplot()
+def _place(axis: Axis, values: np.ndarray) -> np.ndarray:
+    """As floats; measured from the axis's start and in its length, if floats cannot tell the values apart."""
+    return np.asarray(values if _fits_floats(axis) else (values - axis.first) / (axis.last - axis.first), float)
+
+
+def _rectangles(figure: Figure, frame: Axes, plan: Plan, groups: list[Group]) -> None:
+    """The parts of a cover. With one parameter, each verdict has a row."""
+    for row, group in enumerate(groups):
+        sides = [_place(axis, group.indices[:, i]) for i, axis in enumerate(plan.axes)]
+        x, y = sides if len(sides) == 2 else (sides[0], np.tile([row - 0.3, row + 0.3], (len(sides[0]), 1)))
+        corners = np.stack([x[:, [0, 1, 1, 0]], y[:, [0, 0, 1, 1]]], axis=2)
+        edge = "#FFFFFF" if group.label.startswith(("separated", "connected", "unstable")) else group.colour
+        frame.add_collection(PolyCollection(list(corners), facecolors=group.colour, edgecolors=edge, linewidths=0.3))
+    for axis, key in zip(plan.axes, "xy"):
+        ends, is_plain = _place(axis, np.array([axis.first, axis.last])), _fits_floats(axis)
+        label = axis.name if is_plain else f"t, where {_start(axis)} + t × {approximate(axis.last - axis.first)}"
+        scale = "log" if axis.spans_decades and is_plain else "linear"
+        frame.set(**{f"{key}scale": scale, f"{key}lim": ends, f"{key}label": label})
+    labels = [group.label for group in groups]
+    if len(plan.axes) == 1:
+        frame.set_yticks(range(len(groups)), labels)
+        frame.set_ylim(len(groups) - 0.4, -0.6)
+    else:
+        figure.legend(
+            [Patch(fc=g.colour, ec="#333333", lw=0.4) for g in groups],
+            labels,
+            loc="outside right center",
+            frameon=False,
+        )
+
+
+def _points(figure: Figure, frame: Axes, plan: Plan, groups: list[Group]) -> None:
+    scales = [Scale.of(axis) for axis in plan.axes]
     if len(scales) == 2:
         _plane(figure, frame, scales[0], scales[1], groups)
     else:
@@ -144,10 +179,20 @@ def figure_of(plan: Plan, results: Sequence[PointResult]) -> Figure:
         frame.set_xticks([])
     else:
         frame.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+
+
+def figure_of(plan: Plan, results: Sequence[PointResult]) -> Figure:
+    groups = groups_of(results)
+    figure = Figure((7.2, 5 if len(plan.axes) == 2 else 1.3 + 0.35 * len(groups)), layout="constrained")
+    frame = figure.add_subplot()
+    (_rectangles if plan.is_cover else _points)(figure, frame, plan, groups)
     name = printable(plan.system.name or "", 200)
     frame.set_title(textwrap.fill(name, 55, max_lines=2, placeholder=" …"))
     grid = " × ".join(f"{axis.count:,}" for axis in plan.axes)
-    figure.supxlabel(f"Verdicts at {grid} grid points. Nothing is claimed between them.", size=8, color="#555555")
+    scope = f"Verdicts at {grid} grid points. Nothing is claimed between them."
+    figure.supxlabel(
+        "Each verdict holds for every value of its part." if plan.is_cover else scope, size=8, color="#555555"
+    )
     return figure
 
 

@@ -7,33 +7,63 @@ nothing here waits for the disk: what a crash or a power cut tears is found out,
 import hashlib
 import json
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO
 
 from exactbisim.certificate.record import dumps
-from exactbisim.errors import InputError
+from exactbisim.errors import InputError, InvalidCertificate
 from exactbisim.files import write_atomically
 from exactbisim.model.entries import counted
-from exactbisim.model.limits import quoted
-from exactbisim.sweep import journal, lock, manifest
-from exactbisim.sweep.grid import Axis, Point
-from exactbisim.sweep.journal import JournalLine
-from exactbisim.sweep.plan import Plan
-from exactbisim.sweep.results import PointResult, WorkerReply
+from exactbisim.model.limits import MAX_BINARY_BYTES, quoted
+from exactbisim.readers.text import read_bytes
+from exactbisim.sweeps import journal, lock, manifest
+from exactbisim.sweeps.grid import Axis, Point, exact_text, point_of, point_record
+from exactbisim.sweeps.journal import JournalLine
+from exactbisim.sweeps.plan import Plan
+from exactbisim.sweeps.results import PointResult, WorkerReply
 
 JOURNAL = "journal.jsonl"
 CERTIFICATES = "certificates"
 _SCRATCH = ".exactbisim-*.tmp"  # as `write_atomically` names its own
 _NOBODYS_WORK = (lock.NAME, _SCRATCH, ".DS_Store", "Thumbs.db", "desktop.ini", ".gitkeep", ".gitignore")
+PARTS = "parts.json"  # those that make up a finished cover
 
 
 def certificate_name(axes: tuple[Axis, ...], point: Point) -> str:
-    """Relative to the folder. Padded, so that the files sort in the grid's order."""
+    """Relative to the folder. A part is named after its ends, and a point's indices are padded so that they sort."""
+    if not axes[0].count:
+        name = ",".join("_".join(map(exact_text, side)) for side in point)
+        is_plain = len(name) <= 100 and "/" not in name
+        return f"{CERTIFICATES}/{name if is_plain else journal.digest(point_record(point))[:16]}.json"
     indices = (str(index).zfill(len(str(axis.count - 1))) for axis, index in zip(axes, point))
     return f"{CERTIFICATES}/{'-'.join(indices)}.json"
+
+
+def read_journal(place: Path, seal: str) -> tuple[dict[Point, JournalLine], int]:
+    """The last line of each point, and the number of damaged lines."""
+    data = (place / JOURNAL).read_bytes() if (place / JOURNAL).exists() else b""
+    rows = data.decode(json.detect_encoding(data), errors="replace").splitlines()
+    lines = [journal.parsed(row, seal) for row in rows if row.strip()]
+    return {line.result.point: line for line in lines if line}, lines.count(None)
+
+
+def write_parts(place: Path, parts: Sequence[Point]) -> None:
+    write_atomically(place / PARTS, "[\n" + ",\n".join(json.dumps(point_record(part)) for part in parts) + "\n]\n")
+
+
+def read_parts(place: Path, axes: int) -> list[Point]:
+    if not (place / PARTS).exists():
+        raise InvalidCertificate("part", PARTS, "it is missing; if the sweep was stopped, repeat its command")
+    try:
+        parts = list(map(point_of, json.loads(read_bytes(place / PARTS, MAX_BINARY_BYTES))))
+        if all(len(part) == axes and all(len(side) == 2 for side in part) for part in parts):
+            return parts
+    except (ValueError, TypeError, ZeroDivisionError, RecursionError):
+        pass
+    raise InvalidCertificate("format", PARTS, "expected a list of parts, each with two ends for each parameter")
 
 
 class Folder:
@@ -63,14 +93,10 @@ class Folder:
         (self.path / CERTIFICATES).mkdir(exist_ok=True)
         for scratch in self.path.glob(_SCRATCH):
             scratch.unlink()
-        path = self.path / JOURNAL
-        data = path.read_bytes() if path.exists() else b""
-        rows = data.decode(json.detect_encoding(data), errors="replace").splitlines()
-        lines = [journal.parsed(row, self._seal) for row in rows if row.strip()]
-        latest = {line.result.point: line for line in lines if line}
+        latest, damaged = read_journal(self.path, self._seal)
         self._lines = {point: line for point, line in latest.items() if self._is_intact(line)}
-        if damaged := sum(line is None for line in lines):
-            note(f"note: {path}: left out {counted(damaged, 'damaged line')}")
+        if damaged:
+            note(f"note: {self.path / JOURNAL}: left out {counted(damaged, 'damaged line')}")
         if lost := len(latest) - len(self._lines):
             note(f"note: {self.path}: {counted(lost, 'certificate')} missing or changed, to be made again")
         self.tidy()  # or the next line would be joined to a torn one

@@ -5,11 +5,11 @@ from fractions import Fraction
 import pytest
 
 from exactbisim import System
-from exactbisim.sweep.grid import axes_of, points
-from exactbisim.sweep.plan import Plan
-from exactbisim.sweep.results import VERDICTS, PointResult
+from exactbisim.sweeps.grid import axes_of, points
+from exactbisim.sweeps.plan import Plan
+from exactbisim.sweeps.results import VERDICTS, PointResult
 
-picture = pytest.importorskip("exactbisim.sweep.picture", exc_type=ImportError)
+picture = pytest.importorskip("exactbisim.sweeps.picture", exc_type=ImportError)
 
 
 def plan_of(*vary, name=None):

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from exactbisim.model.numbers import text
-from exactbisim.sweep.results import CERTIFIED, VERDICTS, PointResult
+from exactbisim.sweeps.grid import point_of, point_record
+from exactbisim.sweeps.results import CERTIFIED, VERDICTS, PointResult
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,7 +24,7 @@ def written(line: JournalLine, seal: str) -> bytes:
     """`seal` stands for the sweep, so a line that was changed, or that is another sweep's, fails its check."""
     result = line.result
     record = {
-        "point": result.point,
+        "point": point_record(result.point),
         "verdict": result.verdict,
         "classes": None if result.classes is None else text(result.classes),
         "note": result.note,
@@ -42,9 +43,9 @@ def parsed(words: str, seal: str) -> JournalLine | None:
         verdict, classes, timeout, sha256 = (record[key] for key in ("verdict", "classes", "timeout", "sha256"))
         if verdict not in VERDICTS or (verdict in CERTIFIED) != (sha256 is not None):
             return None
-        point = tuple(record["point"])
+        point = point_of(record["point"])
         return JournalLine(
             PointResult(point, verdict, classes and int(classes), record["note"], timeout and float(timeout)), sha256
         )
-    except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
+    except (ValueError, TypeError, KeyError, AttributeError, ZeroDivisionError, RecursionError):
         return None

@@ -4,24 +4,25 @@ import csv
 import io
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import cache
 
 from exactbisim.model.numbers import approximate, text
-from exactbisim.sweep.folder import certificate_name
-from exactbisim.sweep.grid import Axis, exact_text
-from exactbisim.sweep.results import CERTIFIED, PointResult
+from exactbisim.sweeps.folder import certificate_name
+from exactbisim.sweeps.grid import Axis, exact_text
+from exactbisim.sweeps.results import CERTIFIED, PointResult
 
 NAME = "results.csv"
 _COLUMNS = ("verdict", "classes", "certificate", "note")
 _PAST_ANY_YEAR = 100_000
 
 
-def _header(axes: tuple[Axis, ...]) -> list[str]:
+def _header(exact: Sequence[str]) -> list[str]:
     names: list[str] = []
-    for name in [axis.name for axis in axes] + [f"{axis.name}_float" for axis in axes]:
+    for name in [*exact, *(f"{name}_float" for name in exact)]:
         while name in (*names, *_COLUMNS):
             name += "_"
         names.append(name)
-    return [*names[: len(axes)], *_COLUMNS, *names[len(axes) :]]
+    return [*names[: len(exact)], *_COLUMNS, *names[len(exact) :]]
 
 
 def exact_cell(value: Fraction) -> str:
@@ -36,12 +37,13 @@ def exact_cell(value: Fraction) -> str:
 
 
 def table(axes: tuple[Axis, ...], results: Sequence[PointResult]) -> str:
-    values = [[(exact_cell(v), approximate(v, 17)) for v in map(axis.value, range(axis.count))] for axis in axes]
+    cells = cache(lambda value: (exact_cell(value), approximate(value, 17)))
     stream = io.StringIO()
     writer = csv.writer(stream, lineterminator="\n")
-    writer.writerow(_header(axes))
+    writer.writerow(_header([axis.name + end for axis in axes for end in ([""] if axis.count else ["_from", "_to"])]))
     for result in results:
-        exact, rounded = zip(*(column[index] for column, index in zip(values, result.point)))
+        values = (x for axis, at in zip(axes, result.point) for x in ([axis.value(at)] if axis.count else at))
+        exact, rounded = zip(*map(cells, values))
         classes = "" if result.classes is None else text(result.classes)
         certificate = certificate_name(axes, result.point) if result.verdict in CERTIFIED else ""
         note = " ".join(result.note.split())

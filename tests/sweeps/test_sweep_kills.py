@@ -11,9 +11,9 @@ import pytest
 
 from exactbisim import System
 from exactbisim.isolation import GREETING
-from exactbisim.sweep import worker
-from exactbisim.sweep.grid import Axis
-from exactbisim.sweep.plan import Plan
+from exactbisim.sweeps import worker
+from exactbisim.sweeps.grid import Axis
+from exactbisim.sweeps.plan import Plan
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="POSIX signals")
 
@@ -82,7 +82,7 @@ def test_a_point_that_kills_each_worker_fails_alone(monkeypatch):
 def test_a_library_that_is_loaded_late_finds_the_standard_streams_free(monkeypatch):
     program = """
 import os
-from exactbisim.sweep import solver
+from exactbisim.sweeps import solver
 def solve(*task, solve=solver.solve):
     assert os.path.samestat(os.fstat(0), os.stat(os.devnull)) and os.read(0, 1) == b""
     os.write(1, b"a banner")

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 import exactbisim as eb
-from exactbisim.sweep.results import PointResult, WorkerReply, timed_out
-from exactbisim.sweep.worker import Worker
+from exactbisim.sweeps.results import PointResult, WorkerReply, timed_out
+from exactbisim.sweeps.worker import Worker
 
 FROZEN = Path(__file__).parents[1] / "frozen" / "sweep-v1"
 GRID = ("--vary", "a=0.2:1.1:4")

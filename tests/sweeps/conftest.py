@@ -9,8 +9,8 @@ import time
 import psutil
 import pytest
 
-from exactbisim.sweep import solver
-from exactbisim.sweep.worker import Worker
+from exactbisim.sweeps import solver
+from exactbisim.sweeps.worker import Worker
 
 SCALAR = 'name = "scalar"\nA = "a"\nU = [0, 1]\n[parameters]\na = 0.25\n'
 PLANE = 'A = [["x", "-y"], ["y", "x"]]\nU = [[0, 0], [1, 0]]\n[parameters]\nx = 0\ny = 0\n'
@@ -28,7 +28,7 @@ def scalar(tmp_path):
 
 @pytest.fixture
 def no_map(monkeypatch):
-    monkeypatch.setitem(sys.modules, "exactbisim.sweep.picture", None)
+    monkeypatch.setitem(sys.modules, "exactbisim.sweeps.picture", None)
 
 
 @pytest.fixture
@@ -41,7 +41,7 @@ def solved(monkeypatch):
         return solver.solve(plan, point, timeout)
 
     monkeypatch.setattr(Worker, "solve", solve)
-    monkeypatch.setattr("exactbisim.sweep.local.cores", lambda: 1)
+    monkeypatch.setattr("exactbisim.sweeps.local.cores", lambda: 1)
     return points
 
 

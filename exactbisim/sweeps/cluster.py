@@ -13,11 +13,11 @@ from typing import Any
 
 from exactbisim.errors import InputError
 from exactbisim.model.limits import quoted
-from exactbisim.sweep.grid import Point
-from exactbisim.sweep.plan import Plan
-from exactbisim.sweep.results import WorkerReply, failed
-from exactbisim.sweep.versions import exactbisim_version, require_same_dask
-from exactbisim.sweep.worker import TRIES, Worker
+from exactbisim.sweeps.grid import Point
+from exactbisim.sweeps.plan import Plan
+from exactbisim.sweeps.results import WorkerReply, failed
+from exactbisim.sweeps.versions import exactbisim_version, require_same_dask
+from exactbisim.sweeps.worker import TRIES, Worker
 
 CONNECT_SECONDS = 5
 BATCH_SECONDS = 1.0
@@ -46,7 +46,7 @@ def _task() -> Callable[..., object]:
     def exactbisim_sweep(*arguments):  # type: ignore[no-untyped-def]
         import importlib
 
-        return importlib.import_module("exactbisim.sweep.cluster").solve_batch(*arguments)
+        return importlib.import_module("exactbisim.sweeps.cluster").solve_batch(*arguments)
 
     return exactbisim_sweep
 

@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import exactbisim as eb
-from exactbisim.sweep import solver
-from exactbisim.sweep.grid import axes_of, exact_text
-from exactbisim.sweep.table import exact_cell
+from exactbisim.sweeps import solver
+from exactbisim.sweeps.grid import axes_of, exact_text
+from exactbisim.sweeps.table import exact_cell
 
 
 def system(tmp_path, words):

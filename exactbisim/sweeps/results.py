@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 
-from exactbisim.sweep.grid import Point
+from exactbisim.sweeps.grid import Point
 
 # After the five of `certify`: there is no system at this point; and exactbisim itself broke down there.
 VERDICTS = ("separated", "connected", "unstable", "marginal", "undecided", "invalid", "failed")
 CERTIFIED = ("separated", "connected")
+FEWER_THAN_SOME = "some of its plants have more classes"  # the journal keeps this note
 
 
 @dataclass(frozen=True, slots=True)
@@ -18,6 +19,10 @@ class PointResult:
     classes: int | None = None
     note: str = ""
     timeout: float | None = None
+
+    @property
+    def may_gain_by_cutting(self) -> bool:
+        return self.verdict in ("undecided", "invalid") or self.note == FEWER_THAN_SOME
 
     def is_due(self, timeout: float) -> bool:
         """Whether a run with this timeout tries again. An equal one does not, or every restart would wait it out."""
