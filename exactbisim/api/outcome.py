@@ -28,7 +28,7 @@ class Task:
     unbounded: bool = False
     convex: bool = False
     most_blocks: float = math.inf  # of inputs that any classes can tell apart, as far as is known
-    any_classes: bool = False  # only the verdict counts, so no nicer classes are sought
+    any_classes: bool = False  # no nicer classes are sought, and no margin of convex ones
 
 
 @dataclass(frozen=True)

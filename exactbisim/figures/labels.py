@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.path import Path
-from matplotlib.transforms import Bbox
 from numpy.typing import NDArray
 
 from exactbisim.figures.panel import Tag, add_shape
@@ -33,7 +32,8 @@ class Labeller:
 
     def __init__(self, axes: Axes, image: NDArray[np.uint8], crowded: bool) -> None:
         self.axes, self.crowded = axes, crowded
-        self.ink, self.dark = image < 245, image < 165
+        steps = sum(abs(np.diff(image.astype(int), axis=axis, prepend=255)) for axis in (0, 1))
+        self.ink, self.dark = image < 245, (image < 165) | (steps > 25)  # dots in a light colour show by their edges
         self.taken = np.zeros_like(self.ink)
         self.point, self.back = axes.figure.dpi / 72, axes.transAxes.inverted()
 
@@ -56,6 +56,15 @@ class Labeller:
         best = np.argmin(np.round(cost, 6))
         return places[best], leaders[best]
 
+    def _within(self, tag: Tag, anchor: Floats, half: Floats) -> Floats | None:
+        """The nearest place at which a label lies inside its shape, clear of dots and of other labels."""
+        around = np.stack([np.cos(_ANGLES), np.sin(_ANGLES)], axis=1)
+        places = anchor + np.vstack([[0, 0], *(around * distance * self.point for distance in _DISTANCES)])
+        corners = self.back.transform((places[:, None] + half * [[-1, -1], [-1, 1], [1, -1], [1, 1]]).reshape(-1, 2))
+        fits = tag.body.contains_points(corners).reshape(-1, 4).all(axis=1)
+        clear = fits & (_cover(self.taken, places, half) == 0) & (_cover(self.dark, places, half + self.point) == 0)
+        return np.asarray(places[clear.argmax()]) if clear.any() else None
+
     def _lead(self, tag: Tag, leader: Floats) -> None:
         self.taken[self._pixels(leader)] = True
         points = self.back.transform(leader)
@@ -71,9 +80,9 @@ class Labeller:
         text.set(transform=axes.transAxes, parse_math=tag.is_math, in_layout=False)
         half = np.array(text.get_window_extent().size) / 2 + 0.6 * self.point
         place = axes.transAxes.transform(tag.anchor)
-        corners = self.back.transform(Bbox([place - half, place + half]).corners())
-        blocked = _cover(self.taken, place[None], half)[0] or _cover(self.dark, place[None], half)[0]
-        if blocked or not (tag.inside and tag.body.contains_points(corners).all()):
+        if tag.inside and (inside := self._within(tag, place, half)) is not None:
+            text.set_position(tuple(self.back.transform(place := inside)))
+        else:
             if tag.optional:
                 text.remove()
                 return

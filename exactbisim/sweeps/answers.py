@@ -14,6 +14,8 @@ from exactbisim.budget import SECOND, Budget, budget_of
 from exactbisim.certificate.record import dumps
 from exactbisim.errors import InputError
 from exactbisim.model.enclosure.of_system import has_tolerances
+from exactbisim.model.special_case import outer_range, toleranced
+from exactbisim.model.system import scope_of
 from exactbisim.model.tiling import Sides
 from exactbisim.search.convex.classes import MAX_STATES
 from exactbisim.sweeps.grid import Point
@@ -29,6 +31,9 @@ TOO_WIDE = Outcome("undecided", "", cause="box too wide")
 class Answers:
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
+        self._nominal = {
+            name: outer_range(scope_of(plan.system).known[name]).centre for name in toleranced(plan.system)
+        }
         self._probed: dict[tuple[Fraction, ...], tuple[str, int]] = {}  # neighbouring parts share their corners
 
     def reply(self, point: Point, timeout: float) -> WorkerReply:
@@ -61,11 +66,11 @@ class Answers:
         return WorkerReply(PointResult(point, outcome.verdict, outcome.count or None, note, time_given), certificate)
 
     def _probe(self, values: tuple[Fraction, ...], budget: Budget) -> tuple[str, int]:
-        """The verdict and the classes of one plant, after a short look. With other tolerances, there is none."""
+        """The verdict and the classes of one plant, after a short look. Other parameters are at their centres."""
         found, named = ("undecided", 0), {axis.name: value for axis, value in zip(self.plan.axes, values)}
         if values not in self._probed:
             with budget.at_most(PROBE_EFFORT):
-                if not has_tolerances(system := self.plan.system_with(named)):
+                if not has_tolerances(system := self.plan.system_with(self._nominal | named)):
                     outcome = attempt(Task(system, any_classes=True), budget)
                     found = outcome.verdict, outcome.count
             if budget.timed_out:
@@ -74,7 +79,7 @@ class Answers:
 
     def _part(self, part: Point, budget: Budget) -> tuple[Outcome, int]:
         """Also the most classes that one of its plants was seen to have. If two of them disagree, nothing is tried."""
-        sides, task = cast(Sides, part), Task(self.plan.system_at(part), self.plan.request)
+        sides, task = cast(Sides, part), Task(self.plan.system_at(part), self.plan.request, any_classes=True)
         corners = list(itertools.product(*sides))
         verdicts, most = set[str](), 0
         for values in [

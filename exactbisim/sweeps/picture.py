@@ -155,6 +155,10 @@ def _rectangles(figure: Figure, frame: Axes, plan: Plan, groups: list[Group]) ->
         label = axis.name if is_plain else f"t, where {_start(axis)} + t × {approximate(axis.last - axis.first)}"
         scale = "log" if axis.spans_decades and is_plain else "linear"
         frame.set(**{f"{key}scale": scale, f"{key}lim": ends, f"{key}label": label})
+        if scale == "log":  # its own labels would be mathematics, which is switched off
+            line = frame.xaxis if key == "x" else frame.yaxis
+            line.set_major_formatter("{x:g}")
+            line.set_minor_formatter("")
     labels = [group.label for group in groups]
     if len(plan.axes) == 1:
         frame.set_yticks(range(len(groups)), labels)

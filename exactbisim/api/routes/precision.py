@@ -6,7 +6,7 @@ from itertools import chain
 from exactbisim.budget import Budget
 from exactbisim.model.algebraic.of_system import in_one_field
 from exactbisim.model.enclosure.box import Continuous, Enclosure
-from exactbisim.model.enclosure.of_system import enclose, enclose_continuous
+from exactbisim.model.enclosure.of_system import enclose, enclose_continuous, has_tolerances
 from exactbisim.model.exact import to_flint
 from exactbisim.model.system import System
 from exactbisim.rigorous.bounds import least_determinant
@@ -23,6 +23,13 @@ def _is_narrower(new: Enclosure, old: Enclosure) -> bool:
     return any(2 * x < y for pair in rows for x, y in zip(*pair))
 
 
+def _has_rounding(box: Enclosure) -> bool:
+    """Whether some radius is so small that it may come from rounding, and not from a tolerance."""
+    radii = (x for key in "ABU" for row in getattr(box.radius, key, ()) for x in row)
+    largest = max(abs(x) for matrix in (box.A, box.B, box.U) for row in matrix for x in row)
+    return any(0 < radius * 2**40 < largest for radius in radii)
+
+
 def _precisions(system: System, budget: Budget) -> Iterator[int]:
     yield from PRECISIONS
     if len(system.A) == 1 and in_one_field(system, budget.tick):
@@ -36,6 +43,8 @@ def _narrowing(system: System, budget: Budget) -> Iterator[tuple[int, Enclosure]
         if last and not _is_narrower(box, last):
             return
         yield bits, (last := box)
+        if has_tolerances(system) and not _has_rounding(box):
+            return
 
 
 def enclosures(system: System, invertible: bool, budget: Budget) -> Iterator[tuple[int, Enclosure]]:

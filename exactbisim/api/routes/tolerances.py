@@ -118,10 +118,10 @@ class Convex(Route):
     def _outcome(self, cover: Cover, found: ConvexClasses) -> Outcome:
         record, margin = cover.record(self.system, found.claim), None
         statement = self.checked(record)
-        if found.inner and not self.task.any_classes:
-            with suppress(InvalidCertificate):
-                self.checked(replace(cover, plant=None).record(self.system, found.inner))
-                margin = _margin(found.claim, found.inner)
+        if not self.task.any_classes:
+            with suppress(Obstacle, InvalidCertificate, *NO_FLOATS):
+                self.checked(replace(cover, plant=None).record(self.system, inner := found.inner()))
+                margin = _margin(found.claim, inner)
         return outcomes.convex(self.task, record, statement, found, margin)
 
 

@@ -16,7 +16,7 @@ from exactbisim.model.resolution import Resolved
 from exactbisim.model.system import System, resolved
 
 # Under tolerances a box takes about a second, and one route after another asks for it.
-_last: ContextVar[tuple[Resolved, int, Enclosure] | None] = ContextVar("last box", default=None)
+_last: ContextVar[tuple[Resolved, dict[int, Enclosure]] | None] = ContextVar("last boxes", default=None)
 
 
 def has_tolerances(system: System) -> bool:
@@ -34,9 +34,11 @@ def enclose(system: System, bits: int = 64, tick: Tick = lambda: None) -> Enclos
     values = resolved(system)
     if exact := _exactly(values):
         return exact
-    if (last := _last.get()) is None or last[0] is not values or last[1] != bits:
-        _last.set(last := (values, bits, box_around(values, bits, tick)))
-    return last[2]
+    if (last := _last.get()) is None or last[0] is not values:
+        _last.set(last := (values, {}))
+    if bits not in last[1]:
+        last[1][bits] = box_around(values, bits, tick)
+    return last[1][bits]
 
 
 def enclose_continuous(system: System, bits: int = 64, tick: Tick = lambda: None) -> Continuous:

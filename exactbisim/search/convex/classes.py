@@ -1,9 +1,10 @@
 """From a set of plants to convex classes, with their proof."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 from itertools import combinations, product
 from operator import mul
 
@@ -30,10 +31,10 @@ MAX_STATES, MAX_POLYTOPES = 12, 128
 
 @dataclass(frozen=True)
 class ConvexClasses:
-    """A class tells the `blocks` of the last `memory` inputs. `inner` has narrower classes that close too."""
+    """A class tells the `blocks` of the last `memory` inputs. `inner` makes narrower classes that close too."""
 
     claim: Polyhedra
-    inner: Polyhedra | None
+    inner: Callable[[], Polyhedra]  # raises Obstacle
     blocks: list[list[int]]
     memory: int
 
@@ -63,10 +64,7 @@ class ConvexSearch:
             return None
         self.budget.say("making the classes exact")
         claim = self._claim(words, parting, polytopes.outer, self.box.radius is None)
-        try:
-            inner = self._claim(words, parting, polytopes.inner, is_exact=False)
-        except Obstacle:
-            inner = None
+        inner = partial(self._claim, words, parting, polytopes.inner, is_exact=False)
         return ConvexClasses(claim, inner, parting.blocks, memory)
 
     def _claim(self, words: Words, parting: Parting, rows: list[Polyhedron], is_exact: bool) -> Polyhedra:

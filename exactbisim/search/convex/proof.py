@@ -99,7 +99,7 @@ class Polytope:
         # Rounding a weight by 1 moves the bound by at most the greatest distance from its row to the box.
         spans = self.b - np.minimum(self.a * lower, self.a * upper).sum(axis=1) + abs(self.a) @ (upper - lower)
         scales = 10.0 ** np.ceil(np.log10(np.maximum((spans[places] * (weights > 0)).sum(axis=1) / room, 1)))
-        self.budget.spend(10 * len(room))
+        self.budget.spend(100 * len(room))  # with writing and checking them
         terms: list[Multipliers] = [
             (*((i, int(w)) for i, w in zip(own, rounded) if w), (len(self.b), int(scale)))
             for own, rounded, scale in zip(places.tolist(), (weights * scales[:, None]).round().tolist(), scales)
