@@ -26,7 +26,7 @@ def check(certificate: Given, system: System | None = None) -> str:
 
     if not isinstance(system, System | None):
         raise InputError(f"system: expected a System, not {type(system).__name__}")
-    return statement(checked_folder(folder, system))
+    return statement(checked_folder(folder, system), system is not None)
 
 
 def folder_text(folder: Path, to: str, standalone: bool) -> tuple[str, str]:

@@ -18,6 +18,14 @@ def dot(left: Sequence[int], right: Sequence[int]) -> int:
     return total
 
 
+def common_multiple(numbers: set[int]) -> int:
+    multiple = 1
+    for number in numbers:
+        spend(4, multiple.bit_length(), number.bit_length())
+        multiple = lcm(multiple, number)
+    return multiple
+
+
 def root_above(square: int) -> int:
     """The ceiling of √square · 2^ROOT_BITS."""
     spend(4, square.bit_length(), square.bit_length())
@@ -51,10 +59,7 @@ class Mat:
 
     @staticmethod
     def of(rows: Sequence[Sequence[Fraction | int]]) -> "Mat":
-        den = 1
-        for bottom in {x.denominator for row in rows for x in row}:
-            spend(4, den.bit_length(), bottom.bit_length())
-            den = lcm(den, bottom)
+        den = common_multiple({x.denominator for row in rows for x in row})
         spend(0, den.bit_length(), kept=len(rows) * len(rows[0]))
         spend(len(rows) * len(rows[0]), den.bit_length(), 20_000)
         return Mat([[x.numerator * (den // x.denominator) for x in row] for row in rows], den)
@@ -67,7 +72,7 @@ class Mat:
     @staticmethod
     def stacked(parts: Sequence["Mat"]) -> "Mat":
         """The parts, one below the other."""
-        den, size = lcm(*(part.den for part in parts)), sum(part.size for part in parts)
+        den, size = common_multiple({part.den for part in parts}), sum(part.size for part in parts)
         spend(size, max(part.bits for part in parts), den.bit_length(), size)
         return Mat([row for part in parts for row in (part * (den // part.den)).rows], den)
 

@@ -89,35 +89,34 @@ def rule_bounded(member: Polyhedron, value: Any, place: str, n: int) -> Mat:
     return ends
 
 
-def rule_image(member: Polyhedron, ends: Mat, corner: Ball, target: Polyhedron, value: Any, place: str) -> None:
-    """Each member of the corner sends (x, u) into the target, if x is in `member` and (x, u) between the two `ends`.
+def rule_image(member: Polyhedron, ends: Mat, corners: list[Ball], target: Polyhedron, value: Any, place: str) -> None:
+    """Each member of each corner sends (x, u) into the target, if x is in `member` and (x, u) between the two `ends`.
 
     For each row of the target, the multipliers add its negation after the step to rows of `member`. What does not
     cancel is bounded over the box, and the sum is then a contradiction.
     """
-    n, proofs = corner.mid.height, items(value, place, len(target))
+    proofs, n = [items(given, place, len(target)) for given in items(value, place, len(corners))], corners[0].mid.height
     if not target:
         return
-    rows = Mat.stacked([row for row, _ in [*target, *member]])
-    linear, constants = rows.part(range(len(target)), range(n)), [row[n] for row in rows.rows]
-    slopes, errors = linear @ corner.mid, abs(linear) @ corner.rad
-    # With the denominator of `rows` taken out, all is put over `den`.
-    den, (lower, upper) = corner.mid.den * corner.rad.den, ends.rows
-    for k, (terms, (_, strict)) in enumerate(zip(proofs, target)):
-        *used, (last, weight) = read_multipliers(terms, len(member) + 1, "image", place)
-        require(last == len(member) and all(i < last for i, _ in used), "format", place, "the target's row comes last")
-        bits = max(w for _, w in [*used, (last, weight)]).bit_length()
-        spend((len(used) + 8) * ends.width, bits + den.bit_length() + ends.bits, rows.bits + slopes.bits + errors.bits)
-        slope, height = [weight * corner.rad.den * x for x in slopes.rows[k]], weight * constants[k]
-        for i, w in used:
-            slope[:n] = [x - w * den * y for x, y in zip(slope, rows.rows[len(target) + i][:n])]
-            height -= w * constants[len(target) + i]
-        height *= den * ends.den
-        for x, error, low, high in zip(slope, errors.rows[k], lower, upper):
-            error *= weight * corner.mid.den
-            height += max(x * low + error * abs(low), x * high + error * abs(high))
-        is_enough = height < 0 or (height == 0 and (not strict or any(member[i][1] for i, _ in used)))
-        require(is_enough, "image", place, "the image is not shown to keep an inequality of the target")
+    both = Mat.stacked([row for row, _ in [*target, *member]])  # over one denominator, which then plays no part
+    linear, own, (lower, upper) = both.part(range(len(target)), range(n)), both.rows[len(target) :], ends.rows
+    for corner, given in zip(corners, proofs):
+        slopes, errors, den = linear @ corner.mid, abs(linear) @ corner.rad, corner.mid.den * corner.rad.den
+        for k, (terms, (_, strict)) in enumerate(zip(given, target)):
+            *used, (last, weight) = multipliers = read_multipliers(terms, len(member) + 1, "image", place)
+            require(last == len(own) and all(i < last for i, _ in used), "format", place, "the target's row comes last")
+            bits = max(w for _, w in multipliers).bit_length() + den.bit_length() + ends.bits
+            spend((len(used) + 8) * ends.width, bits, both.bits + slopes.bits + errors.bits)
+            slope, height = [weight * corner.rad.den * x for x in slopes.rows[k]], weight * both.rows[k][n]
+            for i, w in used:
+                slope[:n] = [x - w * den * y for x, y in zip(slope, own[i][:n])]
+                height -= w * own[i][n]
+            height *= den * ends.den
+            for x, error, low, high in zip(slope, errors.rows[k], lower, upper):
+                error *= weight * corner.mid.den
+                height += max(x * low + error * abs(low), x * high + error * abs(high))
+            is_enough = height < 0 or (height == 0 and (not strict or any(member[i][1] for i, _ in used)))
+            require(is_enough, "image", place, "the image is not shown to keep an inequality of the target")
 
 
 def rule_regular(members: list[Polyhedron], points: list[Mat], proofs: Any, place: str) -> None:
@@ -151,10 +150,9 @@ def check_image(
 ) -> None:
     """All corners send the polyhedron into the same one of the union, which is convex."""
     target = union[count(fields(value, place, "target multipliers")["target"], place, 0, len(union) - 1)]
-    middle, radius, corners = system.box.U.row(u), system.box.U_radius.row(u), system.corners()
+    middle, radius = system.box.U.row(u), system.box.U_radius.row(u)
     ends = Mat.stacked([box.T, Mat.stacked([middle - radius, middle + radius]).T]).T
-    for corner, rows in zip(corners, items(value["multipliers"], f"{place}.multipliers", len(corners))):
-        rule_image(member, ends, corner, target, rows, place)
+    rule_image(member, ends, system.corners(), target, value["multipliers"], f"{place}.multipliers")
 
 
 def check_polyhedra(system: System, claim: Any, proof: Any) -> str:

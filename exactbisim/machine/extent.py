@@ -139,8 +139,8 @@ class Extents:
     def margin(self) -> Fraction | None:
         """A point of the attractor is within `tail` of its cell's centre. Refining shrinks the ball round it by A^η."""
         claim, dynamics, norm = self.claim, self.region.dynamics, self.region.norm
-        if claim.reduction:
-            return None
+        if claim.reduction or (claim.refinements and not _is_exact(self.certificate)):
+            return None  # the second has other classes for each plant, and `locate` needs them to agree
         closure = ClosureBound(dynamics, norm)
         with ctx.workprec(FIRST_BITS + 4 * claim.refinements):
             lengths, At = BallNorm(norm), arb_mat(dynamics.At)

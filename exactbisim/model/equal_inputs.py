@@ -1,34 +1,43 @@
 """Inputs that move the state alike, such as the two zero vectors of an inverter. No box can keep that equality."""
 
+from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 
+from exactbisim.model.enclosure.hold.modes import expanded
+from exactbisim.model.expressions.identities import is_equal
 from exactbisim.model.expressions.ranges import first_range
 from exactbisim.model.expressions.terms import apply
+from exactbisim.model.expressions.values import Term, Value
 from exactbisim.model.system import System, resolved
-
-MAX_SYMBOLIC_ENTRIES = 200  # of B
 
 
 def act_alike(system: System, inputs: Sequence[int]) -> bool:
     """True only if Bu is proved to be the same for these rows of U, at every value of the parameters."""
     values, (first, *others) = resolved(system), inputs
-    changes = [
-        [apply("sum", [x, apply("negative", [y])]) for x, y in zip(values.U[u], values.U[first])] for u in others
-    ]
-    moves = [
-        apply("sum", [apply("product", pair) for pair in zip(row, change)]) for change in changes for row in values.B
-    ]
-    if not all(first_range(move).low <= 0 <= first_range(move).high for move in moves):
-        return False
-    if all(isinstance(move, Fraction) for move in moves):
-        return True
-    entries = [entry for row in (*system.B, *(system.U[u] for u in inputs)) for entry in row]
-    if len(entries) > MAX_SYMBOLIC_ENTRIES or any("+/-" in str(entry) for entry in entries):
-        return False
-    written = system.to_sympy()
-    return all(
-        entry.expand() == 0
-        for u in others
-        for entry in written["B"] * (written["U"].row(u) - written["U"].row(first)).T
-    )
+    for u in others:
+        for row in values.B:
+            terms = [apply("product", [b, x]) for b, x in zip(row, values.U[u])]
+            terms += [apply("product", [Fraction(-1), b, x]) for b, x in zip(row, values.U[first])]
+            if not _cancel(terms):
+                return False
+    return True
+
+
+def _cancel(terms: Sequence[Value]) -> bool:
+    """Multiplied out, the coefficients of each product of uncertain factors must sum to 0."""
+    sums: dict[frozenset[tuple[Term, int]], list[Value]] = {}
+    for coefficient, factors in (summand for term in terms for summand in expanded(term, 1, lambda _: True)):
+        powers: Counter[Term] = Counter()
+        for factor, power in factors:
+            powers[factor] += power
+        known = [apply("power", [factor, Fraction(power)]) for factor, power in powers.items() if not factor.uncertain]
+        unknown = frozenset((factor, power) for factor, power in powers.items() if factor.uncertain and power)
+        sums.setdefault(unknown, []).append(apply("product", [coefficient, *known]))
+    return all(map(_is_zero, (apply("sum", summands) for summands in sums.values())))
+
+
+def _is_zero(value: Value) -> bool:
+    if not isinstance(value, Term):
+        return not value
+    return first_range(value).low <= 0 <= first_range(value).high and is_equal(value, Fraction(0))

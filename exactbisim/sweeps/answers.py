@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from typing import cast
@@ -9,7 +10,7 @@ from typing import cast
 from exactbisim.api.certify import decide
 from exactbisim.api.outcome import Outcome, Task
 from exactbisim.api.routes.attempt import attempt
-from exactbisim.api.routes.tolerances import StableParts
+from exactbisim.api.routes.tolerances import Convex, StableParts
 from exactbisim.budget import SECOND, Budget, budget_of
 from exactbisim.certificate.record import dumps
 from exactbisim.errors import InputError
@@ -22,9 +23,10 @@ from exactbisim.sweeps.grid import Point
 from exactbisim.sweeps.plan import Plan
 from exactbisim.sweeps.results import FEWER_THAN_SOME, PointResult, WorkerReply, failed, timed_out
 
-# A part that takes more is cut, and its halves take far less. These did best on the benchmark's covers.
-PROBE_EFFORT, CLASSES_EFFORT, OTHER_EFFORT = SECOND // 10, 5 * SECOND, SECOND // 2
-MAX_PROBES = 5
+# A part that takes more is cut, and its halves take far less.
+CORNER_EFFORT, LONG_EFFORT = SECOND // 20, 5 * SECOND
+CENTRE_EFFORT = SECOND // 8  # for each state
+MAX_CORNERS = 4
 TOO_WIDE = Outcome("undecided", "", cause="box too wide")
 
 
@@ -34,7 +36,7 @@ class Answers:
         self._nominal = {
             name: outer_range(scope_of(plan.system).known[name]).centre for name in toleranced(plan.system)
         }
-        self._probed: dict[tuple[Fraction, ...], tuple[str, int]] = {}  # neighbouring parts share their corners
+        self._probed: dict[tuple[tuple[Fraction, ...], int], Outcome] = {}  # neighbours share their corners
 
     def reply(self, point: Point, timeout: float) -> WorkerReply:
         budget, most = budget_of(timeout), 0
@@ -65,35 +67,46 @@ class Answers:
         time_given = timeout if budget.timed_out and timeout < math.inf else None
         return WorkerReply(PointResult(point, outcome.verdict, outcome.count or None, note, time_given), certificate)
 
-    def _probe(self, values: tuple[Fraction, ...], budget: Budget) -> tuple[str, int]:
-        """The verdict and the classes of one plant, after a short look. Other parameters are at their centres."""
-        found, named = ("undecided", 0), {axis.name: value for axis, value in zip(self.plan.axes, values)}
-        if values not in self._probed:
-            with budget.at_most(PROBE_EFFORT):
-                if not has_tolerances(system := self.plan.system_with(self._nominal | named)):
-                    outcome = attempt(Task(system, any_classes=True), budget)
-                    found = outcome.verdict, outcome.count
+    def _probe(self, values: tuple[Fraction, ...], effort: int, budget: Budget) -> Outcome | None:
+        """A short look at one plant, with other parameters at their centres. None if an entry keeps a tolerance."""
+        if (values, effort) not in self._probed:
+            system = self.plan.system_with(self._nominal | {axis.name: x for axis, x in zip(self.plan.axes, values)})
+            if has_tolerances(system):
+                return None
+            found = replace(_within(effort, attempt, Task(system, any_classes=True), budget), record=None)
             if budget.timed_out:
                 return found
-        return self._probed.setdefault(values, found)
+            self._probed[values, effort] = found
+        return self._probed[values, effort]
 
     def _part(self, part: Point, budget: Budget) -> tuple[Outcome, int]:
-        """Also the most classes that one of its plants was seen to have. If two of them disagree, nothing is tried."""
+        """Also the most classes that one of its plants was seen to have.
+
+        Nothing is tried if two of its plants disagree, or if its centre is hard to decide: the part would be harder.
+        """
         sides, task = cast(Sides, part), Task(self.plan.system_at(part), self.plan.request, any_classes=True)
-        corners = list(itertools.product(*sides))
-        verdicts, most = set[str](), 0
-        for values in [
-            *corners[:: -(-len(corners) // (MAX_PROBES - 1))],
-            tuple((low + high) / 2 for low, high in sides),
-        ]:
-            verdict, count = self._probe(values, budget)
-            verdicts, most = verdicts | {verdict}, max(most, count)
-            if len(verdicts - {"undecided"}) > 1:
-                return TOO_WIDE, most
-        outcome = replace(TOO_WIDE, cause="limit")
-        has_no_classes = bool(verdicts - {"separated", "undecided"})
-        with budget.at_most(OTHER_EFFORT if has_no_classes else CLASSES_EFFORT):
-            outcome = attempt(replace(task, most_blocks=0 if has_no_classes else most or math.inf), budget)
-        if outcome.cause == "limit" and "separated" not in verdicts and len(task.system.A) <= MAX_STATES:
-            outcome = found if (found := StableParts.take(task, budget)).is_decided else outcome
-        return outcome, 0 if self.plan.request.paper else most
+        corners, n = list(itertools.product(*sides)), len(task.system.A)
+        probes = [self._probe(values, CORNER_EFFORT, budget) for values in corners[:: -(-len(corners) // MAX_CORNERS)]]
+        verdicts = {probe.verdict for probe in probes if probe and probe.is_decided}
+        if not verdicts:
+            probes = [self._probe(tuple((low + high) / 2 for low, high in sides), n * CENTRE_EFFORT, budget)]
+            verdicts = {probe.verdict for probe in probes if probe}
+        most = max(probe.count if probe else 0 for probe in probes)
+        if len(verdicts) > 1 or "undecided" in verdicts:
+            return TOO_WIDE, most
+        if n > MAX_STATES or task.request.paper or task.request.classes:
+            return _within(LONG_EFFORT, attempt, task, budget), 0 if task.request.paper else most
+        if verdicts <= {"separated"}:  # convex classes bear far more than cells, and fail sooner
+            outcome = _within(LONG_EFFORT, Convex.take, replace(task, most_blocks=most or math.inf), budget)
+            if outcome.is_decided:
+                return outcome, most
+        outcome = _within(n * CENTRE_EFFORT, attempt, replace(task, most_blocks=0), budget)
+        if outcome.cause == "limit" and "separated" not in verdicts:
+            outcome = _within(LONG_EFFORT, StableParts.take, task, budget)
+        return outcome, most
+
+
+def _within(effort: int, take: Callable[[Task, Budget], Outcome], task: Task, budget: Budget) -> Outcome:
+    with budget.at_most(effort):
+        return take(task, budget)
+    return replace(TOO_WIDE, cause="limit")

@@ -21,7 +21,7 @@ from exactbisim.sweeps.grid import Point, exact_text, points, where
 from exactbisim.sweeps.journal import JournalLine, digest
 from exactbisim.sweeps.plan import Plan
 from exactbisim.sweeps.results import CERTIFIED, PointResult
-from exactbisim.sweeps.summary import Stretch, percent, stretches
+from exactbisim.sweeps.summary import Stretch, percent, state_note, stretches
 
 MAX_STRETCHES = 20
 
@@ -125,17 +125,22 @@ def _proved(alike: Sequence[PointResult | Stretch]) -> str:
     return f"there is a finite uniform bisimulation with {span} classes"
 
 
-def statement(claim: FolderClaim) -> str:
+def statement(claim: FolderClaim, is_compared: bool = False) -> str:
+    """`is_compared` if the folder was checked against a system that was given."""
     plan, count = claim.plan, sum(len(claim.having(verdict)) for verdict in CERTIFIED)
     unit = "part" if plan.is_cover else "grid point"
     sentences = [f"Each of {counted(count, 'certificate')} is valid, and is about the system at its own {unit}."]
     if plan.is_cover:
         sentences.append(f"The parts cover {where(plan.axes, whole(plan.axes))} with no gap.")
-    sentences += claim.sentences(lambda run: f"{exact_text(run.first)} ≤ {run.name} ≤ {exact_text(run.last)}")
+    sentences += claim.sentences(lambda run: f" ≤ {run.name} ≤ ".join(map(exact_text, sorted((run.first, run.last)))))
     if len(claim.having("separated")) > 1:
         sentences.append(f"Each {unit} has classes of its own.")
     if count < len(claim.results) or not plan.is_cover:
         sentences.append("Nothing is claimed for other values.")
+    sentences += filter(None, [state_note(plan)])
+    if is_compared:
+        names = ", ".join(axis.name for axis in plan.axes)
+        sentences.append(f"It is the system given, except that its own {names} played no part.")
     if claim.rests_on_arb:
         sentences.append("That the certificates' numbers hold the system rests on Arb, outside the checker.")
     return " ".join(sentences)

@@ -1,16 +1,23 @@
 """What a sweep's folder proves, in LaTeX."""
 
+from dataclasses import replace
+
 from exactbisim.exports.latex import plant
 from exactbisim.exports.latex.document import digest_line, fragment
 from exactbisim.exports.latex.markup import CITE, counted
 from exactbisim.exports.latex.numbers import exact
 from exactbisim.sweeps.claim import FolderClaim
 from exactbisim.sweeps.results import CERTIFIED
+from exactbisim.sweeps.summary import state_note
 
 
 def proposition(claim: FolderClaim, standalone: bool) -> str:
     plan = claim.plan
-    system, typeset = plan.system, plant.typesetter_for(plan.system)
+    system = plan.system
+    if note := state_note(plan):  # at the one value that `plan.system` has, a factor may have cancelled
+        spans = tuple(replace(axis, count=0) for axis in plan.axes)
+        system = replace(plan, axes=spans).system_at(tuple(sorted((axis.first, axis.last)) for axis in spans))
+    typeset = plant.typesetter_for(system)
     symbols = [
         "h" if axis.name == "dt" and system.time == "continuous" else typeset.symbol(axis.name) for axis in plan.axes
     ]
@@ -20,8 +27,10 @@ def proposition(claim: FolderClaim, standalone: bool) -> str:
         spacing = "" if plan.is_cover else f" ({counted(axis.count, 'evenly spaced value')})"
         ranges[axis.name] = rf"${symbol} \in [{low}, {high}]${spacing}"
     count, unit = sum(len(claim.having(verdict)) for verdict in CERTIFIED), "part" if plan.is_cover else "grid point"
-    body = [*plant.as_written(system, typeset, ranges), "", "Then, with the values held fixed:"]
-    items = claim.sentences(lambda run: rf"${exact(run.first, True)} \le {symbols[0]} \le {exact(run.last, True)}$")
+    body = [*plant.as_written(system, typeset, ranges), note or "", "", "Then, with the values held fixed:"]
+    items = claim.sentences(
+        lambda run: "$" + rf" \le {symbols[0]} \le ".join(exact(x, True) for x in sorted((run.first, run.last))) + "$"
+    )
     body += [r"\ebitem{" + item.replace("%", r"\,\%") + "}" for item in items]
     body += [
         f"Here a finite uniform bisimulation is meant as in~{CITE}, and its classes may depend on the values.",

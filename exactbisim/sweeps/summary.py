@@ -10,6 +10,7 @@ from typing import Any
 from exactbisim.api.reports.wording import wrapped
 from exactbisim.model.entries import counted
 from exactbisim.model.numbers import approximate, from_text, round_down, text
+from exactbisim.model.system import definition
 from exactbisim.sweeps.cover import MAX_PARTS, share
 from exactbisim.sweeps.grid import Axis, exact_text, where
 from exactbisim.sweeps.plan import Plan
@@ -41,6 +42,15 @@ def stretches(axis: Axis, results: Sequence[PointResult]) -> list[Stretch]:
         first, last = (axis.value(at[0]), axis.value(at[-1])) if axis.count else (at[0][0], at[-1][1])
         found.append(Stretch(axis.name, first, last, len(at), verdict, classes))
     return found
+
+
+def state_note(plan: Plan) -> str | None:
+    """For a transfer function, whose state can change with its parameters."""
+    if "numerator" not in definition(plan.system):
+        return None
+    if plan.is_cover:
+        return "The state is that of the controller form, and a factor that cancels only at some values stays in it."
+    return "The state is that of the controller form, less any factor that cancels at the grid point."
 
 
 def percent(part: Fraction | int) -> str:
@@ -103,6 +113,7 @@ def summary_text(plan: Plan, results: Sequence[PointResult], summary: dict[str, 
         lines.append(f"The same command tries the failed {unit}s again.")
     if summary.get("at_limit"):
         lines.append(f"The limit of {MAX_PARTS:,} parts was reached before the resolution. Try narrower ranges.")
+    lines += filter(None, [state_note(plan)])
     if not plan.is_cover:
         lines.append("Each verdict is about its grid point only. Without the COUNT, a sweep covers the values between.")
     return "\n".join(wrapped(line, indent=4) for line in lines)

@@ -48,9 +48,8 @@ if __name__ == "__main__":
         )
         print("  ", {key: f"{float(Fraction(x)):.1%}" for key, x in summary["shares"].items() if x != "0"}, flush=True)
         for run in summary.get("ranges", ()):
-            print(
-                f"   {float(Fraction(run['from'])):g} to {float(Fraction(run['to'])):g}: {run['verdict']} {run['classes']}"
-            )
+            low, high = (float(Fraction(run[end])) for end in ("from", "to"))
+            print(f"   {low:g} to {high:g}: {run['verdict']} {run['classes']}")
         if "ranges" in summary:
             first = next(run for run in summary["ranges"] if run["classes"])
             ends = (float(Fraction(x)) for x in (summary["ranges"][0]["to"], first["from"]))

@@ -39,7 +39,13 @@ def invariant(members, parts, u="1", u_radius="0", ends=None, rows=None, targets
 
 def plants(record):
     """(a, b) at each corner and between the first two, with the radius taken each way."""
-    for given in record["system"]["parts"]:
+    system = record["system"]
+    box = (
+        [{"corners": [[system["A"][0] + system["B"][0]]], "radius": [[system["radius"][key][0][0] for key in "AB"]]}]
+        if "parts" not in system
+        else []
+    )
+    for given in system.get("parts", box):
         corners = [tuple(map(F, corner[0])) for corner in given["corners"]]
         corners.append(tuple(sum(pair) / 2 for pair in zip(corners[0], corners[-1])))
         ra, rb = (abs(F(r)) for r in given["radius"][0])
@@ -53,7 +59,9 @@ def is_invariant(record):
         heights = ([(F(g["a"][0]) * x - F(g["b"]), g["relation"]) for g in member] for member in members)
         return any(all(h < 0 or (h == 0 and relation == "<=") for h, relation in member) for member in heights)
 
-    u, spread = F(record["system"]["U"][0][0]), F(record["system"]["radius"]["U"][0][0])
+    inputs = [
+        F(u) + s * F(r) for (u,), (r,) in zip(record["system"]["U"], record["system"]["radius"]["U"]) for s in (-1, 1)
+    ]
     points = [
         x
         for member in members
@@ -61,12 +69,34 @@ def is_invariant(record):
         for d in (-1, 0, 1)
         if holds(x := F(g["b"]) / F(g["a"][0]) + F(d, 10**6))
     ]
-    return all(holds(a * x + b * (u + s * spread)) for a, b in plants(record) for x in points for s in (-1, 1))
+    return all(holds(a * x + b * u) for a, b in plants(record) for x in points for u in inputs)
 
 
 OPEN, CLOSED, HALF = [interval(0, 2)], [interval(0, 2, "<= <=")], [part("1/2 1/2")]
 BY_THE_UPPER_END = [[[2, "1"]], [[1, "1"], [2, "2"]]]
 TWO = [interval(-3, -1), interval(1, 3)]
+
+
+def twins(claim, true, false):
+    return claim(true), claim(false), "image"
+
+
+def with_second_input(u):
+    record = invariant(OPEN, HALF)
+    record["system"]["U"].append([u])
+    record["system"]["radius"]["U"] *= 2
+    record["claim"]["transitions"] = [[0, 0]]
+    record["proof"]["images"][0] *= 2
+    return record
+
+
+def in_a_box(radius):
+    record = invariant(OPEN, HALF)
+    del record["system"]["parts"]
+    record["system"] |= {"A": [["1/2"]], "B": [["1/2"]], "radius": {"A": [[radius]], "B": [["0"]], "U": [["0"]]}}
+    return record
+
+
 TWINS = {
     "the bound is below the target's": (
         invariant(OPEN, [part("1/2 0.9")]),
@@ -125,6 +155,33 @@ TWINS = {
         invariant(OPEN, [part("1/2 1.2")], ends=("0", "1")),
         "motzkin",
     ),
+    "no weight is zero": (
+        invariant(CLOSED, HALF),
+        invariant(CLOSED, [part("0 3")], rows=[[[2, "1"]], [[2, "0"]]]),
+        "image",
+    ),
+    "the bounds of the rows that are used count": (
+        invariant(OPEN, [part("1/2 0.9")], rows=BY_THE_UPPER_END),
+        invariant(OPEN, [part("1/2 1.1")], rows=BY_THE_UPPER_END),
+        "image",
+    ),
+    "a radius counts against a negative row": twins(
+        lambda r: invariant(OPEN, [part("1/4 0.3", radius=f"0 {r}")]), 0.2, 0.4
+    ),
+    "a radius counts at the lower end": twins(
+        lambda r: invariant([interval(-2, 0)], [part("1/2 -1/2", radius=f"{r} 0")]), 0.2, 0.3
+    ),
+    "and at a negative upper end": twins(
+        lambda r: invariant([interval(-3, -1)], [part("1/2 -0.7", radius=f"{r} 0")]), 0.1, 0.25
+    ),
+    "a radius takes the target's weight": twins(
+        lambda r: invariant(OPEN, [part("1/2 1/2", radius=f"{r} 0")], rows=[[[2, "10"]]] * 2), 0.2, 0.3
+    ),
+    "the upper end of the input counts": twins(lambda r: invariant(OPEN, [part("1/2 0.8")], u_radius=r), "0.2", "0.3"),
+    "the lower end of the input counts": twins(lambda r: invariant(OPEN, [part("1/4 0.3")], u_radius=r), "0.9", "1.1"),
+    "each polyhedron counts": twins(lambda b: invariant(TWO, [part(f"0.1 {b}")], targets=[1, 1]), 2.5, 2.8),
+    "each input counts": twins(with_second_input, "3/2", "5/2"),
+    "without parts, the radius of the box counts": twins(in_a_box, "1/5", "3/10"),
     "all corners have one target": (
         invariant(TWO, [part("0 1.5", "0 2")], targets=[1, 1]),
         invariant(TWO, [part("0 -2", "0 2")], targets=[1, 1]),

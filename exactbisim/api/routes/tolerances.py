@@ -23,7 +23,7 @@ from exactbisim.model.enclosure.parts.coordinates import Coordinates
 from exactbisim.model.expressions.intervals import Unsure
 from exactbisim.model.system import System, resolved
 from exactbisim.search.convex.classes import MAX_POLYTOPES, ConvexClasses, ConvexSearch
-from exactbisim.search.convex.cutting import ever_finer, importance_in
+from exactbisim.search.convex.cutting import ever_finer
 from exactbisim.search.convex.stability import stable_parts
 from exactbisim.search.large.hold import widened
 from exactbisim.search.large.plant import BalancedPlant
@@ -49,26 +49,21 @@ class Cover:
         return envelope(system, self.box, *written, self.plant, self.parts)
 
 
-def covers(system: System, budget: Budget) -> Iterator[Cover]:
-    """Ever closer ones. The first leaves nothing to Arb but the entries themselves."""
-    values = resolved(system)
-    box = enclose(system, BITS, budget.tick)
-    if values.dt is not None:
-        plant = enclose_continuous(system, 2 * BITS, budget.tick)
-        try:
-            wider = widened(box, BalancedPlant(plant), BITS, budget)
-        except TooWide:
-            pass
-        else:
-            yield Cover(wider, plant=plant)
-    if values.dt is None or not has_tolerances(system):
-        yield Cover(box)
-    if has_tolerances(system):
+def covers(system: System, budget: Budget, parts_only: bool = False) -> Iterator[Cover]:
+    """Ever closer ones. The first leaves nothing to Arb but the entries themselves, and takes longest to make."""
+    values, is_uncertain = resolved(system), has_tolerances(system)
+    if values.dt is not None and not (parts_only and is_uncertain):
+        box, plant = enclose(system, BITS, budget.tick), enclose_continuous(system, 2 * BITS, budget.tick)
+        with suppress(TooWide):
+            yield Cover(widened(box, BalancedPlant(plant), BITS, budget), plant=plant)
+    if values.dt is None or not is_uncertain:
+        yield Cover(enclose(system, BITS, budget.tick))
+    if is_uncertain:
+        own = own_numbers(system, BITS, budget)
+        inputs = own.matrices if isinstance(own, Continuous) else own
         with suppress(*NO_FLOATS):
-            coordinates = Coordinates(values, values.dt, budget.tick)
-            yield from (
-                Cover(box_of(parts, box), parts) for parts in ever_finer(coordinates, importance_in(box), budget)
-            )
+            for parts in ever_finer(Coordinates(values, values.dt, budget.tick), inputs, budget):
+                yield Cover(box_of(parts, inputs), parts)
 
 
 class Convex(Route):
@@ -77,7 +72,7 @@ class Convex(Route):
     def decide(self) -> Outcome:
         self.budget.say("enclosing the system")
         self._searches: list[tuple[Cover, ConvexSearch]] = []
-        self._covers, best = covers(self.system, self.budget), None
+        self._covers, best = covers(self.system, self.budget, self.task.any_classes), None
         with self.budget.at_most(FIRST_EFFORT):
             best = self._first(1, 2)
         if not best:

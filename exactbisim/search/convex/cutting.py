@@ -9,6 +9,7 @@ import numpy as np
 
 from exactbisim.budget import Budget
 from exactbisim.model.enclosure.box import Enclosure, Part
+from exactbisim.model.enclosure.of_system import box_of
 from exactbisim.model.enclosure.parts.coordinates import Coordinates
 from exactbisim.model.enclosure.parts.corners import MAX_ORDER, MAX_TERMS, Expansion, term_count
 from exactbisim.model.expressions.intervals import UNIT, Interval
@@ -67,7 +68,7 @@ class Piece:
         return [Piece(self.plant, sides, self.order, self.importance) for sides in cells]
 
 
-def importance_in(box: Enclosure) -> Array:
+def _importance_in(box: Enclosure) -> Array:
     """An error counts by the size of the state or input that it multiplies, over that of the state that it moves."""
     A, B, U = (abs(np.array(matrix, float)) for matrix in (box.A, box.B, box.U))
     sizes = moved = B @ U.max(axis=0)
@@ -82,10 +83,13 @@ def whole_piece(plant: Coordinates, order: int, importance: Array) -> Piece:
     return Piece(plant, (UNIT,) * len(plant.terms), order, importance)
 
 
-def ever_finer(plant: Coordinates, importance: Array, budget: Budget) -> Iterator[tuple[Part, ...]]:
-    """Parts that hold the plant ever more closely. Raises Unsure if it has no useful bound."""
-    last = None
-    for count, corners in STAGES if plant.terms and highest_order(plant) else ():
+def ever_finer(plant: Coordinates, inputs: Enclosure, budget: Budget) -> Iterator[tuple[Part, ...]]:
+    """Parts that hold the plant ever more closely, for the U of `inputs`. Raises Unsure if it has no useful bound."""
+    if not plant.terms or not highest_order(plant):
+        return
+    rough = whole_piece(plant, min(2, highest_order(plant)), np.ones((plant.states, plant.width))).part(1)
+    importance, last = _importance_in(box_of([rough], inputs)), None
+    for count, corners in STAGES:
         order = max(1, highest_order(plant, min(2 * corners, MAX_TERMS)))
         pieces = [whole_piece(plant, order, importance)]
         while len(pieces) < count:

@@ -20,7 +20,7 @@ from exactbisim.model.expressions.intervals import UNIT, Interval, Unsure
 from exactbisim.model.numbers import Matrix, exponent, round_up
 from exactbisim.model.tiling import gap
 
-MAX_ORDER = 8  # FLINT's power series stop there, unless its settings are changed
+MAX_ORDER = 8
 MAX_TERMS = 130
 SPARE = Fraction(17, 16)  # in each radius, so that a later check need not repeat the roundings
 

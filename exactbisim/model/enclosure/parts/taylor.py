@@ -74,11 +74,14 @@ class Taylor:
             found = function(arb_series([at, 1], prec=length)).coeffs()
             return [*found, *[arb(0)] * (length - len(found))]
 
+        cap, ctx.cap = ctx.cap, length  # FLINT cuts every series off there
         try:
             *leading, _ = coefficients(centre)
             last = coefficients(over.union(centre))[-1]
         except (ValueError, ZeroDivisionError):
             raise Unsure("a function has no Taylor series there") from None
+        finally:
+            ctx.cap = cap
         if not all(x.is_finite() for x in (*leading, last)):
             raise Unsure("a function has no Taylor series there")
         offset, total = self + self.constant(-centre), self.constant(last)
