@@ -16,8 +16,11 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+from scipy.linalg import expm
 
 import exactbisim as eb
+from exactbisim.exports.coq.document import text_and_seconds
+from exactbisim.exports.exporting import source_of
 
 PROOFS = Path(__file__).parents[2] / "proofs"
 EXAMPLE_TARGET, CASE_TARGET = 60, 300  # seconds
@@ -34,18 +37,34 @@ def dense(states, inputs, radius):
             return result
 
 
-def rod(states):
-    """Heat along a rod whose rings are of two metals, in discrete time, heated at one end or not."""
-    A = [[(0.3 + i % 2 / 10 if i == j else 0.25 * (abs(i - j) == 1)) for j in range(states)] for i in range(states)]
-    return eb.certify(eb.System(A=A, B=[[int(i == 0)] for i in range(states)], U=[0, 1]))
+def heat(states):
+    return np.eye(states, k=-1) - 2 * np.eye(states) + np.eye(states, k=1), np.eye(states, 1)
+
+
+def held(A, B, dt, U=(0, 1), **more):
+    return eb.certify(eb.System(A, B, U=list(U), time="continuous", dt=dt, **more))
+
+
+def sampled_in_floats(states):
+    """Dense, with 17 digits in each entry."""
+    step = expm(np.block([list(heat(states)), [np.zeros((1, states + 1))]]))[:states]
+    return eb.certify(eb.System(step[:, :states], step[:, states:], U=[0, 1]))
 
 
 def generated():
-    yield "Example 4", PROOFS / "example4-sharp.json", EXAMPLE_TARGET
-    yield "Example 4, the paper's 25 classes", PROOFS / "example4-25.json", EXAMPLE_TARGET
-    for shape in [(3, 64, 0.1), (10, 2, 0.9), (20, 16, 0.8)]:
+    yield "the paper's Example 4", PROOFS / "example4-sharp.json", EXAMPLE_TARGET
+    yield "five boxes for it, from `verify`", PROOFS / "classes/example4-boxes.cert.json", EXAMPLE_TARGET
+    room = held([["-1/1200", "1/2400"], ["1/9000", "-1/6000"]], [["1/60"], [0]], 3600)
+    yield "the README's room", room, EXAMPLE_TARGET
+    converter = held([[-50, -500], [10000, "-10000/6"]], [[24000], [0]], "0.001", U=(-1, 0, 1))
+    yield "the tutorial's converter", converter, EXAMPLE_TARGET
+    spring = held([[0, 1], ["-k", "-c"]], [[0], [1]], "0.57", parameters={"k": "40 +/- 15%", "c": "4 +/- 15%"})
+    yield "a mass on a spring, with two tolerances of 15%", spring, CASE_TARGET
+    for shape in [(3, 64, 0.1), (20, 16, 0.8)]:
         yield "{} states, {} inputs, ρ = {}".format(*shape), dense(*shape), CASE_TARGET
-    yield "a rod of 64 states", rod(64), CASE_TARGET
+    for states, proof in [(10, "on the whole state"), (20, "on the whole state"), (100, "by a reduced model")]:
+        yield f"the rod of {states} states, {proof}", held(*heat(states), 1), CASE_TARGET
+    yield "the rod of 100 states, given as sampled floats", sampled_in_floats(100), CASE_TARGET
 
 
 def listed(path):
@@ -64,12 +83,12 @@ def seconds_in_coq(certificate):
 
 
 def main():
-    print("| system | CPU time of coqc |\n|---|---|")
+    print("| system | CPU time of coqc | estimate |\n|---|---|---|")
     late = False
     for name, certificate, target in listed(sys.argv[1]) if sys.argv[1:] else generated():
         seconds = seconds_in_coq(certificate)
         late |= seconds > target
-        print(f"| {name} | {seconds:.0f} s |", flush=True)
+        print(f"| {name} | {seconds:.0f} s | {text_and_seconds(source_of(certificate))[1]:.0f} s |", flush=True)
     return int(late)
 
 

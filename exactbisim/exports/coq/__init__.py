@@ -2,5 +2,6 @@
 
 In comes a certificate; out goes text that needs only Coq and its standard library. Start at `document.coq`.
 `theories/` holds the Coq sources, which `library` joins. `claim` writes the theorem, and must be right for it to be
-about the right system. `proof`, `hints` and `squares` write what convinces the checker, and need no trust.
+about the right system. `proof` lists the steps that convince the checker, and `cost` guesses their time. These, and
+the modules that find hints for them, need no trust.
 """

@@ -10,6 +10,7 @@ from flint import fmpq, fmpq_mat
 
 from exactbisim.certificate.types import Ellipsoid, L1Norm, Norm
 from exactbisim.exports.coq import terms
+from exactbisim.exports.coq.balls import Ball
 from exactbisim.exports.coq.claim import complex_parts, inverse
 from exactbisim.exports.coq.squares import Squares, rounded_squares, squares
 from exactbisim.model.enclosure.box import Enclosure
@@ -32,57 +33,77 @@ def _diagonal_of(matrix: fmpq_mat) -> list[fmpq]:
     return [matrix[i, i] for i in range(matrix.nrows())]
 
 
-def _A_and_radius(system: Enclosure) -> tuple[fmpq_mat, fmpq_mat]:
-    A = to_flint(system.A)
-    return A, to_flint(system.radius.A) if system.radius else A * 0
-
-
-def norm_hint(norm: Norm, system: Enclosure) -> str:
-    fields = dict.fromkeys(("inverse_of_P", "squares_of_P", "squares_of_loss", "columns_of_T"), "[]")
+def norm_rules(norm: Norm, system: Enclosure) -> str:
     if isinstance(norm, L1Norm):
         real, imaginary = complex_parts(norm)
-        fields["columns_of_T"] = terms.complex_rows(zip(*real), zip(*imaginary))
-    else:
-        P, A = to_flint(norm.P), to_flint(system.A)
-        fields["inverse_of_P"] = terms.matrix(to_matrix(inverse(P)))
-        fields["squares_of_P"] = _written(squares(P))
-        fields["squares_of_loss"] = _written(squares(P * to_fmpq(norm.gamma**2) - A.transpose() * P * A))
-    return terms.record(**fields)
+        return terms.applied("l1_rules _", terms.complex_rows(zip(*real), zip(*imaginary)))
+    P, A = to_flint(norm.P), to_flint(system.A)
+    loss = P * to_fmpq(norm.gamma**2) - A.transpose() * P * A
+    numerators, denominator = inverse(P).numer_denom()  # one denominator spares Coq the common divisors
+    scaled = terms.applied(f"mscale (1/{text(int(denominator))})", terms.matrix(to_matrix(fmpq_mat(numerators))))
+    inverted = terms.after("(", scaled) + ")"
+    return terms.applied("quadratic_rules _", inverted, _written(squares(P)), _written(squares(loss)))
 
 
-def decay_hint(ellipsoid: Ellipsoid | None, plant: Enclosure) -> str:
+def decay(ellipsoid: Ellipsoid | None, plant: Enclosure, continuous: bool) -> tuple[str, Ball]:
+    """The hint, and the ball of A that it is about: the coarsest of a few that still decays."""
+    exact = Ball.of(plant, "A")
     if ellipsoid is None:
-        return f"Build_decay_proof 0 [] [] {NO_SPILL} []"
-    P, (A, radius) = to_flint(ellipsoid.decay.P), _A_and_radius(plant)
+        return f"Build_decay_proof 0 [] [] {NO_SPILL} [] None", exact
+    P, rate = to_flint(ellipsoid.decay.P), to_fmpq(ellipsoid.decay.rate)
     floor = [to_fmpq(ellipsoid.floor) * entry for entry in _diagonal_of(P)]
-    loss = P * to_fmpq((1 - ellipsoid.decay.rate) ** 2) - A.transpose() * P * A
-    spill, rest = _despite_radii(loss, _congruence_radius(P, A, radius))
-    return terms.record(
+    longest = int(exact.mid.numer_denom()[1]).bit_length()
+    for places in [*(places for places in (16, 24, 32, 48, 64) if places < longest - 8), None]:
+        A = exact if places is None else exact.rounded(places)
+        if continuous:
+            spill, rest = _dissipation(Ball.point(P) @ A, P * rate)
+        else:
+            spill, rest = _despite_radii(P * (1 - rate) ** 2 - A.mid.transpose() * P * A.mid, _congruence_radius(P, A))
+        if rest is not None:
+            break
+    fields = terms.record(
         decay_rate=text(ellipsoid.decay.rate),
         floor_of_P=_vector(floor),
         squares_of_floor=_written(squares(P - diagonal(floor))),
         decay_spill=spill,
         squares_of_decay=_written(rest or []),
+        places_of_A="None" if places is None else f"Some {places}%nat",
     )
+    return fields, A
+
+
+def damping(ellipsoid: Ellipsoid | None, modes: Ball) -> str:
+    if ellipsoid is None or ellipsoid.damping is None:
+        return f"Build_damping_proof 0 {NO_SPILL} []"
+    spill, rest = _dissipation(modes, identity(modes.mid.nrows()) * to_fmpq(ellipsoid.damping))
+    return terms.record(damping=text(ellipsoid.damping), damping_spill=spill, squares_of_damping=_written(rest or []))
+
+
+def _dissipation(G: Ball, floor: fmpq_mat) -> tuple[str, Squares | None]:
+    """That xᵀGx ≤ −xᵀ·floor·x over the ball, as in theories/Dissipation.v."""
+    half = -G.mid - floor
+    return _despite_radii(half + half.transpose(), G.rad + G.rad.transpose())
 
 
 def invertibility(plant: Enclosure, large: bool) -> str:
-    """By the inverse of A; or by AᵀA, since the exact inverse of a large A has very long entries."""
-    (A, radius), unit = _A_and_radius(plant), identity(len(plant.A))
-    if not large:
-        W = inverse(A)
-        weights = fmpq_mat([[1] * len(plant.A)]) * inverse(unit - absolute(W) * radius)
-        return terms.applied("by_inverse", terms.matrix(to_matrix(W)), _vector(weights.entries()))
-    gram = A.transpose() * A
-    floor = [entry / 2**256 for entry in _diagonal_of(gram)]
-    spill, rest = _despite_radii(gram - diagonal(floor), _congruence_radius(unit, A, radius))
-    return terms.applied("by_gram", _vector(floor), spill, _written(rest or []))
+    """By AᵀA; or by the inverse of A, which bears wider boxes but has very long entries unless A is small."""
+    A, unit = Ball.of(plant, "A"), identity(len(plant.A))
+    if large or len(plant.A) > 4:
+        gram = A.mid.transpose() * A.mid
+        floor = [entry / 2**256 for entry in _diagonal_of(gram)]
+        middle = gram - diagonal(floor)
+        spill, rest = _despite_radii(middle, _congruence_radius(unit, A))
+        if large or (rest is not None and rounded_squares(middle) is not None):
+            return terms.applied("by_gram", _vector(floor), spill, _written(rest or []))
+    W = inverse(A.mid)
+    weights = fmpq_mat([[1] * len(plant.A)]) * inverse(unit - absolute(W) * A.rad)
+    return terms.applied("by_inverse", terms.matrix(to_matrix(W)), _vector(weights.entries()))
 
 
-def _congruence_radius(P: fmpq_mat, A: fmpq_mat, radius: fmpq_mat) -> fmpq_mat:
+def _congruence_radius(P: fmpq_mat, A: Ball) -> fmpq_mat:
     """The radius of AᵀPA, as in theories/Congruence.v."""
-    mixed = radius.transpose() * absolute(P * A)
-    return mixed + mixed.transpose() + radius.transpose() * absolute(P) * radius
+    mixed = A.rad.transpose() * absolute(P * A.mid)
+    return mixed + mixed.transpose() + A.rad.transpose() * absolute(P) * A.rad
 
 
 def _despite_radii(middle: fmpq_mat, radius: fmpq_mat) -> tuple[str, Squares | None]:

@@ -6,6 +6,11 @@ from functools import cache
 from importlib.resources import files
 
 REQUIRE = re.compile(r"^From (Coq|Exactbisim) Require (Export|Import) ([\w ]+)\.$", re.MULTILINE)
+# Later versions have new spellings for `From Coq` and for abbreviations, which 8.16 does not take.
+# Each version ignores the names that it does not know.
+SILENCED = "unknown-warning abstract-large-number deprecated-from-Coq notation-for-abbreviation"
+QUIET = f'Set Warnings "-{",-".join(SILENCED.split())}".\n'
+NO_CACHES = "Unset Lia Cache. Unset Nia Cache. Unset Nra Cache.\n"
 
 
 @cache
@@ -26,7 +31,7 @@ def with_dependencies(names: Iterable[str]) -> list[str]:
 def standard_library(names: Iterable[str]) -> str:
     """The lines that load what the theories need of Coq's own library, which may not stand inside a module."""
     needed = dict.fromkeys(module for name in names for module in _required(name, "Coq"))
-    return f"From Coq Require {' '.join(needed)} String.\n"
+    return f"{QUIET}From Coq Require {' '.join(needed)} String.\n{NO_CACHES}"
 
 
 def modules(names: Iterable[str]) -> str:

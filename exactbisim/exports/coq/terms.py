@@ -7,6 +7,7 @@ from fractions import Fraction
 from exactbisim.model.numbers import text
 
 WIDTH = 90  # of a list, before it is indented
+RATIONAL = "Local Open Scope Q_scope.\n"
 
 
 def after(opening: str, term: str) -> str:

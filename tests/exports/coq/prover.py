@@ -7,12 +7,13 @@ from pathlib import Path
 
 import exactbisim
 from exactbisim.certificate.parse import parse
-from exactbisim.exports.coq import proof
-from exactbisim.exports.coq.claim import plant_definitions
-from exactbisim.exports.coq.document import QUIET, RATIONAL, statable
+from exactbisim.exports.coq import library, proof
+from exactbisim.exports.coq.claim import plant_module
+from exactbisim.exports.coq.document import statable
 
 THEORIES = Path(exactbisim.__file__).parent / "exports" / "coq" / "theories"
 NAMES = sorted(file.stem for file in THEORIES.glob("*.v"))
+ENDS = [name for name in NAMES if re.search(r"Theorem \w+_sound|Definition \w+_rules", library.theory(name))]
 AXIOMS_OF_THE_REALS = {
     "ClassicalDedekindReals.sig_forall_dec",
     "ClassicalDedekindReals.sig_not_dec",
@@ -29,16 +30,16 @@ def assumptions(output):
 
 
 def stated(record):
-    """The module Plant and the checker's data, as in an exported file, with the certificate and its claim."""
+    """The module Plant and the checker's data, as in an exported file, with the certificate and the proof's steps."""
     certificate = parse(record)
     claim = statable(certificate)
-    plant = f"Module Plant.\n{plant_definitions(certificate, claim)}End Plant.\n"
-    return plant + proof.data(certificate, claim), certificate, claim
+    steps = proof.steps(certificate, claim)
+    return plant_module(certificate, claim) + proof.data(steps), certificate, steps
 
 
 def proved(record):
-    text, certificate, claim = stated(record)
-    return text + proof.theorem(certificate, claim)
+    text, certificate, steps = stated(record)
+    return text + proof.theorem(certificate, steps)
 
 
 @dataclass
@@ -46,16 +47,17 @@ class Prover:
     library: Path
     folder: Path
 
-    def run(self, *texts):
-        """Each text is a module of its own."""
+    def run(self, *texts, imports=False):
+        """Each text is a module of its own. Its imports are slow, so by default all theories are imported once."""
         file = self.folder / "Batch.v"
-        modules = (f"Module Case{i}.\n{text}\nEnd Case{i}.\n" for i, text in enumerate(texts))
-        loads = "From Exactbisim Require Import Library.\nImport String Reduction Refinement.\n"
-        file.write_text(loads + QUIET + RATIONAL + "".join(modules), encoding="utf-8")
+        modules = "".join(f"Module Case{i}.\n{text}\nEnd Case{i}.\n" for i, text in enumerate(texts))
+        if not imports:
+            modules = f"Import String {' '.join(ENDS)}.\n" + re.sub(r"(?m)^Import .*", "", modules)
+        file.write_text(f"{library.QUIET}From Exactbisim Require Import Library.\n{modules}", encoding="utf-8")
         return coqc(file, "-noglob", "-Q", str(self.library), "Exactbisim")
 
-    def output(self, *texts):
-        ran = self.run(*texts)
+    def output(self, *texts, imports=False):
+        ran = self.run(*texts, imports=imports)
         assert (ran.returncode, ran.stderr) == (0, ""), ran.stderr
         return ran.stdout
 
@@ -63,8 +65,9 @@ class Prover:
         """For each, the first rule by which Coq rejects it, or "accepted"."""
         texts = []
         for record in records:
-            text, _, claim = stated(record)
-            texts.append(f"{text}\nEval vm_compute in [{'; '.join(proof.checks(claim).values())}].")
+            text, _, steps = stated(record)
+            steps.sort(key=lambda step: step.name != "hold")  # as the Python checker does
+            texts.append(f"{text}\nEval vm_compute in [{'; '.join(step.check for step in steps if step.check)}].")
         answers = self.output(*texts).split(": list verdict")[:-1]
         assert len(answers) == len(texts)
         assert all("Accepted" in answer or "Rejected rule_" in answer for answer in answers)

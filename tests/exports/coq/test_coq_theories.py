@@ -3,13 +3,12 @@
 import re
 
 import pytest
-from exports.coq.prover import AXIOMS_OF_THE_REALS, NAMES, assumptions
+from exports.coq.prover import AXIOMS_OF_THE_REALS, ENDS, NAMES, assumptions
 from exports.exported import ROOT
 
-from exactbisim.exports.coq.document import TRUSTED
 from exactbisim.exports.coq.library import theory, with_dependencies
 
-THEOREMS = ["cells_sound", "refinement_sound", "reduction_sound", "at_midpoint"]
+TRUSTED = ["Statement", "Continuous", "Data", "Classes", "Polyhedra", "Parts"]
 ESCAPES = r"\b(Admitted|admit|give_up|Abort|Axioms?|Parameters?|Conjecture|Unset|bypass_check|native_compute)\b"
 
 
@@ -23,7 +22,9 @@ def test_nothing_is_admitted_or_assumed(name):
 
 
 def test_the_theorems_rest_on_the_axioms_of_the_reals_alone(prover):
-    everything = f"Definition everything := ({', '.join(THEOREMS)}).\nPrint Assumptions everything."
+    theorems = [f"@{name}.{found}" for name in NAMES for found in re.findall(r"\bTheorem (\w+)", code(name))]
+    assert len(theorems) > 10
+    everything = f"Definition everything := ({', '.join(theorems)}).\nPrint Assumptions everything."
     assert assumptions(prover.output(everything)) == AXIOMS_OF_THE_REALS
 
 
@@ -33,12 +34,19 @@ def test_an_admitted_step_would_show(prover):
 
 
 def test_every_theory_serves_a_theorem():
-    assert sorted(with_dependencies(["Reduction", "Refinement"])) == NAMES
+    assert sorted(with_dependencies(ENDS)) == NAMES
+
+
+def test_no_name_is_used_that_later_versions_of_coq_deprecate():
+    old = (
+        r"\b((map|seq|app|skipn|firstn|rev|combine)_length|double|double_var|div_lt_upper_bound|R_dist\w*|le_epsilon)\b"
+    )
+    assert [name for name in NAMES if re.search(old, code(name))] == []
 
 
 def test_what_a_reader_must_trust_is_short_and_stands_alone():
-    assert with_dependencies(TRUSTED) == list(TRUSTED)
-    assert len(theory("Statement").splitlines()) <= 120
+    assert with_dependencies(TRUSTED) == TRUSTED
+    assert len(theory("Statement").splitlines()) <= 120 and len(theory("Continuous").splitlines()) <= 30
     assert not re.search("certif|check", theory("Statement"), re.IGNORECASE)
     assert not any(re.search(r"\b(Lemma|Theorem|Proof)\b", code(name)) for name in TRUSTED)
 
@@ -47,6 +55,6 @@ def test_each_lemma_of_the_prose_is_where_the_page_says():
     rows = re.findall(
         r"(?m)^\| \[`(\w+)`\]\((\w+\.md)#\1\) \| `(\w+)\.v` \|", (ROOT / "proofs/coq.md").read_text("utf-8")
     )
-    assert len(rows) == 13
+    assert len(rows) >= 19
     for lemma, _, name in rows:
-        assert re.search(rf"\bLemma {lemma}\b", code(name)), lemma
+        assert re.search(rf"\bLemma {lemma}\b|  {lemma} : forall", code(name)), lemma

@@ -14,8 +14,9 @@ Definition magnitude (X : ball) : qmatrix := madd (mabs (mid X)) (rad X).
 Definition product (X Y : ball) : ball :=
   {| mid := mmul (mid X) (mid Y); rad := madd (mmul (mabs (mid X)) (rad Y)) (mmul (rad X) (magnitude Y)) |}.
 
-Definition holds (X Y : ball) : bool :=
-  forallb is_nonnegative (msub (rad X) (madd (mabs (msub (mid Y) (mid X))) (rad Y))).
+(** The radii that a ball about M needs to hold Y. *)
+Definition radii_about (M : qmatrix) (Y : ball) : qmatrix := madd (mabs (msub (mid Y) M)) (rad Y).
+Definition holds (X Y : ball) : bool := forallb is_nonnegative (msub (rad X) (radii_about (mid X) Y)).
 
 (** How far X v can be from its midpoint, when v is within [rho] of its own. *)
 Definition error (X : ball) (v rho : qvector) : qvector :=
@@ -92,14 +93,24 @@ Proof.
   destruct (nth_in_or_default i M []) as [E | ->]; auto.
 Qed.
 
-Lemma ball_held f X Y : holds X Y = true -> in_ball f Y -> in_ball f X.
+Lemma ball_same f g X : in_ball g X -> (forall x, same (f x) (g x)) -> in_ball f X.
+Proof. intros H E x b Hx; eapply bounded_same; [|apply (H x b Hx)]; intro c; linear; now rewrite E. Qed.
+
+Lemma ball_moved f X Y : in_ball f Y ->
+  (forall b i, (forall j, 0 <= b @ j) ->
+    times (real_matrix (radii_about (mid X) Y)) b @ i <= times (real_matrix (rad X)) b @ i) ->
+  in_ball f X.
 Proof.
-  intros H Hf x b Hx; pose proof (bounded_times (real_matrix (msub (mid Y) (mid X))) _ _ Hx) as moved.
+  intros Hf H x b Hx; pose proof (bounded_times (real_matrix (msub (mid Y) (mid X))) _ _ Hx) as moved.
   eapply bounded_same; [|eapply bounded_wider; [apply (bounded_add _ _ _ _ moved (Hf _ _ Hx))|]].
   - rewrite times_msub; by_linearity.
-  - intro i; unfold holds in H; match type of H with forallb _ ?room = _ =>
-      assert (E : 0 <= times (real_matrix room) b @ i) end.
-    { rewrite entry_times; apply dot_nonnegative; intro j.
-      apply Rmult_le_pos; [now apply nonnegative_rows | apply (bounded_nonnegative _ _ _ Hx)]. }
-    rewrite times_msub, times_madd, real_mabs, entry_sub in E; lra.
+  - intro i; rewrite <- real_mabs, <- times_madd; apply H; intro; apply (bounded_nonnegative _ _ _ Hx).
+Qed.
+
+Lemma ball_held f X Y : holds X Y = true -> in_ball f Y -> in_ball f X.
+Proof.
+  intros H Hf; apply (ball_moved _ _ _ Hf); intros b i positive.
+  enough (E : 0 <= times (real_matrix (msub (rad X) (radii_about (mid X) Y))) b @ i)
+    by (rewrite times_msub, entry_sub in E; lra).
+  rewrite entry_times; apply dot_nonnegative; intro j; apply Rmult_le_pos; auto using nonnegative_rows.
 Qed.

@@ -52,7 +52,7 @@ Qed.
 
 Lemma near_shape M R M' m : near M R M' -> length M' = length M /\ (has_width m M -> has_width m M').
 Proof.
-  intros [H _]; split; [rewrite <- (map_length (@length _) M), <- H; now rewrite map_length|].
+  intros [H _]; split; [rewrite <- (length_map (@length _) M), <- H; now rewrite length_map|].
   unfold has_width; now rewrite <- !(Forall_map (@length _) (fun l => l = m)), H.
 Qed.
 

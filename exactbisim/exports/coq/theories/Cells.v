@@ -2,35 +2,23 @@
 
     The cells live in the coordinates y = out x. For a plain certificate y is x, and the region is the whole space. *)
 
-From Exactbisim Require Export Definitions Separation.
+From Exactbisim Require Export Verdict Definitions Separation.
 Local Open Scope exact_scope.
 
-Inductive rule :=
-  | rule_format | rule_radius | rule_partition | rule_successor | rule_norm | rule_contraction | rule_closure
-  | rule_separation | rule_refinement | rule_reduction | rule_decay | rule_ellipsoid.
+Record cells_proof (c : cells) := {
+  rate_of_A : Q; rules_of_norm : norm_rules (cell_norm c); closure_terms : nat; separating : trees }.
 
-Inductive verdict := Accepted | Rejected (broken : rule).
-
-Notation "'require' broken : test ;; rest" := (if test then rest else Rejected broken)
-  (at level 200, broken at level 0, test at level 100, rest at level 200, only parsing).
-
-(** Take the next test of an accepted run as the hypothesis [name]. *)
-Tactic Notation "accepted" hyp(H) "as" ident(name) :=
-  match type of H with (if ?test then _ else _) = _ => destruct test eqn:name; [|discriminate H] end.
-
-Record cells_proof := { rate_of_A : Q; hint_of_norm : norm_hint; closure_terms : nat; separating : trees }.
-
-Definition check_cells (p : box) (eps : Q) (c : cells) (M : machine) (proof : cells_proof) : verdict :=
-  let (gamma, hint, terms, t) := proof in
+Definition check_cells (p : box) (eps : Q) (c : cells) (M : machine) (proof : cells_proof c) : verdict :=
+  let (gamma, rules, terms, t) := proof in
   require rule_format : has_shapes p ;;
   require rule_radius : has_radii p ;;
   require rule_partition : is_partition p c ;;
   require rule_successor : has_successors p c M ;;
-  require rule_norm : is_norm (box_dimension p) (cell_norm c) hint ;;
-  let b := bounds_of (cell_norm c) hint in
+  require rule_norm : is_norm rules (box_dimension p) ;;
+  let b := bounds_of rules in
   let alpha := alpha_of p b in
   require rule_contraction : (0 <? gamma) && (gamma + alpha <? 1) ;;
-  require rule_contraction : is_contracting (cell_norm c) hint (qA (midpoint p)) gamma ;;
+  require rule_contraction : is_contracting rules (qA (midpoint p)) gamma ;;
   require rule_closure : is_closed p c b gamma alpha (beta_of p b eps) terms ;;
   require rule_separation : is_separated p c b gamma t ;;
   Accepted.
@@ -47,32 +35,16 @@ Record observed (sys : system) (region : set) (out : vector -> vector) (p : box)
   region_steps : forall x u, region x -> is_input sys u ->
     region (step sys x u) /\ moves p eps u (out x) (out (step sys x u)) }.
 
-Lemma zeros n : exists x, length x = n /\ same x [].
-Proof.
-  exists (repeat 0 n); split; [apply repeat_length | apply same_entries].
-  intro; rewrite entry_nil; apply nth_repeat.
-Qed.
-
-Lemma open_meet X Y : is_open X -> is_open Y -> is_open (fun x => X x /\ Y x).
-Proof.
-  intros HX HY x [(a & ? & Ha)%HX (b & ? & Hb)%HY]; exists (Rmin a b); split; [now apply Rmin_pos|].
-  intros y [L near]; split; [apply Ha | apply Hb]; split; auto; intro i; specialize (near i).
-  all: generalize (Rmin_l a b) (Rmin_r a b); lra.
-Qed.
-
-Lemma open_space n : is_open (fun x => length x = n).
-Proof. intros x <-; exists 1; split; [lra | now intros y []]. Qed.
-
 Theorem cells_follow p eps c M proof sys region out :
   check_cells p eps c M proof = Accepted -> observed sys region out p eps ->
-  follow sys (fun b x => region x /\ in_block (midpoint p) c b (out x)) M.
+  follow_openly sys (fun b x => region x /\ in_block (midpoint p) c b (out x)) M.
 Proof.
-  destruct proof as [gamma hint terms t]; unfold check_cells; cbv zeta; intros H [lin alike opened sized zero steps].
+  destruct proof as [gamma rules terms t]; unfold check_cells; cbv zeta; intros H [lin alike opened sized zero steps].
   accepted H as shapes; accepted H as radii_ok; accepted H as blocks_ok; accepted H as sent; accepted H as normed.
   accepted H as stable; accepted H as contracting; accepted H as closed; accepted H as separated.
   pose proof (norm _ _ _ normed) as Hb; pose proof (is_seminorm _ _ _ Hb) as HN.
   assert (rate : 0 < real gamma < 1).
-  { assert (0 <= real (alpha_of p (bounds_of (cell_norm c) hint))) by apply largest_nonnegative; passed; lra. }
+  { assert (0 <= real (alpha_of p (bounds_of rules))) by apply largest_nonnegative; passed; lra. }
   assert (square : has_width (box_dimension p) (real_matrix (qA (midpoint p)))).
   { unfold has_shapes in shapes; passed; now apply is_wide_spec. }
   pose proof (contraction _ _ _ _ _ normed square (Rlt_le _ _ (proj1 rate)) contracting) as HA.
@@ -83,7 +55,7 @@ Proof.
     region (step sys x u) /\ in_cell (midpoint p) c (firstn (depth c) (u :: w)) (out (step sys x u))).
   { intros x u w Hx Hw L inside; destruct (steps x u Hx) as [? moved]; [apply alike, (Forall_inv Hw)|].
     split; auto; now apply (closure Hb rate HA _ _ _ _ _ _ _ closed Hw L moved). }
-  split; unfold is_state; rewrite count; auto.
+  apply open_classes_follow; unfold is_state; rewrite count; auto.
   - intros i x _ []; auto.
   - (* The letters of a word lead from 0 into its cell. *)
     intros i (w & Hw)%(Words.partition blocks_ok).
@@ -112,12 +84,8 @@ Proof.
     rewrite (in_block_iff blocks_ok); eauto.
 Qed.
 
-(** The box holds its midpoint, and each system of the box is bisimilar to the machine by its classes. *)
 Definition holds_in (p : box) (X : system -> nat -> set) (M : machine) : Prop :=
-  member p (model p) /\ forall sys, member p sys -> bisimilar sys (X sys) M.
-
-Lemma at_midpoint p X M : holds_in p X M -> bisimilar (model p) (X (model p)) M.
-Proof. intros []; auto. Qed.
+  for_all_in p (fun sys => bisimilar sys (X sys) M).
 
 Theorem cells_sound p c M proof :
   check_cells p 0 c M proof = Accepted -> holds_in p (fun _ => classes_of (midpoint p) c) M.

@@ -1,26 +1,10 @@
 (** * Which sets the classes are
 
-    A claim names its classes and its machine by rational data. This file says which sets and which machine the
-    data stand for. It proves nothing. *)
+    A claim names its classes by rational data. This file says which sets the data stand for. It proves nothing. *)
 
-From Coq Require Export QArith_base R_sqrt.
-From Exactbisim Require Export Statement.
+From Coq Require Export R_sqrt.
+From Exactbisim Require Export Data.
 Local Open Scope R_scope.
-
-(** ** Rational data, read as real *)
-
-Notation qvector := (list Q).
-Notation qmatrix := (list (list Q)).
-Record qsystem := { qA : qmatrix; qB : qmatrix; qU : qmatrix }.
-
-Notation real := Q2R.
-Definition reals (x : qvector) : vector := map real x.
-Definition real_matrix (M : qmatrix) : matrix := map reals M.
-Definition real_system (sys : qsystem) : system :=
-  {| A := real_matrix (qA sys); B := real_matrix (qB sys); U := real_matrix (qU sys) |}.
-
-Definition scale (a : R) (x : vector) : vector := map (Rmult a) x.
-Definition sub (x y : vector) : vector := add x (scale (-1) y).
 
 (** ** Norms
 
@@ -30,7 +14,6 @@ Definition sub (x y : vector) : vector := add x (scale (-1) y).
 Inductive given_norm := Quadratic (P : qmatrix) | L1 (rows : list (qvector * qvector)).
 
 Definition modulus (a b : R) : R := sqrt (a * a + b * b).
-Definition sum (x : vector) : R := fold_right Rplus 0 x.
 
 Definition measure (N : given_norm) (x : vector) : R :=
   match N with
@@ -72,10 +55,6 @@ Definition in_region (n : nat) (bound : option (qmatrix * Q)) (x : vector) : Pro
 
 Definition reduced_classes (region : set) (C : qmatrix) (model : qsystem) (c : cells) (b : nat) (x : vector) : Prop :=
   region x /\ in_block model c b (times (real_matrix C) x).
-
-(** The machine whose table has a row for each state, and in it the next state for each input. *)
-Definition machine_of (table : list (list nat)) : machine :=
-  {| states := length table; next i u := nth u (nth i table []) 0%nat |}.
 
 (** ** Refinement
 

@@ -46,10 +46,7 @@ Section Congruence.
     Rabs (form P (f x) (f x) - form (mid G) x x) <= form (diagonal (spill hint)) x x.
   Proof.
     intro H; eapply Rle_trans; [apply (congruence_within _ _ (bounded_abs x))|].
-    replace (form (diagonal _) x x) with (form (diagonal (spill hint)) (abs x) (abs x)).
-    - generalize (semidefinite _ _ (abs x) H); rewrite form_msub; lra.
-    - rewrite !form_diagonal; f_equal; unfold squared, abs; rewrite map_map; apply map_ext.
-      intro a; symmetry; apply R_sqr.Rsqr_abs.
+    generalize (semidefinite _ _ (abs x) H); rewrite form_msub, form_diagonal_abs; lra.
   Qed.
 
   Lemma form_above_spec v' v rho : within_of v' (reals v) (reals rho) ->

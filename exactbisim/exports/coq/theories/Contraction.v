@@ -1,29 +1,7 @@
-(** * The rules [norm] and [contraction], for either kind of norm *)
+(** * How far a disturbed step of any system of the box is from that of the midpoint *)
 
-From Exactbisim Require Export Box QuadraticNorm L1Norm.
+From Exactbisim Require Export Box Norm.
 Local Open Scope exact_scope.
-
-(** The fields that the other kind of norm needs are left empty. *)
-Record norm_hint := {
-  inverse_of_P : qmatrix; squares_of_P : squares; squares_of_loss : squares; columns_of_T : complex_rows }.
-
-Definition bounds_of (N : given_norm) (hint : norm_hint) : bounds :=
-  match N with
-  | Quadratic P => quadratic_bounds P (inverse_of_P hint)
-  | L1 rows => l1_bounds rows (columns_of_T hint)
-  end.
-
-Definition is_norm (n : nat) (N : given_norm) (hint : norm_hint) : bool :=
-  match N with
-  | Quadratic P => is_quadratic_norm n P (inverse_of_P hint) (squares_of_P hint)
-  | L1 rows => is_l1_norm n rows (columns_of_T hint)
-  end.
-
-Definition is_contracting (N : given_norm) (hint : norm_hint) (M : qmatrix) (gamma : Q) : bool :=
-  match N with
-  | Quadratic P => quadratic_contracts P M gamma (squares_of_loss hint)
-  | L1 rows => l1_contracts rows (columns_of_T hint) M gamma
-  end.
 
 (** Bounds on the norm of the error in A, and on that of the error in Bu with the disturbance. *)
 Definition alpha_of (p : box) (b : bounds) : Q :=
@@ -33,14 +11,6 @@ Definition alpha_of (p : box) (b : bounds) : Q :=
 Definition beta_of (p : box) (b : bounds) (eps : Q) : Q := largest (fun u => within b (slack p eps u)) (inputs p).
 
 Local Open Scope R_scope.
-
-Lemma norm n N hint : is_norm n N hint = true -> bounds_hold n (measure N) (bounds_of N hint).
-Proof. destruct N; [apply quadratic_norm | apply l1_norm]. Qed.
-
-Lemma contraction n N hint M gamma :
-  is_norm n N hint = true -> has_width n (real_matrix M) -> 0 <= real gamma ->
-  is_contracting N hint M gamma = true -> contracts (measure N) (real_matrix M) (real gamma).
-Proof. destruct N; intros; [eapply quadratic_contraction | eapply l1_contraction]; eauto. Qed.
 
 Section Errors.
   Context {p : box} {N : vector -> R} {b : bounds} (Hb : bounds_hold (box_dimension p) N b).
@@ -52,7 +22,7 @@ Section Errors.
     intros L i; unfold reals, qidentity; rewrite entry_scale, !map_map, entry_tabulated.
     destruct (Nat.ltb_spec i (box_dimension p)); [|rewrite entry_past, Rabs_R0 by lia; lra].
     rewrite Rmult_comm, <- dot_axis, <- reals_axis; apply Hb.
-    unfold qaxis; rewrite app_length, repeat_length; simpl; lia.
+    unfold qaxis; rewrite length_app, repeat_length; simpl; lia.
   Qed.
 
   Lemma error_in_A f y : in_ball f (ball_of qA p) -> length y = box_dimension p ->

@@ -1,11 +1,11 @@
-(** * Every A of a box is invertible
+(** * Refinement on a box, each A of which is invertible
 
     [by_inverse]: W inverts the midpoint, and G = |W| rad(A) shrinks some positive weights. Then A'x = 0 gives
     |x| <= G|x|, and so x = 0. The weights exist exactly if the inverse of I - G has no negative entry.
 
     [by_gram], for a large A: A'A exceeds a positive diagonal matrix. *)
 
-From Exactbisim Require Export Congruence OpenImage.
+From Exactbisim Require Export Congruence Refinement.
 
 Inductive invertibility :=
   | by_inverse (W : qmatrix) (weights : qvector)
@@ -22,6 +22,11 @@ Definition is_invertible (X : ball) (reason : invertibility) : bool :=
       equals_its_transpose (qidentity n) && is_positive n floor && spills G spilt &&
       is_semidefinite (msub (mid G) (diagonal (qadd floor (spill spilt)))) hint
   end.
+
+Definition check_refinement (p : box) (M : machine) (reason : invertibility) : verdict :=
+  require rule_refinement : each_block_is_one_map p M ;;
+  require rule_refinement : is_invertible (ball_of qA p) reason ;;
+  Accepted.
 
 Local Open Scope R_scope.
 
@@ -56,4 +61,13 @@ Proof.
     apply (weighted_zero (fun a => a * a)) with (3 := positive); auto; [intro; nra | intro; split; nra |].
     generalize (congruence_spill transposed HM _ x spilling) (semidefinite _ _ x definite).
     unfold form at 1; rewrite dot_comm, zero, abs_le, form_msub, !form_diagonal, reals_add; unfold squared; linear; lra.
+Qed.
+
+Theorem refinement_sound p X M reason rounds : holds_in p X M -> check_refinement p M reason = Accepted ->
+  holds_in p (fun sys => refined_classes sys (X sys) M rounds) (refined_machine M rounds).
+Proof.
+  intros [? base] check; unfold check_refinement in check; accepted check as maps; accepted check as inverted.
+  split; auto; intros sys Hsys; apply (refined p); auto using member_inputs.
+  - apply (least_determinant _ _ _ inverted (member_A Hsys)), (member_dimension Hsys).
+  - intros u v; now apply act_alike_spec.
 Qed.

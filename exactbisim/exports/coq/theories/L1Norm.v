@@ -4,7 +4,7 @@
     hint is the columns of T. Any x is the sum of those columns, weighted by the entries of T^-1 x. So a seminorm is
     at most its largest value on a column, times this norm. That bounds both the support and the norm of A. *)
 
-From Exactbisim Require Export Seminorm.
+From Exactbisim Require Export Norm.
 Local Open Scope exact_scope.
 
 Notation complex_rows := (list (list Q * list Q)).
@@ -150,7 +150,7 @@ Proof.
   { intro; rewrite image_measure; apply (image_above_spec rows x []). }
   intro H; split; [apply l1_seminorm | exact size | | intro; apply largest_nonnegative |].
   - intros x t y _ Hx; cbn [within l1_bounds]; rewrite real_dot, <- dot_scale_l.
-    apply (norm_by_axes (l1_seminorm rows) (length y)); [unfold scale, reals; now rewrite !map_length | easy | intro i].
+    apply (norm_by_axes (l1_seminorm rows) (length y)); [unfold scale, reals; now rewrite !length_map | easy | intro i].
     unfold reals, identity, qidentity; rewrite !map_map, !entry_tabulated; destruct (i <? length y)%nat.
     + rewrite Rabs_pos_eq, <- reals_axis by apply l1_seminorm; apply size.
     + rewrite Rabs_R0; lra.
@@ -170,3 +170,7 @@ Proof.
     intros v w E; apply in_map_iff in E as ([v' w'] & [= <- <-] & _).
     rewrite <- !length_reals, !reals_mix; split; now apply length_mix.
 Qed.
+
+Definition l1_rules (rows columns : complex_rows) : norm_rules (L1 rows) :=
+  Build_norm_rules (L1 rows) _ _ _ (fun n => l1_norm n rows columns)
+    (fun n M gamma normed wide _ => l1_contraction n rows columns M gamma normed wide).

@@ -114,10 +114,10 @@ Lemma in_aligned M x : In x M -> exists y, reals y = reals x /\ In y (aligned M)
 Proof. intro H; apply in_map_iff; fold (real_matrix (aligned M)); rewrite real_aligned; now apply in_map. Qed.
 
 Lemma length_reals x : length (reals x) = length x.
-Proof. apply map_length. Qed.
+Proof. apply length_map. Qed.
 
 Lemma length_real_matrix M : length (real_matrix M) = length M.
-Proof. apply map_length. Qed.
+Proof. apply length_map. Qed.
 
 #[global] Hint Rewrite reals_add real_dot reals_scale reals_sub reals_abs real_sum reals_row reals_times reals_mix
   reals_axis real_identity real_matrix_abs real_aligned length_reals length_real_matrix : real.

@@ -5,9 +5,6 @@ Local Open Scope R_scope.
 
 Definition one_to_one (M : matrix) : Prop := forall x, length x = length M -> same (times M x) [] -> same x [].
 
-Lemma dot_cons r a x : dot r (a :: x) = r @ 0 * a + dot (tl r) x.
-Proof. destruct r; cbn; ring. Qed.
-
 (** Gaussian elimination: fewer equations than unknowns have a solution other than 0. *)
 Lemma more_unknowns m : forall M : matrix, (length M < m)%nat ->
   exists x, length x = m /\ ~ same x [] /\ forall r, In r M -> dot r x = 0.
@@ -15,13 +12,13 @@ Proof.
   induction m as [|m IH]; intros M L; [lia|].
   destruct (Forall_Exists_dec (fun r => r @ 0 = 0) (fun r => Req_EM_T _ _) M) as [free | pivot].
   - exists (1 :: scale 0 (repeat 0 m)); repeat split.
-    + unfold scale; simpl; now rewrite map_length, repeat_length.
+    + unfold scale; simpl; now rewrite length_map, repeat_length.
     + intro H; specialize (H [1]); simpl in H; lra.
     + rewrite Forall_forall in free; intros r Hr; rewrite dot_cons, (free r Hr); by_linearity.
   - apply Exists_exists in pivot as (top & (before & after & ->)%in_split & pivot).
     set (eliminate r := sub (tl r) (scale (r @ 0 / top @ 0) (tl top))).
     destruct (IH (map eliminate (before ++ after))) as (x & Lx & nonzero & solves).
-    { rewrite map_length, app_length in *; simpl in L; lia. }
+    { rewrite length_map, length_app in *; simpl in L; lia. }
     exists (- dot (tl top) x / top @ 0 :: x); repeat split; [simpl; lia | |].
     + rewrite same_entries in *; contradict nonzero; intro i; rewrite entry_nil; apply (nonzero (S i)).
     + intros r [-> | Hr]%in_elt_inv; rewrite dot_cons; [now field|].
@@ -32,14 +29,14 @@ Lemma onto M y : one_to_one M -> (length y <= length M)%nat -> exists x, length 
 Proof.
   intros H L; set (equation i := y @ i :: row M i).
   destruct (more_unknowns (S (length M)) (map equation (seq 0 (length M)))) as ([|t x] & [= Lx] & nonzero & solves).
-  { rewrite map_length, seq_length; lia. }
+  { rewrite length_map, length_seq; lia. }
   assert (E : same (times M x) (scale (- t) y)).
   { apply same_entries; intro i; rewrite entry_times, entry_scale; destruct (Nat.lt_ge_cases i (length M)).
     - specialize (solves (equation i) ltac:(apply in_map, in_seq; lia)); simpl in solves; lra.
     - unfold row; rewrite nth_overflow, entry_past by lia; simpl; ring. }
   destruct (Req_EM_T t 0) as [-> | ?].
   - contradict nonzero; intro c; rewrite dot_cons, (H x Lx); [|intro; rewrite E]; by_linearity.
-  - exists (scale (/ - t) x); split; [unfold scale; now rewrite map_length|].
+  - exists (scale (/ - t) x); split; [unfold scale; now rewrite length_map|].
     intro c; linear; rewrite E; linear; now field.
 Qed.
 
@@ -78,7 +75,7 @@ Lemma open_image sys u x eps : well_formed sys -> one_to_one (A sys) -> length x
 Proof.
   intros formed H L ?; destruct (preimages _ (identity (dimension sys)) H) as (V & wide & inverse).
   { apply Forall_map, Forall_forall; intros i ?%in_seq; unfold axis, dimension in *.
-    rewrite app_length, repeat_length; simpl; lia. }
+    rewrite length_app, repeat_length; simpl; lia. }
   destruct (mix_bounded V) as (K & ? & bound); set (delta := eps / (K + 1)).
   assert (0 < delta) by (apply Rdiv_lt_0_compat; lra); assert (delta * (K + 1) = eps) by (unfold delta; field; lra).
   exists delta; split; auto; intros y [Ly near]; rewrite length_step in Ly by assumption.

@@ -2,7 +2,7 @@
 
     The hints are the inverse of P, and squares that show P and gamma^2 P - A'PA to be semidefinite. *)
 
-From Exactbisim Require Export Seminorm Semidefinite.
+From Exactbisim Require Export Norm Semidefinite.
 Local Open Scope exact_scope.
 
 Definition root_of_form (P : qmatrix) (x : qvector) : Q := root_above (qdot x (qtimes P x)).
@@ -44,15 +44,7 @@ Section Form.
 
   Lemma cauchy_schwarz y z : Rabs (form P y z) <= N y * N z.
   Proof.
-    assert (H : forall a b, 0 <= a * a * (N y * N y) + 2 * a * b * form P y z + b * b * (N z * N z)).
-    { intros; rewrite <- form_expanded; apply form_nonnegative. }
-    assert (Hy : 0 <= N y) by apply sqrt_pos; assert (Hz : 0 <= N z) by apply sqrt_pos.
-    revert H Hy Hz; generalize (N y) (N z) (form P y z); clear; intros p q f H Hp Hq.
-    destruct Hp as [Hp | <-].
-    - assert (f * f <= (p * q) * (p * q)).
-      { apply (Rmult_le_reg_l (p * p)); [nra | specialize (H f (- (p * p))); lra]. }
-      assert (0 <= p * q) by nra; apply abs_le; split; nra.
-    - specialize (H (- (q * q + 1)) f); assert (f * f <= 0) by nra; apply abs_le; split; nra.
+    apply discriminant; try apply sqrt_pos; intros; rewrite <- form_expanded; apply form_nonnegative.
   Qed.
 
   Lemma quadratic_seminorm : seminorm N.
@@ -101,3 +93,7 @@ Proof.
   intros Hgamma H x; apply sqrt_scaled; auto; generalize (semidefinite _ _ x H).
   unfold form; autorewrite with real; linear; rewrite dot_cross, times_mmul; lra.
 Qed.
+
+Definition quadratic_rules (P inverse : qmatrix) (of_P of_loss : squares) : norm_rules (Quadratic P) :=
+  Build_norm_rules (Quadratic P) _ _ _ (fun n => quadratic_norm n P inverse of_P)
+    (fun _ M gamma _ _ => quadratic_contraction P M gamma of_loss).

@@ -4,7 +4,7 @@
     numbers. Here a sum has the least common denominator. That is cheap to find when one denominator is a small
     multiple of the other, as it is along the powers of a matrix. *)
 
-From Coq Require Export Rfunctions ZArith Qabs Qreals.
+From Coq Require Export Rfunctions R_sqrt ZArith Qabs Qreals.
 From Exactbisim Require Export Vectors.
 Local Open Scope R_scope.
 
@@ -118,26 +118,52 @@ Proof. intro; apply highest_above; right; now apply in_map. Qed.
 Lemma largest_nonnegative {T} (f : T -> Q) l : 0 <= real (largest f l).
 Proof. rewrite <- real_integer; apply highest_above; now left. Qed.
 
-(** ** Upper bounds on roots and powers *)
+(** ** Rounding, whose error is always computed afterwards *)
 
-(** Round up if both the numerator and the denominator have more than 512 bits. *)
-Definition shorten (x : Q) : Q :=
-  let excess := (Z.log2 (Z.min (Qnum x) (Zpos (Qden x))) - 512)%Z in
-  match Z.shiftr (Zpos (Qden x)) excess with
-  | Zpos den => if ((0 <? excess) && (0 <? Qnum x))%Z then Z.shiftr (Qnum x) excess + 1 # den else x
-  | _ => x
+(** The floor of num / (den 2^shift). Dividing by the odd part of den alone is much quicker. *)
+Fixpoint quotient (num : Z) (den : positive) (shift : Z) : Z :=
+  match den with
+  | xO half => quotient num half (Z.succ shift)
+  | xH => Z.shiftr num shift
+  | _ => Z.shiftr num shift / Zpos den
   end.
 
+Definition round_down (places : nat) : Q -> Q :=
+  let (unit, shift) := (Nat.iter places xO xH, (- Z.of_nat places)%Z) in
+  fun x => if (Qnum x =? 0)%Z then 0%Q else quotient (Qnum x) (Qden x) shift # unit.
+
+(** If [quick], cut a long vector to 160 bits of its largest entry. Exact powers grow with each factor. *)
+Definition trimmed (quick : bool) (x : qvector) : qvector :=
+  let top := largest Qabs x in
+  let places := Z.to_nat (160 + Z.log2 (Zpos (Qden top)) - Z.log2 (Qnum top)) in
+  if quick && (256 <? Z.log2 (Qnum top))%Z then map (round_down places) x else x.
+
+(** The exact computation is made only if the quick one leaves too little room. *)
+Definition quick_or_exact (test : bool -> bool) : bool := if test true then true else test false.
+
+Lemma either_way test : quick_or_exact test = true -> exists quick, test quick = true.
+Proof. unfold quick_or_exact; destruct (test true) eqn:?; eauto. Qed.
+
+(** ** Upper bounds on roots and powers *)
+
+(** For an error that is far too small to matter, and should not lengthen the sum that it joins. *)
+Definition power_of_two_above (x : Q) : Q :=
+  let y := (1 # Z.to_pos (Z.shiftl 1 (Z.log2 (Zpos (Qden x)) - Z.log2 (Qnum x) - 1)))%Q in
+  if (0 <? Qnum x)%Z && qleb x y then y else x.
+
+Lemma power_of_two_spec x : real x <= real (power_of_two_above x).
+Proof. unfold power_of_two_above; destruct (_ && _) eqn:E; [apply andb_prop in E as [_ ?%qleb_le]|]; lra. Qed.
+
+(** Round up if both the numerator and the denominator have more than 512 bits. The new denominator is a power of
+    two, so that sums of such numbers stay short. *)
+Definition shorten (x : Q) : Q :=
+  let (above, below) := (Z.log2 (Qnum x), Z.log2 (Zpos (Qden x))) in
+  if (512 <? Z.min above below)%Z
+  then let y := Qopp (round_down (Z.to_nat (384 + below - above)) (Qopp x)) in if qleb x y then y else x
+  else x.
+
 Lemma shorten_above x : real x <= real (shorten x).
-Proof.
-  unfold shorten; generalize (Z.log2 (Z.min (Qnum x) (Zpos (Qden x))) - 512)%Z; intro excess.
-  destruct (Z.shiftr (Zpos (Qden x)) excess) as [|den|] eqn:E; try lra.
-  destruct (Z.ltb_spec 0 excess), (Z.ltb_spec 0 (Qnum x)); simpl; try lra.
-  apply Qle_Rle; unfold Qle; cbn [Qnum Qden]; rewrite Z.shiftr_div_pow2 in * by lia.
-  assert (unit : (0 < 2 ^ excess)%Z) by (apply Z.pow_pos_nonneg; lia).
-  generalize (Z.mul_div_le (Zpos (Qden x)) _ unit) (Z.mul_succ_div_gt (Qnum x) _ unit); rewrite E.
-  generalize (Z.div_pos (Qnum x) _ ltac:(lia) unit); generalize (Qnum x / 2 ^ excess)%Z (2 ^ excess)%Z; nia.
-Qed.
+Proof. unfold shorten; destruct (_ <? _)%Z; [destruct (qleb _ _) eqn:E; [now apply qleb_le|]|]; lra. Qed.
 
 (** Within a factor 1 + 2^-128 of the root, and exact if that is rational and x is short. *)
 Definition root_above (x : Q) : Q :=

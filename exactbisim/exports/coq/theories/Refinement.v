@@ -1,6 +1,6 @@
 (** * The rule [refinement]: more classes, by taking images *)
 
-From Exactbisim Require Export Cells Invertible.
+From Exactbisim Require Export Cells OpenImage.
 
 Definition act_alike (p : box) (u v : nat) : bool :=
   let step := qsub (qrow (qU (midpoint p)) u) (qrow (qU (midpoint p)) v) in
@@ -14,15 +14,11 @@ Definition each_block_is_one_map (p : box) (M : machine) : bool :=
   forallb (fun u => forallb (fun v => if (block u =? block v)%nat then (u =? v)%nat || act_alike p u v else true)
                       (inputs p)) (inputs p).
 
-Definition check_refinement (p : box) (M : machine) (reason : invertibility) : verdict :=
-  require rule_refinement : each_block_is_one_map p M ;;
-  require rule_refinement : is_invertible (ball_of qA p) reason ;;
-  Accepted.
-
 Local Open Scope nat_scope.
 
 Section Rounds.
-  Context {sys : system} {X : nat -> set} {M : machine} (formed : well_formed sys) (base : follow sys X M).
+  Context {sys : system} {X : nat -> set} {M : machine} (formed : well_formed sys)
+    (base : follow_openly sys X M).
   Notation block := (next M 0).
   Notation Y := (refined_classes sys X M).
   Hypothesis invertible : one_to_one (A sys).
@@ -46,22 +42,23 @@ Section Rounds.
     intros (u & j & x & Hu & Lj & _ & Hx & ->); destruct (IH j x Lj Hx) as (b & ? & ?); eauto using enters.
   Qed.
 
-  Lemma no_round : follow sys (Y 0) (refined_machine M 0).
+  Lemma no_round : follow_openly sys (Y 0) (refined_machine M 0).
   Proof.
-    split; unfold is_state; cbn [states next refined_machine]; rewrite Nat.pow_1_r; try apply base.
+    apply open_classes_follow; unfold is_state; cbn [states next refined_machine]; rewrite Nat.pow_1_r; try apply base.
     intros i u x L ? ?; rewrite Nat.div_small, Nat.pow_0_r, Nat.mul_1_r, Nat.add_0_r by assumption.
     now apply (enters i).
   Qed.
 
   Lemma one_round rounds :
-    follow sys (Y rounds) (refined_machine M rounds) -> follow sys (Y (S rounds)) (refined_machine M (S rounds)).
+    follow_openly sys (Y rounds) (refined_machine M rounds) ->
+    follow_openly sys (Y (S rounds)) (refined_machine M (S rounds)).
   Proof.
-    pose proof (several_classes _ _ _ base) as several; intros [two sized full opened apart sent].
-    split; unfold is_state in *; cbn [states next refined_machine] in *; rewrite (Nat.pow_succ_r' _ (S rounds)).
-    all: set (count := states M ^ S rounds) in *.
+    pose proof (several_classes _ _ _ base) as several; intros [[sized full apart sent] two opened].
+    apply open_classes_follow; unfold is_state in *; cbn [states next refined_machine] in *.
+    all: rewrite (Nat.pow_succ_r' _ (S rounds)); set (count := states M ^ S rounds) in *.
     - nia.
     - intros i y _ (u & j & x & _ & _ & _ & _ & ->); now apply length_step.
-    - intros i L; destruct (entered (i / count)) as (u & Hu & E); [apply Nat.div_lt_upper_bound; lia|].
+    - intros i L; destruct (entered (i / count)) as (u & Hu & E); [generalize (Nat.div_mod i count); nia|].
       assert (Lj : i mod count < count) by (apply Nat.mod_upper_bound; lia); destruct (full _ Lj) as [x ?].
       exists (step sys x u), u, (i mod count), x; repeat split; auto.
       rewrite E, Nat.mul_comm; apply Nat.div_mod; lia.
@@ -84,7 +81,7 @@ Section Rounds.
       exists u, (block v * states M ^ rounds + j / states M), (step sys x v); auto.
   Qed.
 
-  Lemma refinement rounds : follow sys (Y rounds) (refined_machine M rounds).
+  Lemma refinement rounds : follow_openly sys (Y rounds) (refined_machine M rounds).
   Proof. induction rounds; auto using no_round, one_round. Qed.
 End Rounds.
 
@@ -98,18 +95,21 @@ Proof.
     eapply bounded_same; [|apply bounded_sub; apply (ball_row _ _ _ (member_U H))]; cbn [ball_of mid]; by_linearity.
 Qed.
 
-Theorem refinement_sound p X M reason rounds : holds_in p X M -> check_refinement p M reason = Accepted ->
-  holds_in p (fun sys => refined_classes sys (X sys) M rounds) (refined_machine M rounds).
+Definition act_the_same (sys : system) (u v : nat) : Prop :=
+  same (times (B sys) (row (U sys) u)) (times (B sys) (row (U sys) v)).
+
+(** The box p may be that of a continuous plant, and [sys] its sampled system. *)
+Lemma refined p sys X M rounds : each_block_is_one_map p M = true -> one_to_one (A sys) ->
+  (forall u, is_input sys u <-> is_input (model p) u) -> (forall u v, act_alike p u v = true -> act_the_same sys u v) ->
+  bisimilar sys X M -> bisimilar sys (refined_classes sys X M rounds) (refined_machine M rounds).
 Proof.
-  intros [? base] check; unfold check_refinement in check; accepted check as maps; accepted check as inverted.
-  split; auto; intros sys Hsys; destruct (base sys Hsys) as (formed & follows & _).
-  assert (input : forall u, is_input sys u <-> In u (inputs p)) by (intro; now rewrite in_inputs, (member_inputs Hsys)).
+  intros maps inverted same_inputs one_map base; pose proof (bisimilar_follows _ _ _ base); destruct base as [formed _].
+  assert (input : forall u, is_input sys u <-> In u (inputs p)) by (intro; now rewrite in_inputs).
   assert (state : forall b, is_state M b -> In b (seq 0 (states M))) by (unfold is_state; intros; apply in_seq; lia).
   unfold each_block_is_one_map in maps; rewrite !andb_true_iff, !forallb_forall in maps.
   destruct maps as [[entered forgets] alike]; apply bisimulation, refinement; auto.
-  - apply (least_determinant _ _ _ inverted (member_A Hsys)), (member_dimension Hsys).
   - intros b u Hb%state Hu%input%forgets; passed; now apply Nat.eqb_eq, Hu.
   - intros b (u & Hu%input & E%Nat.eqb_eq)%state%entered%existsb_exists; eauto.
   - intros u v Hu%input%alike Hv%input E; passed; specialize (Hu v Hv); rewrite E, Nat.eqb_refl in Hu.
-    apply orb_prop in Hu as [->%Nat.eqb_eq | Hu]; [easy | now apply (act_alike_spec p)].
+    apply orb_prop in Hu as [->%Nat.eqb_eq | Hu]; [easy | now apply one_map].
 Qed.

@@ -57,6 +57,12 @@ Proof.
   - clear; induction (diagonal d); simpl; f_equal; auto. rewrite real_integer; ring.
 Qed.
 
+Lemma form_diagonal_abs d x : form (diagonal d) (abs x) (abs x) = form (diagonal d) x x.
+Proof.
+  rewrite !form_diagonal; f_equal; unfold squared, abs; rewrite map_map; apply map_ext.
+  intro a; symmetry; apply R_sqr.Rsqr_abs.
+Qed.
+
 Lemma product_below_squares a r y : - 2 * (a * dot r y) <= a * a * sum (abs r) + dot (abs r) (squared y).
 Proof.
   revert y; induction r as [|c r IH]; intro y; [simpl; lra|].

@@ -79,7 +79,7 @@ Section Laws.
     exists eps; split; auto; intros y [L Hy].
     apply (Rle_lt_trans _ (eps * K)); [|nra].
     unfold K; rewrite <- dot_scale_l; apply (norm_by_axes n); [| |apply bounded_abs].
-    { unfold scale, ones; now rewrite !map_length, seq_length. }
+    { unfold scale, ones; now rewrite !length_map, length_seq. }
     intro i; unfold ones; rewrite entry_scale, entry_tabulated, entry_sub; destruct (Nat.ltb_spec i n).
     - specialize (Hy i); lra.
     - rewrite !entry_past by lia; apply abs_le; lra.
@@ -89,13 +89,7 @@ Section Laws.
   Proof. intros ? H; induction j; simpl; [lra | eapply Rle_trans; [apply H | nra]]. Qed.
 End Laws.
 
-(** ** Linear maps *)
-
-Definition is_linear (f : vector -> vector) : Prop :=
-  forall x a y b z, same x (add (scale a y) (scale b z)) -> same (f x) (add (scale a (f y)) (scale b (f z))).
-
-Lemma times_linear M : is_linear (times M).
-Proof. intros x a y b z H; now rewrite (times_same _ _ _ H), times_add, !times_scale. Qed.
+(** ** A seminorm after a linear map *)
 
 Lemma seminorm_after N f : seminorm N -> is_linear f -> seminorm (fun x => N (f x)).
 Proof. intros HN H; split; intros; apply HN; auto. Qed.

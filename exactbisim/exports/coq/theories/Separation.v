@@ -118,7 +118,7 @@ Section Separation.
       now destruct (Z.to_nat (-1 - e)), (e <? 0)%Z. }
     apply andb_prop in closes as [[_ count]%andb_prop one_point]; passed.
     apply (branch_good _ _ _ _ _ _ steps_ok (equal_vectors_spec _ _ (one_point x Hx))); intros d Hd.
-    rewrite <- (map_length (qadd (hd [] points)) steps) in count.
+    rewrite <- (length_map (qadd (hd [] points)) steps) in count.
     destruct (has_entry _ _ _ count (in_map _ _ _ Hd)) as [e' He'].
     assert (child : In (e', qadd (hd [] points) d) (flat_map (children t steps) (groups nodes))).
     { apply in_flat_map; exists (e, points); split; auto; unfold children; simpl; now rewrite opened. }
@@ -136,7 +136,7 @@ Section Separation.
     destruct (has_entry _ _ _ count (in_across _ _ _ _ _ L Hi Hj)) as [e He].
     eapply walk_good in He; [apply (He (skipn m w) (skipn m w')) | | exact H].
     1, 2: now apply is_word_split.
-    1, 2: rewrite skipn_length; lia.
+    1, 2: rewrite length_skipn; lia.
     - intro d; generalize (centre_app (model p) (firstn m w) (skipn m w) d).
       generalize (centre_app (model p) (firstn m w') (skipn m w') d).
       rewrite !firstn_skipn, !firstn_length_le, reals_sub, !reals_centre by lia; linear; lra.

@@ -101,18 +101,18 @@ Record machine := { states : nat; next : nat -> nat -> nat }.
 Definition is_state (M : machine) (i : nat) : Prop := (i < states M)%nat.
 
 Record follow (sys : system) (X : nat -> set) (M : machine) : Prop := {
-  several_classes : (2 <= states M)%nat;
   in_state_space : forall i x, is_state M i -> X i x -> length x = dimension sys;
   not_empty : forall i, is_state M i -> exists x, X i x;
-  open_classes : forall i, is_state M i -> is_open (X i);
   disjoint : forall i j x, is_state M i -> is_state M j -> X i x -> X j x -> i = j;
   transitions : forall i u x, is_state M i -> is_input sys u -> X i x ->
     is_state M (next M i u) /\ X (next M i u) (step sys x u) }.
 
-(** ** The claim about a system, its classes X 0, X 1, ... and a machine *)
+Definition in_a_class (X : nat -> set) (M : machine) (x : vector) := exists i, is_state M i /\ X i x.
+Definition in_one_class (X : nat -> set) (M : machine) (x y : vector) := exists i, is_state M i /\ X i x /\ X i y.
+
+(** ** The claim about a system, its open classes X 0, X 1, ... and a machine *)
 
 Definition bisimilar (sys : system) (X : nat -> set) (M : machine) : Prop :=
-  let S x := exists i, is_state M i /\ X i x in
-  let sim x y := exists i, is_state M i /\ X i x /\ X i y in
-  well_formed sys /\ follow sys X M /\
-  invariant sys S /\ finite_uniform_bisimulation sys S sim /\ regular S sim.
+  let S := in_a_class X M in
+  well_formed sys /\ follow sys X M /\ (forall i, is_state M i -> is_open (X i)) /\
+  invariant sys S /\ finite_uniform_bisimulation sys S (in_one_class X M) /\ regular S (in_one_class X M).

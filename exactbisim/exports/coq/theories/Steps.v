@@ -2,7 +2,7 @@
 
     A branch has a child for each, in this order. Soundness needs only that none is missing. *)
 
-From Exactbisim Require Export Box.
+From Exactbisim Require Export Classes Box.
 
 Fixpoint merge (X : qmatrix) : qmatrix -> qmatrix :=
   match X with

@@ -4,7 +4,7 @@
     The price is that [[0]] and [[]] are different lists: [same] says that two lists are one vector. *)
 
 From Coq Require Export Bool Lia Lra.
-From Exactbisim Require Export Classes.
+From Exactbisim Require Export Data.
 Local Open Scope R_scope.
 
 Definition same (x y : vector) : Prop := forall c, dot c x = dot c y.
@@ -19,6 +19,22 @@ Fixpoint mix (c : vector) (M : matrix) : vector :=
   | a :: c', r :: M' => add (scale a r) (mix c' M')
   | _, _ => []
   end.
+
+(** ** Lengths of lists
+
+    Coq's library has renamed these lemmas, so that no name of theirs serves in all versions. *)
+
+Lemma length_map {S T} (f : S -> T) l : length (map f l) = length l.
+Proof. induction l; simpl; auto. Qed.
+
+Lemma length_app {T} (l m : list T) : length (l ++ m) = (length l + length m)%nat.
+Proof. induction l; simpl; auto. Qed.
+
+Lemma length_seq n start : length (seq start n) = n.
+Proof. revert start; induction n; simpl; auto. Qed.
+
+Lemma length_skipn {T} n (l : list T) : length (skipn n l) = (length l - n)%nat.
+Proof. revert l; induction n; intros [|]; simpl; auto. Qed.
 
 (** ** Linearity *)
 
@@ -80,6 +96,12 @@ Proof. induction i; simpl; now rewrite ?IHi. Qed.
 Ltac linear := unfold step, sub; cbn [A B U real_system]; autorewrite with linear.
 Ltac by_linearity := try intro; linear; lra.
 
+Definition is_linear (f : vector -> vector) : Prop :=
+  forall x a y b z, same x (add (scale a y) (scale b z)) -> same (f x) (add (scale a (f y)) (scale b (f z))).
+
+Lemma times_linear M : is_linear (times M).
+Proof. intros x a y b z H; now rewrite (times_same _ _ _ H), times_add, !times_scale. Qed.
+
 (** ** Entries and lengths *)
 
 Lemma entry_nil i : [] @ i = 0.
@@ -118,31 +140,37 @@ Lemma length_add x y : length (add x y) = Nat.max (length x) (length y).
 Proof. revert y; induction x; intros [|b y]; simpl; auto. Qed.
 
 Lemma length_sub x y : length (sub x y) = Nat.max (length x) (length y).
-Proof. unfold sub, scale; now rewrite length_add, map_length. Qed.
+Proof. unfold sub, scale; now rewrite length_add, length_map. Qed.
 
 Lemma length_times M x : length (times M x) = length M.
-Proof. apply map_length. Qed.
+Proof. apply length_map. Qed.
 
 Lemma length_mix n c M : has_width n M -> (length (mix c M) <= n)%nat.
 Proof.
   intro H; revert c; induction H as [|r M E _ IH]; intros [|a c]; simpl; try lia.
-  unfold scale; rewrite length_add, map_length; specialize (IH c); lia.
+  unfold scale; rewrite length_add, length_map; specialize (IH c); lia.
 Qed.
 
 Lemma length_step sys x u : well_formed sys -> length (step sys x u) = dimension sys.
 Proof. intros (_ & H & _); unfold step, dimension in *; rewrite length_add, !length_times; lia. Qed.
 
+Lemma entry_tl x i : tl x @ i = x @ S i.
+Proof. now destruct x, i. Qed.
+
+Lemma dot_cons r a x : dot r (a :: x) = r @ 0 * a + dot (tl r) x.
+Proof. destruct r; cbn; ring. Qed.
+
+Lemma dot_first x y : dot x y = x @ 0 * y @ 0 + dot (tl x) (tl y).
+Proof. destruct x, y; cbn; rewrite ?dot_nil_r; ring. Qed.
+
 Lemma dot_le c x d y : (forall i, c @ i * x @ i <= d @ i * y @ i) -> dot c x <= dot d y.
 Proof.
-  assert (first : forall a b, dot a b = a @ 0 * b @ 0 + dot (tl a) (tl b)).
-  { intros [|? a] [|? b]; cbn; rewrite ?dot_nil_r; ring. }
-  assert (rest : forall a i, tl a @ i = a @ S i) by (intros [|] [|]; reflexivity).
   assert (exists n, length c <= n /\ length d <= n)%nat as [n Hn] by (exists (length c + length d)%nat; lia).
   revert c x d y Hn; induction n; intros c x d y Hn H.
   - destruct c, d; simpl in *; try lia; lra.
-  - rewrite (first c), (first d); apply Rplus_le_compat; [apply H | apply IHn].
+  - rewrite (dot_first c), (dot_first d); apply Rplus_le_compat; [apply H | apply IHn].
     + destruct c, d; simpl in *; lia.
-    + intro; rewrite !rest; apply H.
+    + intro; rewrite !entry_tl; apply H.
 Qed.
 
 Lemma dot_eq c x d y : (forall i, c @ i * x @ i = d @ i * y @ i) -> dot c x = dot d y.
@@ -157,6 +185,12 @@ Proof.
   rewrite entry_scale, entry_axis; destruct (Nat.eqb_spec i j); subst; lra.
 Qed.
 
+Lemma dot_square x : 0 <= dot x x.
+Proof. apply dot_nonnegative; intro; nra. Qed.
+
+Lemma entry_below x i : x @ i * x @ i <= dot x x.
+Proof. apply term_below_dot; intro; nra. Qed.
+
 Lemma same_entries x y : same x y <-> forall i, x @ i = y @ i.
 Proof.
   split; intros H i; [rewrite <- !dot_axis; apply H | apply dot_eq; intro; now rewrite H].
@@ -167,8 +201,8 @@ Proof. intros L H; apply (nth_ext _ _ 0 0 L); intros i _; now apply same_entries
 
 Lemma entry_tabulated f n i : map f (seq 0 n) @ i = if (i <? n)%nat then f i else 0.
 Proof.
-  destruct (Nat.ltb_spec i n); [|apply entry_past; now rewrite map_length, seq_length].
-  unfold entry; now rewrite (nth_indep _ _ (f 0%nat)), map_nth, seq_nth by now rewrite ?map_length, ?seq_length.
+  destruct (Nat.ltb_spec i n); [|apply entry_past; now rewrite length_map, length_seq].
+  unfold entry; now rewrite (nth_indep _ _ (f 0%nat)), map_nth, seq_nth by now rewrite ?length_map, ?length_seq.
 Qed.
 
 Lemma times_identity n x : (length x <= n)%nat -> same (times (identity n) x) x.
@@ -222,8 +256,22 @@ Proof.
   rewrite dot_scale_r in below; apply abs_le; lra.
 Qed.
 
+Lemma bounded_entries x eps : 0 <= eps -> dot x x <= eps * eps -> forall i, Rabs (x @ i) <= eps.
+Proof. intros ? ? i; generalize (entry_below x i); rewrite abs_le; split; nra. Qed.
+
 Lemma bounded_times M x y : bounded x y -> bounded (times M x) (times (map abs M) y).
 Proof.
   intros H i; rewrite !entry_times; apply bounded_dot; auto.
   unfold row; rewrite (map_nth abs M []); apply bounded_abs.
+Qed.
+
+(** The step that leads to the inequality of Cauchy and Schwarz. *)
+Lemma discriminant p q f : 0 <= p -> 0 <= q ->
+  (forall a b, 0 <= a * a * (p * p) + 2 * a * b * f + b * b * (q * q)) -> Rabs f <= p * q.
+Proof.
+  intros [Hp | <-] Hq H.
+  - assert (f * f <= (p * q) * (p * q)).
+    { apply (Rmult_le_reg_l (p * p)); [nra | specialize (H f (- (p * p))); lra]. }
+    assert (0 <= p * q) by nra; apply abs_le; split; nra.
+  - specialize (H (- (q * q + 1)) f); assert (f * f <= 0) by nra; apply abs_le; split; nra.
 Qed.

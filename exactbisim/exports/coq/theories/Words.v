@@ -3,7 +3,7 @@
     Nothing asks that the blocks hold each word once. A missing word fails [successor], and a word in two blocks
     fails [separation]. *)
 
-From Exactbisim Require Export Box.
+From Exactbisim Require Export Classes Box.
 
 Definition word_length (c : cells) : nat := length (hd [] (hd [] (blocks c))).
 
@@ -76,7 +76,7 @@ Section Blocks.
     destruct (nth b (blocks c) []) as [|head others]; [easy|]; destruct (words head) as [L Hw]; [now left|].
     exists (head ++ repeat 0%nat (depth c - word_length c)); repeat split.
     - apply Forall_app; split; auto; apply Forall_forall; now intros u ->%repeat_spec.
-    - rewrite app_length, repeat_length; lia.
+    - rewrite length_app, repeat_length; lia.
     - left; rewrite <- L at 1; rewrite firstn_app, firstn_all, Nat.sub_diag; symmetry; apply app_nil_r.
   Qed.
 
