@@ -58,6 +58,8 @@ def run_console(block):
 )
 def test_examples(page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "proofs", tmp_path / "proofs")
+    (room,) = [block for _, rest, block in BLOCK.findall(PAGES[0].read_text("utf-8")) if "room.toml" in rest]
+    (tmp_path / "room.toml").write_text(room, "utf-8")
     monkeypatch.chdir(tmp_path)
     names = {}
     for language, rest, block in BLOCK.findall(page.read_text("utf-8")):
