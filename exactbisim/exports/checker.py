@@ -11,7 +11,7 @@ Usage: python3 -I -S THIS_FILE CERTIFICATE.json
 Exit 0: accepted, and the statement proved is printed. Any other exit code: nothing is proved.
 
 A function named rule_x rejects under the rule x. In exactbisim's repository, proofs/ has the lemma for each rule, and
-docs/certificate.md and docs/certificate-v2.md specify the format.
+The pages docs/certificate*.md specify the format.
 """
 '''
 TAIL = 'if __name__ == "__main__":\n    sys.exit(run_checker(sys.argv[1:]))\n'

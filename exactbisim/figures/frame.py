@@ -2,12 +2,12 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import chain
+from itertools import chain, combinations, product
 
-from exactbisim.certificate.types import Bisimulation, Certificate, Reduction
+from exactbisim.certificate.types import Bisimulation, Certificate, Connectedness, Polyhedra, Reduction
 from exactbisim.errors import InputError
 from exactbisim.model.entries import exact_matrix, exact_vector
 from exactbisim.model.exact import identity, to_flint, to_matrix
@@ -50,8 +50,8 @@ def plane_of(certificate: Certificate, states: object, projection: object) -> Pl
                 "attractor. Without this option they are drawn in the coordinates y = Cx that define them"
             )
     if is_gap:
-        if not isinstance(claim, Bisimulation):
-            raise InputError("projection: 'gap' needs a certificate from `certify` with the verdict 'separated'")
+        if isinstance(claim, Connectedness):
+            raise InputError("projection: 'gap' needs a certificate with classes")
         return _oblique(n, _across_gaps(claim, n), "directions C that separate classes in the proof")
     if projection is not None:
         return _oblique(n, exact_matrix(projection, "projection"))
@@ -87,12 +87,19 @@ def _oblique(n: int, rows: Matrix, unnamed: str = "the given C") -> Plane:
     return Plane(rows, _names(rows), words, len(rows) < n)
 
 
-def _across_gaps(claim: Bisimulation, n: int) -> Matrix:
+def _parting_directions(claim: Bisimulation | Polyhedra) -> Iterator[Vector]:
+    """One for each use in the proof."""
+    if isinstance(claim, Bisimulation):
+        entries = (entry for listed in (claim.trees.pairs, *claim.trees.branches) for entry in listed if entry >= 0)
+        return (tuple(map(Fraction, claim.trees.cuts[entry].direction)) for entry in entries)
+    pairs = (p + q for both in combinations(claim.classes, 2) for p, q in product(*both))
+    return (a for rows, terms in zip(pairs, claim.proof.disjoint) if any(a := rows[terms[0][0]].a))
+
+
+def _across_gaps(claim: Bisimulation | Polyhedra, n: int) -> Matrix:
     """Along the two directions that the proof uses most to keep classes apart. A state serves if there is one only."""
-    trees = claim.trees
-    uses = Counter(entry for entries in (trees.pairs, *trees.branches) for entry in entries if entry >= 0)
     rows: list[Vector] = []
-    cuts = (tuple(map(Fraction, trees.cuts[index].direction)) for index, _ in uses.most_common())
+    cuts = (direction for direction, _ in Counter(_parting_directions(claim)).most_common())
     for cut in chain(cuts, (tuple(Fraction(i == j) for i in range(n)) for j in range(n))):
         largest = max(cut, key=abs)
         if not rows or not _is_parallel(rows[0], cut):

@@ -17,6 +17,7 @@ from exactbisim.figures.scene import attractor_notes, scene_of, series_in, windo
 from exactbisim.figures.series import Floats
 from exactbisim.figures.shadows import Point, extremes, seen, shadow
 from exactbisim.figures.style import PALETTE, colour, printable
+from exactbisim.model.enclosure.of_system import has_tolerances
 from exactbisim.model.exact import to_column, to_flint, to_matrix
 from exactbisim.model.numbers import Matrix, Vector
 from exactbisim.model.polyhedra import Inequality, Polyhedron, lies_in
@@ -181,6 +182,8 @@ def draw_polyhedra(
         "Dashed edges and hollow dots are not in the class."
     ] * is_open
     notes = projection_notes(plane, "classes") + (drawn or [])
+    if drawn is not None and certificate.source is not None and has_tolerances(certificate.system):
+        notes.append("The attractor is that of one system in the middle of the tolerances.")
     if plane.is_lossy and any(g.strict for member in members for g in member.region):
         notes.append("Open edges are drawn closed.")
     if any(None in member.ends for member in members):

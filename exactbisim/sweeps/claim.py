@@ -129,7 +129,7 @@ def statement(claim: FolderClaim, is_compared: bool = False) -> str:
     """`is_compared` if the folder was checked against a system that was given."""
     plan, count = claim.plan, sum(len(claim.having(verdict)) for verdict in CERTIFIED)
     unit = "part" if plan.is_cover else "grid point"
-    sentences = [f"Each of {counted(count, 'certificate')} is valid, and is about the system at its own {unit}."]
+    sentences = [f"Each certificate ({count} in all) is valid, and is about the system at its own {unit}."]
     if plan.is_cover:
         sentences.append(f"The parts cover {where(plan.axes, whole(plan.axes))} with no gap.")
     sentences += claim.sentences(lambda run: f" ≤ {run.name} ≤ ".join(map(exact_text, sorted((run.first, run.last)))))

@@ -115,6 +115,8 @@ def _used(system: System, varied: set[str]) -> set[str]:
     """The names on which the system depends, once those in `varied` are plain numbers."""
     named, found = _named(system), set[str]()
     waiting = {entry for row in (*system.A, *system.B, *system.U) for entry in row if isinstance(entry, str)}
+    if system.parameters:  # at the file's values, a factor of a transfer function may have cancelled
+        waiting |= {entry for key in ("numerator", "denominator") for entry in definition(system).get(key, ())}
     waiting |= {"dt"} if system.time == "continuous" else set()
     while waiting:
         for name in parse(waiting.pop()).names - found:

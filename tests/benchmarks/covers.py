@@ -6,6 +6,10 @@ import time
 from fractions import Fraction
 
 import exactbisim as eb
+from exactbisim.budget import Budget
+from exactbisim.model.enclosure.of_system import enclose
+from exactbisim.model.system import with_values
+from exactbisim.search.convex.classes import ConvexSearch
 
 
 def sampled(A, B, U, **parameters):
@@ -27,11 +31,11 @@ COVERS = {
 
 
 def least_convex_dt(system, low, high):
-    """By bisection, to 0.2%: where `certify --convex` begins to give classes."""
+    """By bisection, to 0.2%: from where on the plant has classes of one polytope each."""
     while high > low * 1.002:
-        middle = float(f"{(low * high) ** 0.5:.5g}")
-        plant = eb.System(system.A, system.B, system.U, time="continuous", dt=middle, parameters=system.parameters)
-        low, high = (low, middle) if eb.certify(plant, convex=True).verdict == "separated" else (middle, high)
+        middle = Fraction(f"{(low * high) ** 0.5:.5g}")
+        search = ConvexSearch(enclose(with_values(system, {"dt": middle})), (), Budget(None))
+        low, high = (low, float(middle)) if search.classes(1, 1, 2) else (float(middle), high)
     return high
 
 
@@ -52,5 +56,5 @@ if __name__ == "__main__":
             print(f"   {low:g} to {high:g}: {run['verdict']} {run['classes']}")
         if "ranges" in summary:
             first = next(run for run in summary["ranges"] if run["classes"])
-            ends = (float(Fraction(x)) for x in (summary["ranges"][0]["to"], first["from"]))
+            ends = float(Fraction(summary["ranges"][0]["to"])), 1.2 * float(Fraction(first["from"]))
             print(f"   convex classes begin at {least_convex_dt(system, *ends):g}", flush=True)

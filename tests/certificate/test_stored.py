@@ -12,6 +12,7 @@ from exactbisim.certificate.trees import leaves
 
 FROZEN = Path(__file__).parent.parent / "frozen" / "certificate-v1"
 FROZEN_2 = FROZEN.with_name("certificate-v2")
+FROZEN_3 = FROZEN.with_name("certificate-v3")
 EXAMPLES = {
     "example2-printed": ("example2-printed", 3),
     "example2-printed-paper": ("example2-printed", 2),
@@ -49,9 +50,18 @@ SAMPLES_2 = {  # the classes, and a point of the last
     "connected-filter": None,
     "connected-algebraic": None,
 }
+SAMPLES_3 = {  # likewise
+    "convex-sampled": (2, "25,13"),
+    "convex-parts": (2, "3"),
+    "convex-functions": (2, "1,0"),
+    "convex-unions": (3, "1"),
+    "connected-parts": None,
+    "connected-parts-discrete": None,
+}
 
 
 def test_every_file_is_listed_here():
+    assert {path.stem for path in FROZEN_3.iterdir()} == set(SAMPLES_3)
     assert {path.stem for path in PROOFS.glob("*.json")} == set(EXAMPLES)
     assert {path.stem for path in FROZEN.iterdir()} == set(SAMPLES)
     assert {path.stem for path in FROZEN_2.iterdir()} == set(SAMPLES_2)
@@ -72,15 +82,15 @@ def test_version_1_opens(name):
         assert eb.load_bisimulation(record).class_count == SAMPLES[name]
 
 
-@pytest.mark.parametrize("name", SAMPLES_2)
-def test_version_2_opens(name):
-    record = json.loads((FROZEN_2 / f"{name}.json").read_text())
-    statement = eb.check(record, parse(record).system)
-    assert record["version"] == 2
-    if SAMPLES_2[name] is None:
+@pytest.mark.parametrize(("version", "name"), [*((2, name) for name in SAMPLES_2), *((3, name) for name in SAMPLES_3)])
+def test_the_later_versions_open(version, name):
+    record = json.loads((FROZEN.with_name(f"certificate-v{version}") / f"{name}.json").read_text())
+    statement, expected = eb.check(record, parse(record).system), (SAMPLES_2 if version == 2 else SAMPLES_3)[name]
+    assert record["version"] == version
+    if expected is None:
         assert "the attractor is connected" in statement
     else:
-        (count, point), machine = SAMPLES_2[name], eb.load_bisimulation(record)
+        (count, point), machine = expected, eb.load_bisimulation(record)
         assert (machine.class_count, machine.locate(point)) == (count, count - 1)
 
 

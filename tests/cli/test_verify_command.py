@@ -105,8 +105,6 @@ def test_a_bad_class_is_named_with_the_cause(shape, words):
         ({"classes": [{"name": "X1", "inequalities": []}, {"inequalities": []}]}, "both are called 'X1'"),
         ({"classes": [{"name": "a\nb", "inequalities": []}]}, "one line"),
         ({"system": [1]}, "system: expected a table"),
-        ({"system": {"A": [["0.5 +/- 0.1"]], "U": [0, 1]}}, "exact rational"),
-        ({"system": {"A": [["sqrt(2)/2"]], "U": [0, 1]}}, "exact rational"),
     ],
 )
 def test_a_bad_file_is_refused(change, words):

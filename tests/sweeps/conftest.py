@@ -9,7 +9,7 @@ import time
 import psutil
 import pytest
 
-from exactbisim.sweeps import solver
+from exactbisim.sweeps.answers import Answers
 from exactbisim.sweeps.worker import Worker
 
 SCALAR = 'name = "scalar"\nA = "a"\nU = [0, 1]\n[parameters]\na = 0.25\n'
@@ -38,7 +38,7 @@ def solved(monkeypatch):
 
     def solve(self, plan, point, timeout):
         points.append(point)
-        return solver.solve(plan, point, timeout)
+        return Answers(plan).reply(point, timeout)
 
     monkeypatch.setattr(Worker, "solve", solve)
     monkeypatch.setattr("exactbisim.sweeps.local.cores", lambda: 1)

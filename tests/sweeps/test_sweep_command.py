@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import exactbisim as eb
-from exactbisim.sweeps import solver
+from exactbisim.sweeps import answers
 from exactbisim.sweeps.grid import axes_of, exact_text
 from exactbisim.sweeps.table import exact_cell
 
@@ -131,9 +131,9 @@ def test_too_few_classes_is_exit_3(sweep, scalar):
 
 
 def test_a_fault_at_one_point_is_no_answer_and_is_tried_again(sweep, scalar, rows, solved, monkeypatch):
-    dumps = solver.dumps
+    dumps = answers.dumps
     with monkeypatch.context() as patch:
-        patch.setattr(solver, "dumps", lambda record: 1 / 0 if '"connected"' in json.dumps(record) else dumps(record))
+        patch.setattr(answers, "dumps", lambda record: 1 / 0 if '"connected"' in json.dumps(record) else dumps(record))
         assert sweep(scalar, "--vary", "a=0.1:0.7:3").code == 70
     assert [row["verdict"] for row in rows()] == ["separated", "separated", "failed"]
     assert sweep(scalar, "--vary", "a=0.1:0.7:3").code == 0
@@ -153,9 +153,14 @@ def test_a_tolerance_is_not_dropped_in_silence(sweep, tmp_path):
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        (["a"], "expected NAME=LO:HI:COUNT"),
-        (["a=0:1"], "expected NAME=LO:HI:COUNT"),
-        (["=0:1:2"], "expected NAME=LO:HI:COUNT"),
+        (["a"], "no tolerance; give a range"),
+        (["b"], "no parameter 'b'"),
+        (["a=0"], "expected NAME=LO:HI"),
+        (["a=1:0"], "LO must be below HI"),
+        (["a=0:1", "--vary", "b=0:1:2"], "a COUNT for every parameter"),
+        (["a=0:1", "--resolution", "0"], "resolution: expected"),
+        (["a=0:1:2", "--resolution", "0.1"], "it belongs to ranges"),
+        (["=0:1:2"], "expected NAME=LO:HI"),
         (["a=0:1:0.1"], "not a step"),
         (["a=0:0.1:1"], "with no step"),
         (["a=0:1:0"], "whole number"),

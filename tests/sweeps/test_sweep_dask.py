@@ -82,14 +82,14 @@ def test_another_version_of_dask_is_named_before_any_work_is_sent(cli, scalar, t
     }
     with distributed.LocalCluster(**local, **nodes) as running:
         report = distributed.versions.get_versions()
-        report["packages"]["distributed"] = "2024.1.0"
+        report["packages"]["distributed"] = "2000.1.0"
         (running.scheduler if machine == "scheduler" else running.workers[0]).handlers["versions"] = lambda: report
         ran = cli(
             "sweep", scalar, "--vary", "a=0:1:3", "-o", tmp_path / "out", "--scheduler", running.scheduler_address
         )
         assert (ran.code, running.scheduler.n_tasks) == (2, 0)
     assert f"the {machine} at tcp://{HOST}" in ran.err
-    assert f"has Dask 2024.1.0, but this machine has {distributed.__version__}" in ran.err
+    assert f"has Dask 2000.1.0, but this machine has {distributed.__version__}" in ran.err
 
 
 def test_another_minor_version_of_python_is_refused_but_not_another_patch():

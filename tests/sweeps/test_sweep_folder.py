@@ -61,7 +61,7 @@ def test_another_question_is_refused(sweep, scalar, out, contents, arguments, ca
         ("sweep.json", '{"lr": 0.1}', "not written by exactbisim"),
         ("sweep.json", "[1", "damaged"),
         ("sweep.json", "[" * 100_000, "damaged"),
-        ("sweep.json", '{"format": "exactbisim-sweep", "version": 2}', "version is 2"),
+        ("sweep.json", '{"format": "exactbisim-sweep", "version": 3}', "version is 3"),
         ("sweep.json", '{"format": "exactbisim-sweep", "version": 1}', "another system"),
     ],
     ids=range(7),

@@ -83,11 +83,11 @@ def test_a_library_that_is_loaded_late_finds_the_standard_streams_free(monkeypat
     program = """
 import os
 from exactbisim.sweeps import solver
-def solve(*task, solve=solver.solve):
+def solve(*task, solve=solver.Answers.reply):
     assert os.path.samestat(os.fstat(0), os.stat(os.devnull)) and os.read(0, 1) == b""
     os.write(1, b"a banner")
     return solve(*task)
-solver.solve = solve
+solver.Answers.reply = solve
 solver.serve()
 """
     monkeypatch.setattr(worker, "COMMAND", (sys.executable, "-c", program))

@@ -70,6 +70,8 @@ class Convex(Route):
     """Classes that are polytopes, or unions of them: one for each word of recent inputs."""
 
     def decide(self) -> Outcome:
+        if len(self.system.U) < 2:
+            raise TooWide("it has one input, and so nothing for classes to tell apart")
         self.budget.say("enclosing the system")
         self._searches: list[tuple[Cover, ConvexSearch]] = []
         self._covers, best = covers(self.system, self.budget, self.task.any_classes), None

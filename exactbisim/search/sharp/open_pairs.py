@@ -17,7 +17,7 @@ from exactbisim.search.sharp.pieces import PieceSearch
 
 BEAMS = (100, 1000, 10_000)  # children a level; all pairs get one beam before any gets the next
 EFFORT, SECONDS_AFTER_TIMEOUT = 2 * SECOND, 2
-MEETING_SHARE = 1e-9  # in planar trials, pieces that meet came within 1e-12, and others no closer than 1e-5
+MEETING_SHARE = 1e-9  # in the plane, pieces that meet come within 1e-12, and others seldom within 1e-5
 
 
 @dataclass(frozen=True)

@@ -50,9 +50,10 @@ def test_the_commands_offered_do_what_they_say(cli, room):
     )
     first = cli(*longer)
     assert first.out.startswith("separated")
-    keep, narrower = offered(first.out)
+    keep, convex, narrower = offered(first.out)
+    assert "class 0   " in cli(*convex).out
     assert Fraction(cli(*narrower, "--json").json["diameter"]) < Fraction(cli(*longer, "--json").json["diameter"])
-    locate, _, export, _ = offered(cli(*keep).out)
+    locate, _, export, _, _ = offered(cli(*keep).out)
     assert cli(*locate).code == cli(*export).code == 0
 
 

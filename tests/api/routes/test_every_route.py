@@ -11,6 +11,7 @@ from exactbisim.api.certify import decide
 from exactbisim.api.outcome import Task
 from exactbisim.api.reports.report import report_text
 from exactbisim.api.routes.few_modes import FewModes, Unbounded
+from exactbisim.api.routes.tolerances import Convex, StableParts
 from exactbisim.api.routes.whole_state import WholeState
 from exactbisim.budget import Budget
 from exactbisim.errors import InvalidCertificate
@@ -27,6 +28,12 @@ CASES = {
     "few modes, deeper": (FewModes.take, Task(DELAY, Request(classes=8)), "separated"),
     "few modes, connected": (FewModes.take, Task(heat(6, "0.01")), "connected"),
     "unbounded": (Unbounded.take, Task(plant("[0 1; 0 -2]", [0, 1], 1), unbounded=True), "separated"),
+    "convex": (Convex.take, Task(plant([["0.3 +/- 0.1"]], 1), Request(classes=4)), "separated"),
+    "stable parts": (
+        StableParts.take,
+        Task(eb.System("-a", 1, [0, 1], time="continuous", dt="0.1", parameters={"a": "1 +/- 0.5"})),
+        "connected",
+    ),
     "the table": (decide, Task(heat(4, 1), Request(classes=32)), "separated"),
 }
 each_case = pytest.mark.parametrize(("take", "task", "verdict"), CASES.values(), ids=CASES)
@@ -46,7 +53,8 @@ def test_a_rejection_by_the_checker_is_undecided(take, task, verdict, monkeypatc
 
     monkeypatch.setattr("exactbisim.api.routes.route.accept", reject)
     outcome = take(task, Budget(None))
-    assert (outcome.verdict, outcome.cause, outcome.record) == ("undecided", "limit", None)
+    assert (outcome.verdict, outcome.record) == ("undecided", None)
+    assert outcome.cause in ("limit", "box too wide")
 
 
 @each_case

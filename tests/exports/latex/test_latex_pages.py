@@ -70,7 +70,7 @@ def test_all_fragments_fit_in_one_paper(tmp_path, preamble):
         (tmp_path / f"part{index}.tex").write_text(fragment)
     packages = re.search(r"% To \\input in a document that has (.*)", fragments[0])[1]
     inputs = "".join(f"\\input{{part{index}}}\\clearpage\n" for index in range(len(fragments)))
-    opening = r"\raggedbottom\bibcite{FanTarraf2015}{1}"
+    opening = r"\raggedbottom\bibcite{FanTarraf2015}{1}\bibcite{Hata1985}{2}"
     log = compiled(tmp_path, rf"{preamble}{packages}{opening}\begin{{document}}{inputs}\end{{document}}")
     assert int(re.search(r"\((\d+) pages", log)[1]) >= len(fragments)
     labels = re.findall(r"\\newlabel\{(.*?)\}", (tmp_path / "paper.aux").read_text())

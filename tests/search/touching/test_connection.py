@@ -176,7 +176,7 @@ def test_undecided_names_the_pairs_and_how_close_they_come(monkeypatch):
     assert "u0 and u1 within" in str(result)
 
 
-@pytest.mark.parametrize(("a", "within"), [("0.4 +/- 0.08", F(1, 3)), ("0.5 +/- 0.05", 0)])
+@pytest.mark.parametrize(("a", "within"), [("0.4 +/- 0.11", F(1, 3)), ("0.5 +/- 0.05", 0)])
 def test_a_box_that_is_too_wide_says_so_and_names_the_pair(a, within):
     summary = eb.certify(eb.System(A=a, U=[0, 1])).summary
     (pair,) = summary["remaining_pairs"]
