@@ -42,6 +42,7 @@ def same_rule(python, coq):
 
 def test_coq_proves_each_stored_certificate_in_scope(prover):
     stored = [json.loads(file.read_text("utf-8")) for file in sorted(ROOT.glob("tests/frozen/**/*.json"))]
+    stored = [found for found in stored if isinstance(found, dict)]
     certificates = [found for found in stored if found.get("format") == "exactbisim-certificate" and in_scope(found)]
     assert len(certificates) >= 10
     prover.output(*map(proved, certificates))
