@@ -28,6 +28,7 @@ class Task:
     unbounded: bool = False
     convex: bool = False
     most_blocks: float = math.inf  # of inputs that any classes can tell apart, as far as is known
+    has_checked_hold: bool = False  # whether cells are known whose sampling the checker proves
     any_classes: bool = False  # no nicer classes are sought, and no margin of convex ones
 
 

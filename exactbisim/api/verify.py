@@ -10,7 +10,7 @@ from typing import Any
 from exactbisim.api.check import load_bisimulation
 from exactbisim.api.reports.verification import refutation_text, verification_text
 from exactbisim.api.result import Result
-from exactbisim.api.routes.tolerances import NO_FLOATS, covers
+from exactbisim.api.routes.tolerances import NO_FLOATS, plant_sets
 from exactbisim.api.trust import qualified
 from exactbisim.budget import Budget, OutOfTime, budget_of
 from exactbisim.certificate.parse import parse
@@ -118,9 +118,9 @@ def _settle_enclosed(given: Partition, classes: list[Union], budget: Budget) -> 
     with quiet_floats():
         try:
             bounded = BoundedClasses(classes, n, budget)
-            for cover in covers(system, budget):
-                if found := bounded.follow(cover.box, cover.parts, sets):
-                    record = cover.record(system, Polyhedra(given.names, tuple(classes), found))
+            for plants in plant_sets(system, budget):
+                if found := bounded.follow(plants.box, plants.parts, sets):
+                    record = plants.record(system, Polyhedra(given.names, tuple(classes), found))
                     with suppress(InvalidCertificate):
                         statement = qualified(accept(record, budget.tick), parse(record), system)
                         return _holds(given, found, record, statement)

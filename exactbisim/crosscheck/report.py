@@ -94,6 +94,7 @@ def summary(findings: Findings) -> dict[str, Any]:
         "items": listed,
         "judged": judged,
         "notes": list(findings.notes),
+        "timed_out": findings.timed_out,
     } | ({"cause": findings.cause} if findings.verdict == "undecided" else {})
 
 

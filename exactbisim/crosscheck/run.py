@@ -76,6 +76,8 @@ class _Crosscheck:
             self.judged = ClassesVerdict("undecided", str(error))
         except OutOfTime:
             self.items.append(Item("values", "the rest", None, None, "undecided", OUT_OF_TIME))
+        if self.budget.timed_out:
+            self.notes.append(f"Some work was stopped, as {OUT_OF_TIME}. A longer --timeout may show more.")
         found = tuple(self.items), self.classes, self.judged, self.safe_radius, tuple(self.notes)
         return Findings(self.claim, self.tolerance, *found, self.budget.timed_out)
 
@@ -87,8 +89,6 @@ class _Crosscheck:
         k = search.levels.k
         budget.say(f"computing d_{k}")
         gap = self._gap(search)
-        if gap.d[0] < gap.d[1] and budget.timed_out:
-            self.notes.append(f"d_k is only enclosed, as {OUT_OF_TIME}.")
         self.classes = classes = self._classes(k, gap)
         self.items += [*items.sizes(values, k, gap), *items.counts(self.claim, classes)]
         self.items += items.transitions_item(self.claim, classes)

@@ -165,3 +165,13 @@ def test_cells_that_barely_meet_are_found_in_few_nodes(check, monkeypatch):
     T = [[-0.7393, -0.4262], [-0.6734, -0.9046]]
     claim = plane([[0.09, 0.3], [-0.58, 1]], [[1, -8], [1, -5]], T, k=35, radius=0.86719, blocks=[[0], [1]])
     assert check(claim | {"index_base": 0}).json["judged"]["refutation"]["reason"] == "overlap"
+
+
+def test_the_clock_changes_no_finding_unless_it_says_so(check, slow_clock):
+    claim = plane([[0.3, 0.1], [-0.1, 0.3]], [[0, 0], [0, 1], [1, 1]])
+    unhurried, needed, seen = check(claim, "--timeout", 10**9).json, slow_clock.monotonic(), set()
+    for share in (0.2, 0.5, 0.8, 1.02, 1.3):
+        found = check(claim, "--timeout", share * needed).json
+        seen.add(found == unhurried)
+        assert found == unhurried or (found["timed_out"] and "the time ran out" in found["notes"][-1])
+    assert seen == {True, False}

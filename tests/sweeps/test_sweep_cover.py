@@ -169,3 +169,13 @@ def test_python_names_a_bad_argument(tmp_path, arguments, words):
     with pytest.raises(eb.InputError, match=words):
         eb.sweep(**{"system": SCALAR, "vary": ["a"], "path": tmp_path / "new"} | arguments)
     assert not (tmp_path / "new").exists()
+
+
+def test_the_clock_changes_no_file_unless_the_summary_says_so(tmp_path, solved, no_map, contents, slow_clock):
+    def swept(timeout):
+        summary = eb.sweep(SCALAR, ["a=0.1:0.9"], tmp_path / str(timeout), resolution=0.3, timeout=timeout)
+        return summary["timed_out"] > 0, contents(tmp_path / str(timeout))
+
+    unhurried, runs = swept(None), [swept(readings) for readings in (3, 30, 300, 10**5)]
+    assert all(run == unhurried for run in runs if not run[0])
+    assert {was_stopped for was_stopped, _ in runs} == {True, False}

@@ -7,11 +7,12 @@
     large, with long entries or a slow mode    FewModes                  WholeState, unless it is connected
 
 WholeState's classes are preferred, since they need no ellipsoid and every export takes them.
-`Unbounded` follows, if it was asked for and the plant is not stable.
+Under tolerances, StableParts and Convex follow if that leaves it undecided. `Unbounded` follows
+if it was asked for and the plant is not stable.
 """
 
 import math
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 
 from exactbisim.api.outcome import Outcome, Task
@@ -19,6 +20,7 @@ from exactbisim.api.routes.few_modes import FewModes, Unbounded, has_slow_mode
 from exactbisim.api.routes.tolerances import Convex, StableParts
 from exactbisim.api.routes.whole_state import NotQuick, QuickWholeState, WholeState
 from exactbisim.budget import SECOND, Budget, OutOfTime
+from exactbisim.certificate.parse import is_continuous
 from exactbisim.errors import InputError
 from exactbisim.isolation import isolated
 from exactbisim.model.enclosure.of_system import has_tolerances
@@ -27,12 +29,11 @@ from exactbisim.rigorous.stability import MAX_EXACT_STATES
 from exactbisim.search.convex.classes import MAX_STATES
 from exactbisim.search.decide import Request
 
-MAX_PLAIN_STATES, MAX_BOX_STATES = 256, 59  # the checker's limits for a rational discrete system, and for any other
+MAX_PLAIN_STATES, MAX_BOX_STATES = 256, 59  # rational and discrete, or any other: past these the whole state is slow
 FEW_STATES = 3  # of so few, FewModes has little to leave out
 MAX_PREFERRED_STATES = 55  # the whole state takes about (n/26)⁴ seconds, and this is a third of the default timeout
 BRIEF_EFFORT = 3 * SECOND  # most small systems take less; so does a slow mode that the inputs leave alone
 PREFERRED_EFFORT = 15 * SECOND  # for nicer classes than those in hand: a quarter of the default timeout
-NONE_CONVEX = "No convex classes were found either."
 NONE_UNBOUNDED = (
     "No unbounded classes were found. They need stable modes that tell the inputs apart, and that rational "
     "coordinates part from the other modes."
@@ -43,26 +44,34 @@ def attempt(task: Task, budget: Budget) -> Outcome:
     T, n = task.request.transform, len(task.system.A)
     if T and (T[0].nrows(), T[0].ncols()) != (n, n):
         raise InputError(f"transform: T is {T[0].nrows()}×{T[0].ncols()} but A is {n}×{n}")
-    outcome = _convex(task, budget) if task.convex else _by_the_table(task, budget)
-    if outcome.cause == "box too wide" and _bears_parts(task) and not task.convex:
-        outcome = _with_parts(task, outcome, budget)
+    if task.convex:
+        outcome = _convex(task, budget)
+    elif has_tolerances(task.system) and not task.request.paper and n <= MAX_STATES:
+        outcome = _under_tolerances(task, budget)
+    else:
+        outcome = _by_the_table(task, budget)
     if task.unbounded and outcome.verdict in ("unstable", "marginal"):
         return _unbounded(task, outcome, budget)
     return outcome
 
 
-def _bears_parts(task: Task) -> bool:
-    return has_tolerances(task.system) and not task.request.paper and len(task.system.A) <= MAX_STATES
-
-
-def _with_parts(task: Task, too_wide: Outcome, budget: Budget) -> Outcome:
-    if (connected := StableParts.take(task, budget)).is_decided:
-        return connected
-    has_connected_middle = too_wide.open_pairs and all(near.within == 0 for near in too_wide.open_pairs)
-    if has_connected_middle or task.most_blocks < 2:
-        return too_wide
-    found = Convex.take(task, budget)
-    return found if found.cause != "box too wide" else replace(too_wide, notes=(*too_wide.notes, NONE_CONVEX))
+def _under_tolerances(task: Task, budget: Budget) -> Outcome:
+    """Cells are preferred. Where they take long, the other routes go first, so that there is an answer in hand."""
+    cells = None
+    with budget.at_most(BRIEF_EFFORT):
+        cells = _by_the_table(task, budget)
+    if cells and (cells.is_decided or cells.cause == "timeout"):
+        return cells
+    found = StableParts.take(task, budget)
+    has_connected_middle = cells and cells.open_pairs and all(near.within == 0 for near in cells.open_pairs)
+    if not found.is_decided and not has_connected_middle and task.most_blocks >= 2:
+        found = Convex.take(task, budget)
+    if cells is None and found.verdict != "connected":
+        with budget.optional(PREFERRED_EFFORT) if found.is_decided else nullcontext():
+            cells = _by_the_table(task, budget)
+    if cells and (cells.is_decided or found.cause in ("box too wide", "limit")):
+        return cells
+    return found
 
 
 def _convex(task: Task, budget: Budget) -> Outcome:
@@ -74,8 +83,9 @@ def _convex(task: Task, budget: Budget) -> Outcome:
             known = StableParts.take(task, budget)
         if known.is_decided and not known.classes:
             return known
-        if known.classes and known.classes.is_finest:
-            task = replace(task, most_blocks=known.count)
+        if known.classes and known.record:
+            most = known.count if known.classes.is_finest else math.inf
+            task = replace(task, most_blocks=most, has_checked_hold=is_continuous(known.record))
     return Convex.take(task, budget)
 
 

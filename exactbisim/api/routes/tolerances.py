@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import islice
 
 import numpy as np
 
@@ -31,13 +32,13 @@ from exactbisim.search.large.volume import reached_volumes, whole_volume
 from exactbisim.search.obstacles import Obstacle, TooWide
 
 BITS = 64
-MAX_LENGTH = 4  # of the words of a union, beyond what its class tells; longer ones gain little under tolerances
-FIRST_EFFORT, MORE_EFFORT = 40 * SECOND, 8 * SECOND  # for any classes, and then for more of them
+EXACT_LENGTH, UNCERTAIN_LENGTH = 7, 4  # of the words of a union; longer ones gain little under tolerances
+FIRST_EFFORT, MORE_EFFORT = 40 * SECOND, 8 * SECOND  # for any classes, within the default timeout; then for more
 NO_FLOATS = (np.linalg.LinAlgError, OverflowError, Unsure)
 
 
 @dataclass(frozen=True)
-class Cover:
+class PlantSet:
     """What a claim about polytopes is made for: a box, or its `parts`. With `plant`, the checker proves the hold."""
 
     box: Enclosure
@@ -49,21 +50,21 @@ class Cover:
         return envelope(system, self.box, *written, self.plant, self.parts)
 
 
-def covers(system: System, budget: Budget, parts_only: bool = False) -> Iterator[Cover]:
+def plant_sets(system: System, budget: Budget, parts_only: bool = False) -> Iterator[PlantSet]:
     """Ever closer ones. The first leaves nothing to Arb but the entries themselves, and takes longest to make."""
     values, is_uncertain = resolved(system), has_tolerances(system)
     if values.dt is not None and not (parts_only and is_uncertain):
         box, plant = enclose(system, BITS, budget.tick), enclose_continuous(system, 2 * BITS, budget.tick)
         with suppress(TooWide):
-            yield Cover(widened(box, BalancedPlant(plant), BITS, budget), plant=plant)
+            yield PlantSet(widened(box, BalancedPlant(plant), BITS, budget), plant=plant)
     if values.dt is None or not is_uncertain:
-        yield Cover(enclose(system, BITS, budget.tick))
+        yield PlantSet(enclose(system, BITS, budget.tick))
     if is_uncertain:
         own = own_numbers(system, BITS, budget)
         inputs = own.matrices if isinstance(own, Continuous) else own
         with suppress(*NO_FLOATS):
             for parts in ever_finer(Coordinates(values, values.dt, budget.tick), inputs, budget):
-                yield Cover(box_of(parts, inputs), parts)
+                yield PlantSet(box_of(parts, inputs), parts)
 
 
 class Convex(Route):
@@ -73,8 +74,8 @@ class Convex(Route):
         if len(self.system.U) < 2:
             raise TooWide("it has one input, and so nothing for classes to tell apart")
         self.budget.say("enclosing the system")
-        self._searches: list[tuple[Cover, ConvexSearch]] = []
-        self._covers, best = covers(self.system, self.budget, self.task.any_classes), None
+        self._searches: list[tuple[PlantSet, ConvexSearch]] = []
+        self._sets, best = plant_sets(self.system, self.budget, self.task.any_classes), None
         with self.budget.at_most(FIRST_EFFORT):
             best = self._first(1, 2)
         if not best:
@@ -92,32 +93,36 @@ class Convex(Route):
                 best, memory = more, memory + 1
         return outcomes.with_shortfall(self.task, best)
 
-    def _each_search(self) -> Iterator[tuple[Cover, ConvexSearch]]:
-        """A cover is made when it is first needed, and kept."""
+    def _each_search(self) -> Iterator[tuple[PlantSet, ConvexSearch]]:
+        """A set is made when it is first needed, and kept."""
         yield from list(self._searches)
-        for cover in self._covers:
-            with suppress(TooWide, *NO_FLOATS):
-                self._searches.append((cover, ConvexSearch(cover.box, cover.parts, self.budget)))
-                yield self._searches[-1]
+        for plants in self._sets:
+            try:
+                self._searches.append((plants, ConvexSearch(plants.box, plants.parts, self.budget)))
+            except (TooWide, *NO_FLOATS):
+                continue
+            yield self._searches[-1]
 
     def _first(self, memory: int, blocks: int) -> Outcome | None:
-        """With the shortest words, and then the plainest cover, that tell so many blocks of the last inputs."""
+        """With the shortest words, and then the plainest set, that tell so many blocks of the last inputs."""
         diameter = math.inf if self.task.diameter is None else 0.97 * float(min(self.task.diameter, Fraction(10**300)))
-        for length in range(memory, memory + MAX_LENGTH + 3 * (not has_tolerances(self.system))):
-            if len(self.system.U) ** length > MAX_POLYTOPES:
-                break
-            for cover, search in self._each_search():
-                with suppress(Obstacle, InvalidCertificate, *NO_FLOATS):
-                    if found := search.classes(length, memory, blocks, diameter):
-                        return self._outcome(cover, found)
+        longest = memory + (UNCERTAIN_LENGTH if has_tolerances(self.system) else EXACT_LENGTH) - 1
+        lengths = [length for length in range(memory, longest + 1) if len(self.system.U) ** length <= MAX_POLYTOPES]
+        # Where the checker proves the hold for cells, the first set gets all lengths before any other is tried.
+        for sets in (slice(1), slice(1, None)) if self.task.has_checked_hold else (slice(None),):
+            for length in lengths:
+                for plants, search in islice(self._each_search(), sets.start, sets.stop):
+                    with suppress(Obstacle, InvalidCertificate, *NO_FLOATS):
+                        if found := search.classes(length, memory, blocks, diameter):
+                            return self._outcome(plants, found)
         return None
 
-    def _outcome(self, cover: Cover, found: ConvexClasses) -> Outcome:
-        record, margin = cover.record(self.system, found.claim), None
+    def _outcome(self, plants: PlantSet, found: ConvexClasses) -> Outcome:
+        record, margin = plants.record(self.system, found.claim), None
         statement = self.checked(record)
         if not self.task.any_classes:
             with suppress(Obstacle, InvalidCertificate, *NO_FLOATS):
-                self.checked(replace(cover, plant=None).record(self.system, inner := found.inner()))
+                self.checked(replace(plants, plant=None).record(self.system, inner := found.inner()))
                 margin = _margin(found.claim, inner)
         return outcomes.convex(self.task, record, statement, found, margin)
 
