@@ -54,7 +54,7 @@ def _rows(matrix: arb_mat) -> list[arb_mat]:
 def _into_cells(region: Region, y: arb_mat, budget: Budget) -> int | None:
     claim, dynamics, length = region.claim, region.dynamics, region.cells.measure.length
     disturbance = fmpq_mat([[to_fmpq(claim.reduction.disturbance)] * dynamics.n]) if claim.reduction else None
-    closure = ClosureBound(Dynamics(dynamics.enclosure, budget.tick, disturbance), region.norm)
+    closure = ClosureBound(Dynamics(dynamics.enclosure, budget.spend, disturbance), region.norm)
     At, digits, gamma = arb_mat(dynamics.At), arb_mat(dynamics.digits), arb(region.norm.gamma)
     last = At**claim.depth
     push = max(length(row).upper() for row in _rows(digits * last)) + arb(closure.cost)

@@ -162,3 +162,9 @@ def quiet_floats() -> np.errstate:
 def balls_of(middle: fmpq_mat, radius: fmpq_mat | None) -> arb_mat:
     """At Arb's current precision."""
     return arb_mat(middle) if radius is None else arb_mat(middle) + arb_mat(radius) * arb(0, 1)
+
+
+def elimination_effort(matrix: fmpq_mat) -> int:
+    """About how many microseconds exact elimination takes on a matrix like this one."""
+    bits = max(x.bit_length() for x in matrix.numer_denom()[0].entries())
+    return 20 + int(matrix.nrows() * matrix.ncols() ** 3 * bits) // 3000

@@ -25,8 +25,10 @@ class HullWidth:
         row, den = direction.numer_denom()
         total, terms = fmpz(0), 0
         while True:
-            budget.tick()
-            more = 2 + terms // 2
+            more, n, bits = 2 + terms // 2, self.A.nrows(), den.bit_length()
+            budget.spend(
+                30 + more * n * n * (1 + bits * self.A_den.bit_length() // 400_000) // 10 + n * bits**2 // 10**6
+            )
             for _ in range(more):
                 heights = (row * self.digits).entries()
                 total = (total + max(heights) - min(heights)) * self.A_den

@@ -8,7 +8,17 @@ from flint import fmpq, fmpq_mat, nmod_mat
 
 from exactbisim.model.enclosure.box import Enclosure
 from exactbisim.model.exact import identity, to_flint
-from exactbisim.rigorous.algebra import absolute, integers, is_zero, log2, modular, part, row_basis, stack
+from exactbisim.rigorous.algebra import (
+    absolute,
+    elimination_effort,
+    integers,
+    is_zero,
+    log2,
+    modular,
+    part,
+    row_basis,
+    stack,
+)
 
 Word = tuple[int, ...]  # indices into U, newest input first
 Step = tuple[int, int]  # the inputs (u, v) of two words at one position; it stands for Bu − Bv
@@ -29,10 +39,10 @@ class Dynamics:
     """Vectors are rows, so `x * At` is Ax. `digits` has the row Bu for each input, and `points / den` is the same."""
 
     def __init__(
-        self, enclosure: Enclosure, tick: Callable[[], None] = lambda: None, disturbance: fmpq_mat | None = None
+        self, enclosure: Enclosure, spend: Callable[[int], None] = lambda _: None, disturbance: fmpq_mat | None = None
     ) -> None:
         """`disturbance` is a row that bounds, entry by entry, an unknown vector added to the state at each step."""
-        self._tick, self.disturbance = tick, disturbance
+        self._spend, self.disturbance = spend, disturbance
         self.enclosure, self.is_box = enclosure, enclosure.radius is not None
         self.A, self.B, self.U = to_flint(enclosure.A), to_flint(enclosure.B), to_flint(enclosure.U)
         self.n, self.q = self.A.nrows(), self.U.nrows()
@@ -48,14 +58,14 @@ class Dynamics:
     @cached_property
     def midpoint(self) -> "Dynamics":
         box = self.enclosure
-        return Dynamics(Enclosure(box.A, box.B, box.U), self._tick) if self.is_box else self
+        return Dynamics(Enclosure(box.A, box.B, box.U), self._spend) if self.is_box else self
 
     @cached_property
     def steps(self) -> list[Step]:
         """One step for each member of Δ, in the order that the checker gives the children of a branch."""
         first: dict[tuple[int, ...], Step] = {}
         for u, d in enumerate(self.points):
-            self._tick()
+            self._spend(0)
             for v, e in enumerate(self.points):
                 first.setdefault(tuple(map(sub, d, e)), (u, v))
         return [first[difference] for difference in sorted(first)]
@@ -66,7 +76,7 @@ class Dynamics:
         (rows, den), (At, At_den) = self.offsets.numer_denom(), self.At.numer_denom()
         total = [fmpq(0)] * self.n
         for _ in range(min(self.n, 8) + 1):
-            self._tick()
+            self._spend(0)
             total = [old + fmpq(max(map(abs, column)), den) for old, column in zip(total, rows.transpose().tolist())]
             rows, den = rows * At, den * At_den
         least = min((x for x in total if x), default=fmpq(1))
@@ -136,7 +146,7 @@ class Dynamics:
             return identity(self.n)
         before, rank = -1, rows.numer_denom()[0].rank()
         while before < rank < self.n:
-            self._tick()
+            self._spend(elimination_effort(power))
             if rows.nrows() > self.n:
                 rows = row_basis(rows)
             rows, power = stack(rows, rows * power), power * power

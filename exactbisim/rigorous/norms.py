@@ -15,6 +15,7 @@ from exactbisim.rigorous.algebra import (
     absolute,
     diagonal,
     dot,
+    elimination_effort,
     is_semidefinite,
     log2,
     part,
@@ -113,7 +114,7 @@ def _short_norm(
     while True:
         P = solved(bits)
         while P is not None and all(P[i, i] > 0 for i in range(A.nrows())) and 4 * digits < bits:
-            budget.tick()
+            budget.spend(elimination_effort(A))
             norm = Quadratic(_rounded(P, digits), gamma)
             if norm.contracts(A) and norm.P.det() != 0:  # with γ > ρ, these two make P definite
                 return norm
@@ -151,7 +152,7 @@ def _tightened(norm: Quadratic, A: fmpq_mat, rho: fmpq, budget: Budget) -> Quadr
     """The same norm with nearly the least γ, by bisection."""
     low = rho * fmpq(999, 1000) if rho < fmpq(1, 2) else 1 - (1 - rho) * fmpq(1001, 1000)
     while (width := norm.gamma - low) * 512 > 1 - norm.gamma:
-        budget.tick()
+        budget.spend(elimination_effort(A))
         trial = replace(norm, gamma=simplest(low + width / 3, norm.gamma - width / 3))
         norm, low = (trial, low) if trial.contracts(A) else (norm, trial.gamma)
     return norm

@@ -68,7 +68,7 @@ class Search:
     """One attempt. When `run` raises Obstacle or OutOfTime, the attributes tell what is known so far."""
 
     def __init__(self, enclosure: Enclosure, request: Request, budget: Budget, exact: ExactLinks | None = None) -> None:
-        self.dynamics = Dynamics(enclosure, budget.tick, request.disturbance)
+        self.dynamics = Dynamics(enclosure, budget.spend, request.disturbance)
         self.request, self.budget, self.exact = request, budget, exact
         self.pieces: PieceSearch | None = None
         self.deeper: Iterator[Separated] = iter(())  # with ever more classes, if `run` gave too few
