@@ -34,6 +34,7 @@ FEW_STATES = 3  # of so few, FewModes has little to leave out
 MAX_PREFERRED_STATES = 55  # the whole state takes about (n/26)⁴ seconds, and this is a third of the default timeout
 BRIEF_EFFORT = 3 * SECOND  # most small systems take less; so does a slow mode that the inputs leave alone
 PREFERRED_EFFORT = 15 * SECOND  # for nicer classes than those in hand: a quarter of the default timeout
+SMALL_EFFORT = 45 * SECOND  # the same for a small system, where they are more often within reach
 NONE_UNBOUNDED = (
     "No unbounded classes were found. They need stable modes that tell the inputs apart, and that rational "
     "coordinates part from the other modes."
@@ -97,13 +98,20 @@ def _by_the_table(task: Task, budget: Budget) -> Outcome:
     if is_small and has_slow_mode(task.system):
         return _few_modes_first(task, BRIEF_EFFORT, budget)
     if is_small:
-        with suppress(NotQuick), budget.at_most(BRIEF_EFFORT if n > FEW_STATES else math.inf):
-            whole = QuickWholeState.take(task, budget)
-            if whole.is_decided or whole.cause == "timeout":
-                return whole
-            modal = FewModes.take(task, budget)
-            return modal if modal.is_decided else whole
+        with suppress(NotQuick):
+            return _whole_state_first(task, budget)
     return _few_modes_first(task, PREFERRED_EFFORT if n <= MAX_PREFERRED_STATES else 0, budget)
+
+
+def _whole_state_first(task: Task, budget: Budget) -> Outcome:
+    """Raises NotQuick for long entries."""
+    with budget.at_most(BRIEF_EFFORT if len(task.system.A) > FEW_STATES else math.inf):
+        whole = QuickWholeState.take(task, budget)
+        if whole.is_decided or whole.cause == "timeout":
+            return whole
+        modal = FewModes.take(task, budget)
+        return modal if modal.is_decided else whole
+    return _few_modes_first(task, SMALL_EFFORT, budget)
 
 
 def _few_modes_first(task: Task, patience: int, budget: Budget) -> Outcome:
