@@ -17,6 +17,7 @@ TURN = [["0.3", "0.1"], ["-0.1", "0.3"]]
 @pytest.mark.parametrize("options", [{}, {"classes": 4}, {"method": "paper"}])
 def test_floats_that_overflow_stay_within_the_search(options, monkeypatch):
     monkeypatch.setattr("exactbisim.search.sharp.classes.MAX_WORDS", 9)
+    monkeypatch.setattr("exactbisim.search.sharp.pieces.SETTLING_ROUNDS", 2)
     system = eb.System(A=TURN, U=[[0, 0], ["1e-315", 0], [1, 1]])
     with warnings.catch_warnings(), np.errstate(all="raise"):
         warnings.simplefilter("error")
