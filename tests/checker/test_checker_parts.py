@@ -1,13 +1,18 @@
 """Twins for the rules of version 3. The systems have one state, so that the truth of each claim is worked out here."""
 
 import copy
+import random
 from fractions import Fraction as F
 from itertools import product
 
 import pytest
 from checker.handmade import verdict
 
+from exactbisim.checker.algebra import Mat
+from exactbisim.checker.balls import Ball
 from exactbisim.checker.main import check_certificate
+from exactbisim.checker.polyhedra import rule_image
+from exactbisim.checker.reading import METER, Meter, Rejected
 
 
 def interval(low, high, relations="< <"):
@@ -90,10 +95,10 @@ def with_second_input(u):
     return record
 
 
-def in_a_box(radius):
+def in_a_box(radius, of_B="0"):
     record = invariant(OPEN, HALF)
     del record["system"]["parts"]
-    record["system"] |= {"A": [["1/2"]], "B": [["1/2"]], "radius": {"A": [[radius]], "B": [["0"]], "U": [["0"]]}}
+    record["system"] |= {"A": [["1/2"]], "B": [["1/2"]], "radius": {"A": [[radius]], "B": [[of_B]], "U": [["0"]]}}
     return record
 
 
@@ -182,6 +187,10 @@ TWINS = {
     "each polyhedron counts": twins(lambda b: invariant(TWO, [part(f"0.1 {b}")], targets=[1, 1]), 2.5, 2.8),
     "each input counts": twins(with_second_input, "3/2", "5/2"),
     "without parts, the radius of the box counts": twins(in_a_box, "1/5", "3/10"),
+    "and so does its radius of B": twins(lambda r: in_a_box("0", r), "2/5", "3/5"),
+    "each part has its own radius": twins(
+        lambda r: invariant(OPEN, [*HALF, part("1/2 1/2", radius=f"{r} 0")]), 0.2, 0.3
+    ),
     "all corners have one target": (
         invariant(TWO, [part("0 1.5", "0 2")], targets=[1, 1]),
         invariant(TWO, [part("0 -2", "0 2")], targets=[1, 1]),
@@ -278,3 +287,45 @@ def test_the_statement_names_the_parts_and_allows_drift_only_for_common_classes(
     assert "that lies in one of its parts" in check_certificate(GOOD)
     assert "may change from step to step" in check_certificate(GOOD)
     assert "may change" not in check_certificate(stable(part("0 1")))
+
+
+def height_by_the_spec(member, ends, M, R, g, terms):
+    """H + w·g₀ of docs/certificate-v3.md. A row of `member` is (a₁, a₂, b)."""
+    *used, (_, w) = terms
+    total = sum(v * member[i][2] for i, v in used)
+    for j, both in enumerate(zip(*ends)):
+        D = w * sum(x * row[j] for x, row in zip(g, M)) - sum(v * member[i][j] for i, v in used if j < 2)
+        E = w * sum(abs(x) * row[j] for x, row in zip(g, R))
+        total += max(D * end + E * abs(end) for end in both)
+    return total
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_with_two_states_and_two_channels_each_bound_is_the_least_that_the_rule_accepts(seed):
+    draw = random.Random(seed)
+
+    def numbers(height, width, least=-9):
+        return [[F(draw.randint(least, 9), draw.randint(1, 7)) for _ in range(width)] for _ in range(height)]
+
+    member, normals = numbers(seed % 4, 3), numbers(1 + seed % 3, 2)
+    ends = list(zip(*map(sorted, numbers(4, 2))))
+    corners = [(numbers(2, 4), numbers(2, 4, least=0)) for _ in range(3)]
+    weights = [[[(i, draw.randint(1, 9)) for i in range(len(member) + 1)] for _ in normals] for _ in corners]
+    least = [
+        max(
+            height_by_the_spec(member, ends, *corner, g, own[k]) / own[k][-1][1]
+            for corner, own in zip(corners, weights)
+        )
+        for k, g in enumerate(normals)
+    ]
+
+    def check(bounds):
+        METER.set(Meter(lambda: None))
+        source, target = ([(Mat.of([[x, y, -b]]), False) for x, y, b in rows] for rows in (member, bounds))
+        written = [[[[i, str(w)] for i, w in terms] for terms in own] for own in weights]
+        rule_image(source, Mat.of(ends), [Ball(Mat.of(M), Mat.of(R)) for M, R in corners], target, written, "here")
+
+    check([(*g, b) for g, b in zip(normals, least)])
+    for lowered in range(len(normals)):
+        with pytest.raises(Rejected, match="image"):
+            check([(*g, b - F(k == lowered, 10**9)) for k, (g, b) in enumerate(zip(normals, least))])
