@@ -14,6 +14,7 @@ from exactbisim.certificate.links import Link
 from exactbisim.certificate.polyhedra import Proof
 from exactbisim.errors import InputError, InvalidCertificate
 from exactbisim.model.enclosure.box import Algebraic, Continuous, Enclosure, Part, as_one_part
+from exactbisim.model.enclosure.of_system import has_tolerances
 from exactbisim.model.numbers import Matrix
 from exactbisim.model.polyhedra import Union
 from exactbisim.model.system import System
@@ -187,6 +188,13 @@ class Certificate:
         system = reduction.system if reduction else self.box
         assert system, "only a claim `connected` can do without both"
         return system
+
+    @property
+    def is_one_plant(self) -> bool:
+        """Whether any radii come only from rounding, and not from tolerances."""
+        if self.source is not None:
+            return not has_tolerances(self.system)
+        return not self.plant.radius and not (self.continuous and self.continuous.dt_radius)
 
     @property
     def sampled_parts(self) -> tuple[Part, ...]:

@@ -7,11 +7,10 @@ from functools import cached_property
 
 from flint import arb, arb_mat, ctx, fmpq
 
-from exactbisim.certificate.types import Certificate
 from exactbisim.machine.norms import BallNorm, root
 from exactbisim.machine.region import Region
 from exactbisim.model.enclosure.box import Continuous, Enclosure
-from exactbisim.model.enclosure.of_system import enclose, enclose_continuous, has_tolerances
+from exactbisim.model.enclosure.of_system import enclose, enclose_continuous
 from exactbisim.model.exact import identity, midpoint, to_flint, to_fmpq, to_fraction
 from exactbisim.model.numbers import Vector, exponent, round_down
 from exactbisim.rigorous.algebra import balls_of, dot, is_zero
@@ -23,13 +22,6 @@ ALL: Ends = (-math.inf, math.inf)
 FIRST_BITS, MOST_BITS = 128, 2**16
 MAX_TERMS = 2**17  # of a cell's centre that are summed before the norm bounds the rest
 TAIL_TERMS = 6  # of the inputs older than a cell's, likewise
-
-
-def _is_exact(certificate: Certificate) -> bool:
-    """Whether it is about one plant, which more bits enclose more closely."""
-    if certificate.source is not None:
-        return not has_tolerances(certificate.system)
-    return not certificate.plant.radius and not (certificate.continuous and certificate.continuous.dt_radius)
 
 
 def _balls(box: Enclosure) -> list[arb_mat]:
@@ -51,7 +43,7 @@ class Extents:
         if ctx.prec not in self._steps:
             certificate = self.certificate
             plant: Enclosure | Continuous | None = certificate.box or certificate.continuous
-            if _is_exact(certificate):
+            if certificate.is_one_plant:
                 system = certificate.system
                 plant = (enclose_continuous if system.time == "continuous" else enclose)(system, ctx.prec)
             assert plant
@@ -73,7 +65,7 @@ class Extents:
             if not is_zero(row * self._W * self._C - row):
                 return ALL
             row *= self._W
-        bits, is_exact = FIRST_BITS, _is_exact(self.certificate)
+        bits, is_exact = FIRST_BITS, self.certificate.is_one_plant
         while True:
             with ctx.workprec(bits):
                 low, high, doubt = self._refined(blocks, arb_mat(row))
@@ -139,7 +131,7 @@ class Extents:
     def margin(self) -> Fraction | None:
         """A point of the attractor is within `tail` of its cell's centre. Refining shrinks the ball round it by A^η."""
         claim, dynamics, norm = self.claim, self.region.dynamics, self.region.norm
-        if claim.reduction or (claim.refinements and not _is_exact(self.certificate)):
+        if claim.reduction or (claim.refinements and not self.certificate.is_one_plant):
             return None  # the second has other classes for each plant, and `locate` needs them to agree
         closure = ClosureBound(dynamics, norm)
         with ctx.workprec(FIRST_BITS + 4 * claim.refinements):

@@ -1,10 +1,9 @@
 """Inputs that move the state alike, such as the two zero vectors of an inverter. No box can keep that equality."""
 
-from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 
-from exactbisim.model.enclosure.hold.modes import expanded
+from exactbisim.model.enclosure.hold.modes import expanded, powers_of
 from exactbisim.model.expressions.identities import is_equal
 from exactbisim.model.expressions.ranges import first_range
 from exactbisim.model.expressions.terms import apply
@@ -28,11 +27,9 @@ def _cancel(terms: Sequence[Value]) -> bool:
     """Multiplied out, the coefficients of each product of uncertain factors must sum to 0."""
     sums: dict[frozenset[tuple[Term, int]], list[Value]] = {}
     for coefficient, factors in (summand for term in terms for summand in expanded(term, 1, lambda _: True)):
-        powers: Counter[Term] = Counter()
-        for factor, power in factors:
-            powers[factor] += power
+        powers = powers_of(factors)
         known = [apply("power", [factor, Fraction(power)]) for factor, power in powers.items() if not factor.uncertain]
-        unknown = frozenset((factor, power) for factor, power in powers.items() if factor.uncertain and power)
+        unknown = frozenset((factor, power) for factor, power in powers.items() if factor.uncertain)
         sums.setdefault(unknown, []).append(apply("product", [coefficient, *known]))
     return all(map(_is_zero, (apply("sum", summands) for summands in sums.values())))
 

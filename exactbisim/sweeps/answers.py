@@ -33,9 +33,8 @@ TOO_WIDE = Outcome("undecided", "", cause="box too wide")
 class Answers:
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
-        self._nominal = {
-            name: outer_range(scope_of(plan.system).known[name]).centre for name in toleranced(plan.system)
-        }
+        known = scope_of(plan.system).known
+        self._nominal = {name: outer_range(known[name]).centre for name in toleranced(plan.system)}
         self._probed: dict[tuple[tuple[Fraction, ...], int], Outcome] = {}  # neighbours share their corners
 
     def reply(self, point: Point, timeout: float) -> WorkerReply:
@@ -50,13 +49,10 @@ class Answers:
             return WorkerReply(PointResult(point, "invalid", note=str(error)))
         except Exception as error:  # one point's fault must not cost the others
             return failed(point, f"internal error: {type(error).__name__}: {error}")
+        if outcome.cause and budget.timed_out:
+            return timed_out(point, timeout)
         if outcome.cause:
-            is_late = budget.timed_out
-            return (
-                timed_out(point, timeout)
-                if is_late
-                else WorkerReply(PointResult(point, "undecided", note=outcome.cause))
-            )
+            return WorkerReply(PointResult(point, "undecided", note=outcome.cause))
         note = ""
         if 0 < outcome.count < most:
             note = FEWER_THAN_SOME

@@ -23,7 +23,6 @@ from exactbisim.exports.latex.markup import (
 )
 from exactbisim.exports.latex.numbers import bound, equals, exact, given, is_short
 from exactbisim.model.enclosure.box import Algebraic, Enclosure
-from exactbisim.model.enclosure.of_system import has_tolerances
 from exactbisim.model.numbers import Matrix
 from exactbisim.model.system import System
 
@@ -234,9 +233,8 @@ def enclosure(certificate: Certificate) -> list[str]:
 
 def drift(certificate: Certificate) -> list[str]:
     """For a plant with tolerances: whether its values must stay as they are."""
-    claim, sampled = certificate.claim, certificate.continuous
-    is_uncertain = certificate.plant.radius or (sampled and sampled.dt_radius)
-    if not is_uncertain or certificate.algebraic or (certificate.source and not has_tolerances(certificate.system)):
+    claim = certificate.claim
+    if certificate.is_one_plant or certificate.algebraic:
         return []
     if isinstance(claim, Connectedness) or (isinstance(claim, Bisimulation) and claim.refinements):
         return ["This holds for each choice of the values, if they stay fixed."]

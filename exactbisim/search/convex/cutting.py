@@ -15,7 +15,7 @@ from exactbisim.model.enclosure.parts.corners import MAX_ORDER, MAX_TERMS, Expan
 from exactbisim.model.expressions.intervals import UNIT, Interval
 from exactbisim.rigorous.algebra import Array
 
-STAGES = ((1, 32), (1, 256), (4, 256))  # cells, and the corners of each; the search takes about 10 ms a corner
+STAGES = ((1, 32), (1, 256), (4, 256))  # cells, and the corners of each
 NEGLIGIBLE = 1e-5  # of all that the tolerances change
 
 

@@ -6,7 +6,7 @@ tolerance is applied. Soundness needs nothing of the basis but that Arb inverts 
 """
 
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import TypeAlias
@@ -44,10 +44,7 @@ def modes(M: Mapping[Place, Value], states: int, size: int, nominal: Box) -> Mod
         if isinstance(value, Term) and value.size > _LARGEST_TERM:
             return None
         for coefficient, factors in expanded(value, 1, lambda term: term.size <= _TOLERANCE_SIZE):
-            exponents: Counter[Term] = Counter()
-            for factor, exponent in factors:
-                exponents[factor] += exponent
-            product = tuple(pair for pair in exponents.items() if pair[1])
+            product = tuple(powers_of(factors).items())
             parts.setdefault(frozenset(product), (product, arb_mat(size, size)))[1][place] += arb(to_fmpq(coefficient))
         if len(parts) > _MOST_PRODUCTS:
             return None
@@ -61,6 +58,14 @@ def modes(M: Mapping[Place, Value], states: int, size: int, nominal: Box) -> Mod
 
 def _value(product: tuple[tuple[Term, int], ...]) -> Value:
     return apply("product", [ONE, *(x if k == 1 else apply("power", [x, Fraction(k)]) for x, k in product)])
+
+
+def powers_of(factors: Iterable[tuple[Term, int]]) -> dict[Term, int]:
+    """The exponent of each factor of a product, less those that cancel."""
+    exponents: Counter[Term] = Counter()
+    for factor, exponent in factors:
+        exponents[factor] += exponent
+    return {factor: exponent for factor, exponent in exponents.items() if exponent}
 
 
 def expanded(value: Value, sign: int, stays_whole: Callable[[Term], bool]) -> Polynomial:

@@ -14,7 +14,7 @@ from typing import Any
 
 from flint import arb, arb_mat, ctx
 
-from exactbisim.model.enclosure.hold.modes import Place, expanded
+from exactbisim.model.enclosure.hold.modes import Place, expanded, powers_of
 from exactbisim.model.enclosure.parts.taylor import Taylor, exponential
 from exactbisim.model.exact import to_fmpq
 from exactbisim.model.expressions.intervals import Interval, Unsure
@@ -55,10 +55,7 @@ class Coordinates:
             self.products.append((place, ONE, {value: 1}))
             return
         for coefficient, factors in expanded(value, 1, _is_one_tolerance):
-            powers: Counter[Term] = Counter()
-            for factor, power in factors:
-                powers[factor] += power
-            self.products.append((place, coefficient, {factor: power for factor, power in powers.items() if power}))
+            self.products.append((place, coefficient, powers_of(factors)))
 
     def _grouped(self) -> list[Term]:
         """Put one term in place of each group of factors. Returns the coordinates."""
